@@ -1,4 +1,5 @@
-# Every key of the daemon, at its default. All are optional.
+# The keys of the daemon, at their defaults. All are optional.
+# For TLS, users and logins, see docs/security.md.
 # Check a file with: availd check --config FILE
 
 data_dir: availd-data          # relative to the working directory
@@ -7,6 +8,7 @@ partitions: [main]             # one stream and one engine each
 
 http:
   listen: 127.0.0.1:9357
+  # web_config_file: web.yml   # TLS and passwords
 
 nats:
   listen: 127.0.0.1:4222       # the embedded server

@@ -18,10 +18,10 @@ import (
 const demoBanner = `availd is running with %d simulated connections and half an hour of their history.
 sim-atm-001 has just been cut for a minute: it will be unavailable in ten seconds.
 
+  Status page   %[2]s/
   Report        %[2]s/api/v1/report?output=text
   In trouble    %[2]s/metrics?detail=summary
   All metrics   %[2]s/metrics
-  Connections   %[2]s/api/v1/connections
   Your records  availd publish --nats-url %[3]s FILE
 
 Each entry to and exit from unavailability is logged below. Ctrl-C stops it.
@@ -46,6 +46,7 @@ flags alone, so that trying a configuration never touches real data.`,
 				}
 				defer func() { err = errors.Join(err, os.RemoveAll(flags.dataDir)) }()
 			}
+			flags.builtin = daemon.DemoContract(time.Now())
 			cfg, err := flags.loadDemo()
 			if err != nil {
 				return err

@@ -19,6 +19,7 @@ import (
 type configFlags struct {
 	path      string
 	overrides config.Overrides
+	builtin   []byte // stands in for the file, if there is none
 }
 
 func (f *configFlags) register(cmd *cobra.Command) {
@@ -27,8 +28,12 @@ func (f *configFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.overrides.Block, "block", "", "block `length` of the default profile, such as 5m")
 }
 
-func (f *configFlags) load() (*config.Config, error) {
-	cfg, err := config.Load(f.path, f.overrides)
+func (f *configFlags) load() (cfg *config.Config, err error) {
+	if f.path == "" {
+		cfg, err = config.Parse("", f.builtin, f.overrides)
+	} else {
+		cfg, err = config.Load(f.path, f.overrides)
+	}
 	if _, ok := errors.AsType[config.FlagError](err); ok {
 		return nil, usageError{err}
 	}

@@ -30,6 +30,7 @@ daemon's schedules, maintenance and objectives. Dates and periods are in the
 daemon's timezone.`,
 		Example: `  availd report --period last-month
   availd report --from 2026-01-01 --to 2027-01-01 --by month --match 'dlci-*' --output csv
+  availd report --period last-month --group emea --output html > statement.html
   availd report --period yesterday --match vc-17 --spans`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -78,6 +79,8 @@ func registerQuery(cmd *cobra.Command, p *report.Params) {
 	flags.StringVar(&p.Period, "period", "", "the range by `name`: today, yesterday, this-week, last-month, 2026-03 and the like")
 	flags.StringVar(&p.By, "by", "", "a row for each `period`: 15m, hour, day, week, month, quarter or year")
 	flags.StringVar(&p.Match, "match", "", "only the connections and paths that fit this `glob`")
-	flags.StringVar(&p.Output, "output", "text", "`format` of the report: text, json or csv")
+	flags.StringVar(&p.Name, "name", "", "only the connection or path of exactly this `name`")
+	flags.StringVar(&p.Group, "group", "", "only the connections of this `group`")
+	flags.StringVar(&p.Output, "output", "text", "`format` of the report: text, json, csv, or html for a statement")
 	flags.BoolVar(&p.Spans, "spans", false, "list every span of time, with its state and profile, in place of the figures")
 }

@@ -123,6 +123,18 @@ func (r *Reading) Terms(name string) Terms {
 	return terms
 }
 
+// InMaintenance reports whether a connection or a path is in maintenance during some of r's range.
+func (r *Reading) InMaintenance(name string) bool {
+	r.matches = r.maintenanceIndex.AppendAll(r.matches[:0], name)
+	return slices.ContainsFunc(r.matches, func(i int) bool {
+		m := &r.maintenance[i]
+		if m.Weekly != nil {
+			return len(m.Weekly.Ranges(r.within)) > 0
+		}
+		return slices.ContainsFunc(m.Once, func(once timeline.Range) bool { return once.From < r.within.To && r.within.From < once.To })
+	})
+}
+
 // windows returns the time outside schedule, and in the weekly ones among r.matches.
 func (r *Reading) windows(schedule *calendar.Weekly) timeline.Mask {
 	if mask, ok := r.weekly[weeklyKey{schedule, string(r.key)}]; ok {

@@ -29,9 +29,9 @@ type Daemon struct {
 	NATSURL string // without any password
 
 	log      *zap.Logger
-	started  *config.Config                // the one that it started with
-	config   atomic.Pointer[config.Config] // the one in force
-	configMu sync.Mutex                    // held while that is replaced
+	started  *config.Config                    // the one that it started with
+	setting  atomic.Pointer[partition.Setting] // the one in force
+	configMu sync.Mutex                        // held while that is replaced
 	bus      *ingest.Bus
 	fleet    partition.Fleet
 	metrics  *export.Metrics
@@ -83,10 +83,10 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 	d.HTTPURL = scheme + "://" + listener.Addr().String()
 	log.Info("availd started", zap.String("version", version),
 		zap.String("http", d.HTTPURL), zap.String("nats", d.NATSURL), zap.String("data_dir", cfg.DataDir))
-	d.metrics = export.NewMetrics(d.fleet, version, log)
+	d.metrics = export.NewMetrics(d.fleet, d.setting.Load, version, log)
 	d.configure(cfg)
 	d.judge(policy, ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
-	d.serve(listener, web.Handler(d.fleet, d.metrics, d.config.Load, log), log)
+	d.serve(listener, web.Handler(d.fleet, d.metrics, d.setting.Load, d.NATSURL, log), log)
 	return d, nil
 }
 

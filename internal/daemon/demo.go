@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/availd/availd/internal/ingest"
@@ -20,6 +21,19 @@ func DemoPlan(now time.Time) simulate.Plan {
 		Seed: 1, Connections: 2 * len(simulate.Methods()), Methods: simulate.Methods(),
 		Start: now.Unix() - demoRounds*simulate.Round - simulate.FirstCut,
 	}
+}
+
+// DemoContract returns a configuration that gives the demo objectives, a path and some maintenance to show.
+func DemoContract(now time.Time) []byte {
+	return fmt.Appendf(nil, `
+connections:
+  - {match: "sim-*-001", objective: {availability: 85%%}}
+  - {match: "sim-*", objective: {availability: 95%%}}
+maintenance:
+  - {match: sim-fr-flr-002, start: %d, end: %d}
+paths:
+  sim-paris-tokyo: {series: [sim-ethernet-002, {parallel: [sim-atm-001, sim-sdh-002]}]}
+`, now.Add(-10*time.Minute).Unix(), now.Add(time.Hour).Unix())
 }
 
 // Demo publishes a plan's records to the named partition of d, each in its time, until

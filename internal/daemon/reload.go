@@ -11,6 +11,7 @@ import (
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/display"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/partition"
 )
 
 // PolicyText returns the judging configuration of cfg, as the log is to hold it.
@@ -49,12 +50,11 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 
 func (d *Daemon) configure(cfg *config.Config) {
 	for _, warning := range cfg.Warnings {
-		if old := d.config.Load(); old == nil || !slices.Contains(old.Warnings, warning) {
+		if old := d.setting.Load(); old == nil || !slices.Contains(old.Warnings, warning) {
 			d.log.Warn("maintenance notices", zap.String("warning", display.Line(warning)))
 		}
 	}
-	d.config.Store(cfg)
-	d.metrics.Configure(cfg)
+	d.setting.Store(partition.NewSetting(cfg))
 }
 
 // watchNotices restates the contract when a file of maintenance notices comes, changes or goes.
@@ -66,7 +66,7 @@ func (d *Daemon) watchNotices(ctx context.Context) {
 		case <-poll:
 		}
 		d.configMu.Lock()
-		if cfg := d.config.Load().Refreshed(); cfg != nil {
+		if cfg := d.setting.Load().Refreshed(); cfg != nil {
 			d.configure(cfg)
 			d.log.Info("maintenance notices read again", zap.Int("in_force", len(cfg.Notices)))
 		}

@@ -15,6 +15,7 @@ type View struct {
 	Timelines    [timeline.NumPerspectives]timeline.Timeline
 	Retired      bool
 	LastObserved int64 // a Unix second; 0 if it is retired
+	Patience     int64 // seconds of silence that its feed explains
 
 	Troubled    bool // it is unavailable, or was in the last five minutes of log time
 	Unavailable bool
@@ -79,10 +80,24 @@ func (e *Engine) Views(from, to int) iter.Seq[View] {
 	}
 }
 
+// View returns a snapshot of the named connection, if Views would.
+func (e *Engine) View(name string) (v View, ok bool) {
+	if c := e.byName[name]; c != nil && c.known {
+		return e.view(c), true
+	}
+	return v, false
+}
+
+// patience allows for a record that comes after its interval, for the feed's usual pace, and for a slow collector.
+func (c *connection) patience() int64 {
+	p := c.rule.Profile
+	return 30 + p.Lateness + max(min(p.MaxSeconds, 600), 2*p.Grain, int64(c.fwd.usual))
+}
+
 func (e *Engine) view(c *connection) View {
 	v := View{
 		Name: c.name, Rule: c.rule, Timelines: c.timelines,
-		Retired: !c.live, LastObserved: max(c.observed()-1, 0), warnings: c.warnings(),
+		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), warnings: c.warnings(),
 		Troubled: e.troubled(c), eras: c.eras, judges: e.judges,
 	}
 	if v.Troubled {

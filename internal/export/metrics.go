@@ -4,7 +4,6 @@ package export
 import (
 	"context"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -12,7 +11,6 @@ import (
 	dto "github.com/prometheus/client_model/go"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/partition"
 )
 
@@ -22,7 +20,7 @@ type Metrics struct {
 	log      *zap.Logger
 	process  *prometheus.Registry
 	reloaded prometheus.Gauge
-	setting  atomic.Pointer[setting]
+	setting  func() *partition.Setting // the one in force
 
 	full chan struct{} // one full scrape at a time: each holds all of its series in memory
 
@@ -31,15 +29,9 @@ type Metrics struct {
 	summaryUntil time.Time
 }
 
-// A setting is a configuration, and what has been worked out under it.
-type setting struct {
-	*config.Config
-	history
-}
-
-// NewMetrics returns the metrics of a daemon of the given version. They need a Configure before the first scrape.
-func NewMetrics(fleet partition.Fleet, version string, log *zap.Logger) *Metrics {
-	m := &Metrics{fleet: fleet, log: log, process: prometheus.NewRegistry(), full: make(chan struct{}, 1)}
+// NewMetrics returns the metrics of a daemon of the given version.
+func NewMetrics(fleet partition.Fleet, setting func() *partition.Setting, version string, log *zap.Logger) *Metrics {
+	m := &Metrics{fleet: fleet, setting: setting, log: log, process: prometheus.NewRegistry(), full: make(chan struct{}, 1)}
 	m.reloaded = prometheus.NewGauge(prometheus.GaugeOpts{
 		Name: "availd_config_last_reload_successful", Help: "0 if the last SIGHUP found a bad configuration, and kept the old one.",
 	})
@@ -51,9 +43,6 @@ func NewMetrics(fleet partition.Fleet, version string, log *zap.Logger) *Metrics
 	m.Reloaded(true)
 	return m
 }
-
-// Configure restates the gauges by cfg.
-func (m *Metrics) Configure(cfg *config.Config) { m.setting.Store(&setting{Config: cfg}) }
 
 // Reloaded notes whether a configuration was taken.
 func (m *Metrics) Reloaded(ok bool) { m.reloaded.Set(zeroOne(ok)) }
@@ -87,7 +76,7 @@ func (m *Metrics) gather(ctx context.Context, full bool) ([]*dto.MetricFamily, e
 	var failed error
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collector(func(out chan<- prometheus.Metric) {
-		s := scrape{setting: m.setting.Load(), out: out, full: full, now: time.Now()}
+		s := scrape{Setting: m.setting(), out: out, full: full, now: time.Now()}
 		if failed = s.run(ctx, m.fleet); failed == nil && s.unreadable != nil {
 			m.log.Error("some gauges are left out of a scrape", zap.Error(s.unreadable))
 		}

@@ -19,12 +19,12 @@ import (
 
 // A scrape is one pass over the fleet.
 type scrape struct {
-	*setting
+	*partition.Setting
 	out  chan<- prometheus.Metric
 	full bool // it has the connections that are not in trouble too
 	now  time.Time
 
-	periods []period
+	periods []report.Period
 	terms   *contract.Reading
 	members report.Members
 	rules   map[*profile.Rule]*ruleState
@@ -109,12 +109,9 @@ func (s *scrape) counters(p *partition.Status) {
 func (s *scrape) prepare(covered timeline.Range) {
 	now := s.now.Unix()
 	for _, kind := range s.Periods {
-		s.periods = append(s.periods, period{kind, kind.Holding(now, s.Zone)})
+		s.periods = append(s.periods, report.Current(kind, now, s.Zone))
 	}
-	// Blocks reach past the records, and more of those come during the scrape.
-	const margin = 24 * 3600
-	within := covered.Union(timeline.Range{From: now, To: now + 1})
-	s.terms = s.Contract.Read(timeline.Range{From: within.From - margin, To: within.To + margin})
+	s.terms = s.Running.Read(covered, now)
 	s.members = report.NewMembers(s.Contract.Paths)
 	s.rules, s.groups = map[*profile.Rule]*ruleState{}, map[string]*group{}
 	s.groupNamed(profile.GroupAll)
@@ -156,7 +153,7 @@ func (s *scrape) connection(ctx context.Context, c *report.Connection) {
 	}
 	for p := range c.Perspectives {
 		for i, over := range s.periods {
-			t, err := s.totals(ctx, c, p, over, terms.Excluded)
+			t, err := s.Running.Totals(ctx, c, p, over, terms.Excluded)
 			if err != nil {
 				s.unreadable = err
 				continue
@@ -165,11 +162,11 @@ func (s *scrape) connection(ctx context.Context, c *report.Connection) {
 				g.totals[i][p].Add(t)
 			}
 			if shown {
-				s.figures(ofConnections, t, terms.Objective, c.Name, p.String(), over.kind.String())
+				s.figures(ofConnections, t, terms.Objective, c.Name, p.String(), over.Kind.String())
 			}
 			if i, ok := estimate.Measured(t); shown && ok && p == timeline.Network && c.Rule.Profile.Partial {
-				s.put(inaccessibility, i.Total, c.Name, "total", over.kind.String())
-				s.put(inaccessibility, i.Partial, c.Name, "partial", over.kind.String())
+				s.put(inaccessibility, i.Total, c.Name, "total", over.Kind.String())
+				s.put(inaccessibility, i.Partial, c.Name, "partial", over.Kind.String())
 			}
 		}
 	}
@@ -207,7 +204,7 @@ func (s *scrape) group(name string, g *group) {
 	}
 	for i, over := range s.periods {
 		for p, t := range g.totals[i] {
-			s.figures(ofGroups, t, nil, name, timeline.Perspective(p).String(), over.kind.String())
+			s.figures(ofGroups, t, nil, name, timeline.Perspective(p).String(), over.Kind.String())
 		}
 	}
 }
@@ -217,16 +214,12 @@ func (s *scrape) path(ctx context.Context, path *contract.Path) {
 	down := path.Unavailable(func(name string) bool { return s.members[name] != nil && s.members[name].Unavailable })
 	s.state(ofPaths, path.Name, down, terms)
 	for _, over := range s.periods {
-		spans, err := s.members.Spans(ctx, path, over.Range)
+		t, err := s.members.Totals(ctx, path, over.Range, terms.Excluded)
 		if err != nil {
 			s.unreadable = err
 			continue
 		}
-		var m timeline.Meter
-		for _, span := range spans {
-			m.Measure(span, terms.Excluded)
-		}
-		s.figures(ofPaths, m.Totals, terms.Objective, path.Name, timeline.Network.String(), over.kind.String())
+		s.figures(ofPaths, t, terms.Objective, path.Name, timeline.Network.String(), over.Kind.String())
 	}
 }
 

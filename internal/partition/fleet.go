@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/report"
@@ -151,15 +150,25 @@ func (f Fleet) Each(ctx context.Context, visit func(*report.Connection) error) e
 	return nil
 }
 
-// Report returns the answer to q, ready to be written.
-func (f Fleet) Report(ctx context.Context, q report.Query, terms *contract.Contract) (*report.Report, error) {
-	status, err := f.Status(ctx)
-	if err != nil {
-		return nil, err
+// Lookup is Each for the connections of the given names.
+func (f Fleet) Lookup(ctx context.Context, names []string, visit func(*report.Connection) error) error {
+	for _, p := range f {
+		for names := range slices.Chunk(names, pageSize) {
+			var page []report.Connection
+			err := p.call(ctx, func() {
+				for _, name := range names {
+					if v, ok := p.engine.View(name); ok {
+						page = append(page, report.Connection{View: v, Archive: p.ledger})
+					}
+				}
+			})
+			for i := 0; err == nil && i < len(page); i++ {
+				err = visit(&page[i])
+			}
+			if err != nil {
+				return err
+			}
+		}
 	}
-	r, err := report.New(q, terms, Covered(status))
-	if err != nil {
-		return nil, err
-	}
-	return r, f.Each(ctx, r.Add)
+	return nil
 }

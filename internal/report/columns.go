@@ -24,12 +24,12 @@ var rowColumns = []column[row]{
 	{"available_seconds", func(r *row) value { return count(r.Available) }},
 	{"unavailable_seconds", func(r *row) value { return count(r.Unavailable) }},
 	{"idle_seconds", func(r *row) value { return count(r.Idle) }},
-	{"unobserved_seconds", func(r *row) value { return count(r.unobserved) }},
-	{"excluded_seconds", func(r *row) value { return count(r.excluded) }},
+	{"unobserved_seconds", func(r *row) value { return count(r.Unobserved) }},
+	{"excluded_seconds", func(r *row) value { return count(r.Excluded) }},
 	{"outages", func(r *row) value { return count(r.Outages) }},
 	{"availability_ratio", func(r *row) value { return figure(r.AR()) }},
 	{"observed_ratio", func(r *row) value {
-		inService := r.Observed() + r.unobserved
+		inService := r.Observed() + r.Unobserved
 		return figure(float64(r.Observed())/float64(inService), inService > 0)
 	}},
 	{"unavailability_ratio", func(r *row) value { return figure(r.UR()) }},
@@ -42,21 +42,21 @@ var rowColumns = []column[row]{
 	{"partial_hours_per_year", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Partial*estimate.HoursPerYear, true) })},
 	{"total_objective_met", ofExchange(func(i estimate.Inaccessibility) value { return truth(i.TotalMet()) })},
 	{"partial_objective_met", ofExchange(func(i estimate.Inaccessibility) value { return truth(i.PartialMet()) })},
-	{"objective_availability_ratio", ofObjective(func(r *row) value { return figure(r.objective.Ratio()) })},
-	{"objective_mtbo_seconds", ofObjective(func(r *row) value { return count(r.objective.MTBO).onlyIf(r.objective.MTBO > 0) })},
+	{"objective_availability_ratio", ofObjective(func(r *row) value { return figure(r.Objective.Ratio()) })},
+	{"objective_mtbo_seconds", ofObjective(func(r *row) value { return count(r.Objective.MTBO).onlyIf(r.Objective.MTBO > 0) })},
 	{"objective_met", ofObjective(func(r *row) value {
-		met, ok := r.objective.Met(r.Totals)
+		met, ok := r.Objective.Met(r.Totals)
 		return truth(met).onlyIf(ok)
 	})},
 	{"budget_left_seconds", ofObjective(func(r *row) value {
-		left, ok := r.objective.Budget(r.Totals)
+		left, ok := r.Objective.Budget(r.Totals)
 		return count(left).onlyIf(ok)
 	})},
 }
 
 // ifExchange leaves v out unless r is of a connection that E.550 has judged.
 func (r *row) ifExchange(v value) value {
-	if !r.exchange {
+	if !r.Exchange {
 		return value{}
 	}
 	return v
@@ -71,7 +71,7 @@ func ofExchange(f func(estimate.Inaccessibility) value) func(*row) value {
 
 func ofObjective(f func(*row) value) func(*row) value {
 	return func(r *row) value {
-		if r.objective == nil {
+		if r.Objective == nil {
 			return value{}
 		}
 		return f(r)

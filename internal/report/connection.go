@@ -70,3 +70,13 @@ func (m Members) Spans(ctx context.Context, path *contract.Path, r timeline.Rang
 	}
 	return path.Spans(members), nil
 }
+
+// Totals returns those of a path in r, after exclusions.
+func (m Members) Totals(ctx context.Context, path *contract.Path, r timeline.Range, excluded timeline.Mask) (timeline.Totals, error) {
+	spans, err := m.Spans(ctx, path, r)
+	var meter timeline.Meter
+	for _, span := range spans {
+		meter.Measure(span, excluded)
+	}
+	return meter.Totals, err
+}

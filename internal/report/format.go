@@ -1,6 +1,9 @@
 package report
 
-import "bufio"
+import (
+	"bufio"
+	"slices"
+)
 
 // A Format is a way to write a report.
 type Format struct {
@@ -12,6 +15,7 @@ var formats = map[string]*Format{
 	"text": {"text/plain; charset=utf-8", newTextEncoder},
 	"json": {"application/json", newJSONEncoder},
 	"csv":  {"text/csv; charset=utf-8", newCSVEncoder},
+	"html": wholeStatement,
 }
 
 // An encoder is given rows and then outages, or else spans; and then warnings.
@@ -22,4 +26,14 @@ type encoder interface {
 	span(*span)
 	warning(*warning)
 	close()
+}
+
+// A layout says which of the optional columns a table for people needs.
+type layout struct{ ByPeriod, Excludes, Exchanges, Demands bool }
+
+func (r *Report) layout() layout {
+	return layout{
+		ByPeriod: len(r.periods) > 1, Excludes: r.terms.Excludes(), Demands: r.terms.Demands(),
+		Exchanges: slices.ContainsFunc(r.conns, func(c *Connection) bool { return slices.ContainsFunc(c.Eras(r.span), isExchange) }),
+	}
 }

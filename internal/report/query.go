@@ -3,6 +3,7 @@ package report
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/availd/availd/internal/calendar"
@@ -12,8 +13,8 @@ import (
 
 // Params are a query as a user writes it, in flags or in a URL.
 type Params struct {
-	From, To, Period, By, Match, Output string
-	Spans                               bool
+	From, To, Period, By, Match, Name, Group, Output string
+	Spans                                            bool
 }
 
 // A Query selects time and connections, and says how to write the answer.
@@ -22,6 +23,8 @@ type Query struct {
 	By       calendar.Period
 	Zone     *time.Location
 	Match    profile.Glob
+	Names    []string // if there are any, no other is selected
+	Group    string
 	Format   *Format
 	Spans    bool // list the timelines in place of the figures
 }
@@ -31,7 +34,10 @@ type QueryError struct{ error }
 
 // Parse checks p. Dates and periods are in zone.
 func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
-	q := Query{Zone: zone, Match: profile.Glob(p.Match), Spans: p.Spans}
+	q := Query{Zone: zone, Match: profile.Glob(p.Match), Group: p.Group, Spans: p.Spans}
+	if p.Name != "" {
+		q.Names = []string{p.Name}
+	}
 	var from, to, period, by error
 	q.From, from = calendar.ParseTime(p.From, zone)
 	q.To, to = calendar.ParseTime(p.To, zone)
@@ -55,7 +61,7 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 	case by != nil:
 		err = fmt.Errorf("by: %w", by)
 	case q.Format == nil:
-		err = fmt.Errorf("output: %q is not one of text, json, csv", p.Output)
+		err = fmt.Errorf("output: %q is not one of text, json, csv, html", p.Output)
 	case p.Period != "" && (p.From != "" || p.To != ""):
 		err = errors.New("period is a range of its own: leave from and to out")
 	case p.Spans && p.By != "":
@@ -68,7 +74,13 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 	return q, QueryError{err}
 }
 
-func (q Query) selects(name string) bool { return q.Match == "" || q.Match.Matches(name) }
+func (q Query) selects(name string) bool {
+	return (q.Match == "" || q.Match.Matches(name)) && (q.Names == nil || slices.Contains(q.Names, name))
+}
+
+func inGroup(rule *profile.Rule, group string) bool {
+	return group == "" || group == profile.GroupAll || group == rule.Group
+}
 
 // resolve takes each end that q leaves open from the records.
 func (q Query) resolve(covered timeline.Range) timeline.Range {

@@ -1,5 +1,5 @@
 // Package report answers queries over timelines, and writes the answers as
-// text, JSON or CSV while it works them out.
+// text, JSON, CSV or HTML while it works them out.
 package report
 
 import (
@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/availd/availd/internal/contract"
@@ -49,7 +50,7 @@ func New(q Query, terms *contract.Contract, covered timeline.Range) (*Report, er
 		return nil, QueryError{fmt.Errorf("schedules and maintenance are worked out for at most %d years: shorten the range with from and to", MaxYears)}
 	}
 	r.terms = terms.Read(r.span)
-	r.paths = slices.DeleteFunc(slices.Clone(terms.Paths), func(p contract.Path) bool { return !q.selects(p.Name) })
+	r.paths = slices.DeleteFunc(slices.Clone(terms.Paths), func(p contract.Path) bool { return q.Group != "" || !q.selects(p.Name) })
 	r.members, r.series = NewMembers(r.paths), len(r.paths)
 	return r, r.checkSize()
 }
@@ -74,9 +75,19 @@ func Of(q Query, terms *contract.Contract, engines ...*engine.Engine) (*Report, 
 	return r, nil
 }
 
+// Needs returns the names of all the connections that r needs, or nil if it must see them all.
+func (r *Report) Needs() []string {
+	if r.query.Names == nil {
+		return nil
+	}
+	names := slices.AppendSeq(slices.Clone(r.query.Names), maps.Keys(r.members))
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
 // Add keeps a copy of c if the query needs it.
 func (r *Report) Add(c *Connection) error {
-	if r.members.Offer(c); !r.query.selects(c.Name) {
+	if r.members.Offer(c); !r.query.selects(c.Name) || !inGroup(c.Rule, r.query.Group) {
 		return nil
 	}
 	r.conns = append(r.conns, new(*c))
@@ -155,7 +166,8 @@ type history struct {
 	subject
 	contract.Terms
 	spans iter.Seq[timeline.Span]
-	conn  *Connection // nil for a path
+	conn  *Connection    // nil for a path
+	path  *contract.Path // nil for a connection
 }
 
 // eras returns who judged a range of h. For a path that is nobody.
@@ -175,7 +187,7 @@ func (r *Report) each(ctx context.Context, visit func(*history)) error {
 			if err := cmp.Or(context.Cause(ctx), err); err != nil {
 				return err
 			}
-			visit(&history{subject{kindConnection, c.Name, p}, terms, spans, c})
+			visit(&history{subject{kindConnection, c.Name, p}, terms, spans, c, nil})
 		}
 	}
 	for i := range r.paths {
@@ -184,7 +196,7 @@ func (r *Report) each(ctx context.Context, visit func(*history)) error {
 		if err := cmp.Or(context.Cause(ctx), err); err != nil {
 			return err
 		}
-		visit(&history{subject{kindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil})
+		visit(&history{subject{kindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil, path})
 	}
 	return nil
 }

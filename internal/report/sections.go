@@ -12,26 +12,13 @@ import (
 	"github.com/availd/availd/internal/timeline"
 )
 
-// seconds is the five kinds of time in a range, and the outages among them.
-type seconds struct {
-	timeline.Totals
-	unobserved, excluded int64
-}
-
-func (s *seconds) add(t seconds) {
-	s.Add(t.Totals)
-	s.unobserved += t.unobserved
-	s.excluded += t.excluded
-}
-
 // A row is the figures of a subject over a period.
 type row struct {
 	subject
 	timeline.Range
-	seconds
-	judge     engine.Judge        // at the end of the period
-	objective *contract.Objective // may be nil
-	exchange  bool                // E.550 has judged some of the period
+	Figures
+	judge   engine.Judge // at the end of the period
+	history *history     // nil for a group
 }
 
 type outage struct {
@@ -47,13 +34,25 @@ type span struct {
 	judge    engine.Judge
 }
 
+// state puts that of s into words.
+func (s *span) state() string {
+	state := s.State.String()
+	if s.Denied != 0 {
+		state += fmt.Sprintf(", %.3g%% denied", 100*s.Denied)
+	}
+	if s.excluded {
+		return "excluded (" + state + ")"
+	}
+	return state
+}
+
 // A warning says why a subject's figures may mislead.
 type warning struct{ name, text string }
 
 // A group adds up the connections of a report that are in it (X.147 Annex E).
 type group [timeline.NumPerspectives]struct {
 	members int
-	periods []seconds
+	periods []Figures
 }
 
 func (r *Report) writeRows(ctx context.Context, out encoder) error {
@@ -61,10 +60,8 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 	err := r.each(ctx, func(h *history) {
 		r.measure(h, meters)
 		for i, period := range r.periods {
-			s := seconds{Totals: meters[i].Totals, excluded: h.Excluded.Within(period)}
-			s.unobserved = period.Seconds() - s.Observed() - s.excluded
-			eras := h.eras(period)
-			out.row(&row{h.subject, period, s, eras[len(eras)-1].Judge, h.Objective, slices.ContainsFunc(eras, isExchange)})
+			s, eras := h.figures(period, meters[i].Totals), h.eras(period)
+			out.row(&row{h.subject, period, s, eras[len(eras)-1].Judge, h})
 			if h.conn != nil {
 				r.addToGroups(h, i, s)
 			}
@@ -82,11 +79,17 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 	for _, name := range names {
 		for p, sums := range r.groups[name] {
 			for i, s := range sums.periods {
-				out.row(&row{subject: subject{kindGroup, name, timeline.Perspective(p)}, Range: r.periods[i], seconds: s})
+				out.row(&row{subject: subject{kindGroup, name, timeline.Perspective(p)}, Range: r.periods[i], Figures: s})
 			}
 		}
 	}
 	return nil
+}
+
+// figures completes the totals of h over a range.
+func (h *history) figures(r timeline.Range, t timeline.Totals) Figures {
+	excluded := h.Excluded.Within(r)
+	return Figures{t, r.Seconds() - t.Observed() - excluded, excluded, h.Objective, slices.ContainsFunc(h.eras(r), isExchange)}
 }
 
 func isExchange(era engine.Era) bool { return era.Partial }
@@ -106,11 +109,11 @@ func (r *Report) measure(h *history, meters []timeline.Meter) {
 	}
 }
 
-func (r *Report) addToGroups(h *history, period int, s seconds) {
+func (r *Report) addToGroups(h *history, period int, s Figures) {
 	for name := range h.conn.Rule.Groups {
 		sums := &r.groups[name][h.perspective]
 		if sums.periods == nil {
-			sums.periods = make([]seconds, len(r.periods))
+			sums.periods = make([]Figures, len(r.periods))
 		}
 		sums.periods[period].add(s)
 	}
@@ -150,25 +153,36 @@ func (r *Report) writeSpans(ctx context.Context, out encoder) error {
 
 func (r *Report) writeWarnings(out encoder) {
 	for _, c := range r.conns {
-		for _, text := range c.WarningsAbout(r.span) {
+		for _, text := range r.connectionWarnings(c) {
 			out.warning(&warning{c.Name, text})
-		}
-		eras := c.Eras(r.span)
-		for _, era := range eras[:len(eras)-1] {
-			out.warning(&warning{c.Name, fmt.Sprintf("until %s it was judged by an earlier profile, %q: %s %s",
-				appendTime(nil, era.To), era.Profile, era.Method, era.Settings)})
 		}
 	}
 	for i := range r.paths {
-		for _, name := range r.paths[i].Members() {
-			member := r.members[name]
-			if member == nil {
-				out.warning(&warning{r.paths[i].Name, fmt.Sprintf("its member %q has never reported, which skews its ratio", name)})
-				continue
-			}
-			for _, text := range member.WarningsAbout(r.span) {
-				out.warning(&warning{r.paths[i].Name, fmt.Sprintf("its member %q: %s", name, text)})
-			}
+		for _, text := range r.pathWarnings(&r.paths[i]) {
+			out.warning(&warning{r.paths[i].Name, text})
 		}
 	}
+}
+
+func (r *Report) connectionWarnings(c *Connection) []string {
+	texts, eras := c.WarningsAbout(r.span), c.Eras(r.span)
+	for _, era := range eras[:len(eras)-1] {
+		texts = append(texts, fmt.Sprintf("until %s it was judged by an earlier profile, %q: %s %s",
+			appendTime(nil, era.To), era.Profile, era.Method, era.Settings))
+	}
+	return texts
+}
+
+func (r *Report) pathWarnings(path *contract.Path) (texts []string) {
+	for _, name := range path.Members() {
+		member := r.members[name]
+		if member == nil {
+			texts = append(texts, fmt.Sprintf("its member %q has never reported, which skews its ratio", name))
+			continue
+		}
+		for _, text := range member.WarningsAbout(r.span) {
+			texts = append(texts, fmt.Sprintf("its member %q: %s", name, text))
+		}
+	}
+	return texts
 }

@@ -103,6 +103,9 @@ func (t *Timeline) Append(s Span) {
 // Empty reports whether t holds no time.
 func (t *Timeline) Empty() bool { return t.last.Seconds() == 0 }
 
+// Last returns the latest span, which is empty if t is.
+func (t *Timeline) Last() Span { return t.last }
+
 // Totals returns the totals of all of t, stored spans included.
 func (t *Timeline) Totals() Totals { return t.totals }
 

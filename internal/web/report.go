@@ -15,6 +15,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/report"
 )
 
@@ -22,27 +23,39 @@ const reportPath = "/api/v1/report"
 
 // reportParams binds the parameters of a report's URL to their fields, but for spans.
 func reportParams(p *report.Params) map[string]*string {
-	return map[string]*string{"from": &p.From, "to": &p.To, "period": &p.Period, "by": &p.By, "match": &p.Match, "output": &p.Output}
+	return map[string]*string{
+		"from": &p.From, "to": &p.To, "period": &p.Period, "by": &p.By,
+		"match": &p.Match, "name": &p.Name, "group": &p.Group, "output": &p.Output,
+	}
 }
 
-func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Values) (err error) {
-	var p report.Params
+func readParams(query url.Values) (p report.Params) {
 	for name, field := range reportParams(&p) {
 		*field = query.Get(name)
 	}
+	return p
+}
+
+func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Values) (err error) {
+	p := readParams(query)
 	if p.Spans, err = strconv.ParseBool(cmp.Or(query.Get("spans"), "false")); err != nil {
 		return badRequest{fmt.Errorf("spans: %q is neither true nor false", query.Get("spans"))}
 	}
 	p.Output = cmp.Or(p.Output, "json")
-	cfg := rt.config()
-	q, err := p.Parse(cfg.Zone, time.Now())
+	setting := rt.setting()
+	q, err := p.Parse(setting.Zone, time.Now())
 	if err != nil {
 		return err
 	}
 	if err := rt.fleet.Complete(); err != nil {
 		return err
 	}
-	answer, err := rt.fleet.Report(r.Context(), q, cfg.Contract)
+	return rt.writeReport(w, r, q, setting)
+}
+
+// writeReport returns an error only if it has written nothing.
+func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Query, setting *partition.Setting) error {
+	answer, err := rt.fleet.Report(r.Context(), q, setting.Contract)
 	if err != nil {
 		return err
 	}
@@ -81,7 +94,9 @@ type Refusal struct{ error }
 func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p report.Params, out io.Writer) error {
 	query := url.Values{"spans": {strconv.FormatBool(p.Spans)}}
 	for name, field := range reportParams(&p) {
-		query.Set(name, *field)
+		if *field != "" {
+			query.Set(name, *field)
+		}
 	}
 	target := server.JoinPath(reportPath)
 	target.RawQuery = query.Encode()
@@ -108,7 +123,7 @@ func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p re
 			return errors.New(answer.Error)
 		}
 	}
-	if strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
+	if p.Output != "html" && strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
 		return fmt.Errorf("%s answers with a web page: is that availd?", server.Redacted())
 	}
 	if _, err := io.Copy(out, resp.Body); err != nil {

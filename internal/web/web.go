@@ -16,7 +16,6 @@ import (
 	dto "github.com/prometheus/client_model/go"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/report"
@@ -25,38 +24,34 @@ import (
 type routes struct {
 	fleet   partition.Fleet
 	metrics *export.Metrics
-	config  func() *config.Config // the one in force
+	setting func() *partition.Setting // the one in force
+	natsURL string                    // without any password
 	log     *zap.Logger
 }
 
 // Handler returns the routes.
-func Handler(fleet partition.Fleet, metrics *export.Metrics, config func() *config.Config, log *zap.Logger) http.Handler {
-	rt := &routes{fleet, metrics, config, log}
+func Handler(fleet partition.Fleet, metrics *export.Metrics, setting func() *partition.Setting, natsURL string, log *zap.Logger) http.Handler {
+	rt := &routes{fleet, metrics, setting, natsURL, log}
 	mux := http.NewServeMux()
-	mux.HandleFunc("GET /{$}", index)
+	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "state", "period", "page"))
+	subject := rt.page("", rt.subjectPage, "name", "from", "to", "period", "by", "perspective")
+	mux.Handle("GET /connection", subject)
+	mux.Handle("GET /path", subject)
+	mux.Handle("GET /statement", rt.page("statement", rt.statementPage, "period", "by", "match", "name", "group"))
+	mux.Handle("GET /rejects", rt.page("rejects", rt.rejectsPage))
 	mux.HandleFunc("GET /-/healthy", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "healthy") })
 	mux.HandleFunc("GET /-/ready", rt.ready)
 	mux.HandleFunc("GET /metrics", rt.scrape)
-	mux.Handle("GET "+reportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "output", "spans"))
+	mux.Handle("GET "+reportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "output", "spans"))
 	mux.Handle("GET /api/v1/connections", endpoint(rt.connections, "match", "after", "limit"))
 	mux.Handle("GET /api/v1/rejects", endpoint(rt.rejects))
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "text/plain; charset=utf-8")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Content-Security-Policy", contentPolicy)
 		mux.ServeHTTP(w, r)
 	})
-}
-
-func index(w http.ResponseWriter, _ *http.Request) {
-	fmt.Fprint(w, `availd
-
-/metrics                    for Prometheus; ?detail=summary has only the connections in trouble
-/api/v1/report?output=text  availability and outages; takes from, to, period, by, match and spans
-/api/v1/connections         the state of each connection now
-/api/v1/rejects             the latest invalid records, and why
-/-/healthy, /-/ready
-`)
 }
 
 func (rt *routes) ready(w http.ResponseWriter, _ *http.Request) {
@@ -96,15 +91,20 @@ func endpoint(serve func(http.ResponseWriter, *http.Request, url.Values) error, 
 		if err == nil {
 			err = serve(w, r, query)
 		}
-		if err == nil {
-			return
+		if err != nil {
+			writeJSON(w, statusOf(err), apiError{err.Error()})
 		}
-		status := http.StatusServiceUnavailable
-		if errors.As(err, new(badRequest)) || errors.As(err, new(report.QueryError)) {
-			status = http.StatusBadRequest
-		}
-		writeJSON(w, status, apiError{err.Error()})
 	})
+}
+
+func statusOf(err error) int {
+	switch {
+	case errors.As(err, new(badRequest)), errors.As(err, new(report.QueryError)):
+		return http.StatusBadRequest
+	case errors.As(err, new(notFound)):
+		return http.StatusNotFound
+	}
+	return http.StatusServiceUnavailable
 }
 
 // parseQuery refuses a parameter that it does not know: a misspelt range must not pass for all time.

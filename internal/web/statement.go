@@ -1,0 +1,82 @@
+package web
+
+import (
+	"cmp"
+	"html/template"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/availd/availd/internal/calendar"
+	"github.com/availd/availd/internal/report"
+	"github.com/availd/availd/internal/theme"
+)
+
+const (
+	statementLines  = 2000 // of each table; a browser takes no more with grace
+	statementMonths = 120
+	thisMonth       = "this-month"
+)
+
+// statementControls choose a statement, and are not printed with it.
+type statementControls struct {
+	*frame
+	Name, Match, Month  string
+	Months, Groups, Bys []option
+}
+
+// Download returns the address of the whole statement in a format.
+func (c *statementControls) Download(output string) string {
+	return "." + reportPath + c.link("output", output)
+}
+
+// monthName returns that of the month of a second, as a report takes it.
+func (f *frame) monthName(second int64) string {
+	if name := f.Clock.Format("2006-01", second); name != f.Clock.Format("2006-01", f.Now) {
+		return name
+	}
+	return thisMonth
+}
+
+func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame) error {
+	latest := min(cmp.Or(f.covered.To, f.Now+1)-1, f.Now)
+	f.query.Set("period", cmp.Or(f.query.Get("period"), f.monthName(latest)))
+	params := readParams(f.query)
+	params.Output = "html"
+	q, err := params.Parse(f.Clock.Zone, time.Unix(f.Now, 0))
+	if err != nil {
+		return err
+	}
+
+	var groups []string
+	for _, rule := range f.setting.Policy.Rules {
+		if rule.Group != "" {
+			groups = append(groups, rule.Group)
+		}
+	}
+	slices.Sort(groups)
+	var controls strings.Builder
+	theme.Render(&controls, pages, "controls", &statementControls{
+		frame: f, Name: params.Name, Match: params.Match, Month: f.Clock.Format("2006-01", q.From),
+		Months: f.months(params.Period), Groups: groupOptions(params.Group, slices.Compact(groups)),
+		Bys: options(params.By, "", "Month", "week", "Week", "day", "Day"),
+	})
+	q.Format = report.Statement(template.HTML(controls.String()), statementLines)
+	return rt.writeReport(w, r, q, f.setting)
+}
+
+// months lists those from now back to the first record, and the chosen period.
+func (f *frame) months(chosen string) (list []option) {
+	for second := f.Now; len(list) < statementMonths; {
+		list = append(list, options(chosen, f.monthName(second), f.Clock.Format("January 2006", second))...)
+		if second = calendar.Month.Holding(second, f.Clock.Zone).From - 1; second < cmp.Or(f.covered.From, f.Now) {
+			break
+		}
+	}
+	list[0].Label += ", so far"
+	if !slices.ContainsFunc(list, func(o option) bool { return o.Chosen }) {
+		list = append(list, option{chosen, chosen, true})
+	}
+	return list
+}

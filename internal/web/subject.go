@@ -1,0 +1,206 @@
+package web
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/availd/availd/internal/calendar"
+	"github.com/availd/availd/internal/report"
+	"github.com/availd/availd/internal/theme"
+	"github.com/availd/availd/internal/timeline"
+)
+
+const (
+	pageOutages = 100
+	pagePeriods = 1000
+	allTime     = "all"
+
+	localTime = "2006-01-02T15:04:05" // as a browser's field for a date and a time has it
+)
+
+// A subjectPage is that of a connection or a path.
+type subjectPage struct {
+	*frame
+	*report.Account
+	Range                     timeline.Range
+	By                        calendar.Period
+	From, To                  string // of the form
+	Ranges, Bys, Perspectives []option
+}
+
+func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) error {
+	page, name, path := &subjectPage{frame: f}, f.query.Get("name"), r.URL.Path == "/path"
+	perspective, err := page.read()
+	if err != nil {
+		return badRequest{err}
+	}
+	q := report.Query{From: page.Range.From, To: page.Range.To, By: page.By, Zone: f.Clock.Zone, Names: []string{name}}
+	accounts, err := rt.accounts(r, f, q, report.Detail{Cells: theme.LargeStrip, Outages: pageOutages})
+	if err != nil {
+		return err
+	}
+	for _, a := range accounts {
+		if (a.Path != nil) == path {
+			page.Perspectives = append(page.Perspectives, options(perspective.String(), a.Perspective.String(), a.Perspective.String())...)
+		}
+	}
+	switch page.Account = find(accounts, name, path, perspective); {
+	case page.Account != nil:
+	case page.Perspectives != nil:
+		return notFound{fmt.Errorf("%q has no %s perspective", name, perspective)}
+	case path:
+		return notFound{fmt.Errorf("the configuration has no path %q", name)}
+	default:
+		return notFound{fmt.Errorf("no connection %q has reported", name)}
+	}
+	f.Title = name
+	theme.Render(w, pages, "subject", page)
+	return nil
+}
+
+// read takes the query, and fills the controls that show it.
+func (p *subjectPage) read() (perspective timeline.Perspective, err error) {
+	if p.Range, err = p.readRange(); err != nil {
+		return 0, err
+	}
+	if p.By, err = p.readBy(); err != nil {
+		return 0, err
+	}
+	switch text := p.query.Get("perspective"); text {
+	case "", timeline.Network.String():
+	case timeline.Service.String():
+		perspective = timeline.Service
+	default:
+		return 0, fmt.Errorf("perspective: %q is neither network nor service", text)
+	}
+
+	// A range that ends now has no end in the form, so that it goes on growing.
+	if p.From = p.Clock.Format(localTime, p.Range.From); p.query.Get("to") != "" || p.Range.To < p.Now {
+		p.To = p.Clock.Format(localTime, p.Range.To)
+	}
+	p.Bys = options(p.query.Get("by"), "", "To suit", "15m", "15 minutes", "hour", "Hour", "day", "Day", "week", "Week", "month", "Month", "quarter", "Quarter", "year", "Year")
+	p.Ranges = options(p.query.Get("period"), "this-hour", "This hour", "today", "Today", "yesterday", "Yesterday", "this-week", "This week",
+		"this-month", "This month", "last-month", "Last month", "this-year", "This year", allTime, "All time")
+	for i := range p.Ranges {
+		p.Ranges[i].Value = p.link("period", p.Ranges[i].Value, "from", "", "to", "", "by", "")
+	}
+	return perspective, nil
+}
+
+func (p *subjectPage) readRange() (timeline.Range, error) {
+	params := report.Params{From: p.timeParam("from"), To: p.timeParam("to"), Period: p.query.Get("period"), Output: "html"}
+	if params.Period == allTime {
+		return p.soFar(calendar.Total), nil
+	}
+	q, err := params.Parse(p.Clock.Zone, time.Unix(p.Now, 0))
+	if err != nil {
+		return timeline.Range{}, err
+	}
+	r := p.soFar(p.usual())
+	if q.To != 0 {
+		r = timeline.Range{From: min(p.soFar(calendar.Total).From, q.To-1), To: q.To}
+	}
+	if r.From = cmp.Or(q.From, r.From); r.Seconds() <= 0 {
+		return r, errors.New("from is past the latest record: give an end too")
+	}
+	return r, nil
+}
+
+// timeParam turns a time of the wall clock into one that a report takes.
+func (p *subjectPage) timeParam(name string) string {
+	for _, layout := range []string{localTime, "2006-01-02T15:04"} {
+		if t, err := time.ParseInLocation(layout, p.query.Get(name), p.Clock.Zone); err == nil {
+			return t.Format(time.RFC3339)
+		}
+	}
+	return p.query.Get(name)
+}
+
+// readBy takes the period that is asked for, or else the shortest that gives a table of a few dozen rows.
+func (p *subjectPage) readBy() (calendar.Period, error) {
+	fits := func(by calendar.Period, rows int) bool {
+		for range by.Split(p.Range, p.Clock.Zone) {
+			if rows--; rows < 0 {
+				return false
+			}
+		}
+		return true
+	}
+	if text := p.query.Get("by"); text != "" {
+		by, err := calendar.ParsePeriod(text)
+		if err == nil && !fits(by, pagePeriods) {
+			err = fmt.Errorf("%s cuts the range into more than %d periods: choose a longer one, or use availd report", by, pagePeriods)
+		}
+		if err != nil {
+			return 0, fmt.Errorf("by: %w", err)
+		}
+		return by, nil
+	}
+	for _, by := range []calendar.Period{calendar.QuarterHour, calendar.Hour, calendar.Day, calendar.Week, calendar.Month, calendar.Year} {
+		if fits(by, 36) {
+			return by, nil
+		}
+	}
+	return calendar.Total, nil
+}
+
+func unix(second int64) string { return strconv.FormatInt(second, 10) }
+
+// Over returns the address of this page for another range.
+func (p *subjectPage) Over(r timeline.Range) string {
+	return p.link("from", unix(r.From), "to", unix(r.To), "period", "", "by", "")
+}
+
+// Around returns the address of a close look at an outage.
+func (p *subjectPage) Around(o timeline.Outage) string {
+	margin := max(o.End-o.Start, 30)
+	return p.Over(timeline.Range{From: o.Start - margin, To: o.End + margin})
+}
+
+// Earlier returns the address of the outages that are not listed, if there are any.
+func (p *subjectPage) Earlier() string {
+	if int(p.Outages) <= len(p.Latest) {
+		return ""
+	}
+	return p.Over(timeline.Range{From: p.Range.From, To: p.Latest[len(p.Latest)-1].Start})
+}
+
+// Lasts reports whether o is the outage that is under way.
+func (p *subjectPage) Lasts(o timeline.Outage) bool {
+	return p.Condition == report.Unavailable && o == p.Latest[0] && (p.Connection == nil && p.Range.To >= p.Now || p.Since != 0 && o.End > p.Since)
+}
+
+// Axis returns the times at each quarter of the timeline.
+func (p *subjectPage) Axis() (labels []string) {
+	layout := time.TimeOnly
+	if days := p.Range.Seconds() / (24 * 3600); days > 60 {
+		layout = "2 Jan 2006"
+	} else if days > 0 {
+		layout = "2 Jan 15:04"
+	}
+	for quarter := range int64(5) {
+		labels = append(labels, p.Clock.Format(layout, p.Range.From+p.Range.Seconds()*quarter/4))
+	}
+	return labels
+}
+
+// Statement returns the address of that of the month in which the range ends.
+func (p *subjectPage) Statement() string {
+	return "statement?" + url.Values{"name": {p.Name}, "period": {p.monthName(min(p.Range.To-1, p.Now))}}.Encode()
+}
+
+// CSV returns the address of the page's figures.
+func (p *subjectPage) CSV(spans bool) string {
+	query := url.Values{"name": {p.Name}, "from": {unix(p.Range.From)}, "to": {unix(p.Range.To)}, "output": {"csv"}}
+	if spans {
+		query.Set("spans", "true")
+	} else {
+		query.Set("by", p.By.String())
+	}
+	return "." + reportPath + "?" + query.Encode()
+}
