@@ -47,7 +47,8 @@ func TestACutLinkPagesWithinTwentySeconds(t *testing.T) {
 	s := serve(t, t.TempDir(), "--config", writeConfig(t, `
 profiles: {loop: {method: x147-loopback}}
 connections: [{match: "loop-*", profile: loop}]
-maintenance: [{match: works, start: 2000-01-01, end: 2100-01-01}]`))
+maintenance: [{match: works, start: 2000-01-01, end: 2100-01-01}]
+paths: {route: {series: [cut, nine]}, spare: {parallel: [cut, nine]}}`))
 	host := func(url string) string { return strings.TrimPrefix(url, "http://") }
 	alertmanager := monitor(t, "prometheus-alertmanager", "alertmanager.yml", strings.NewReplacer("127.0.0.1:5001", host(pager.URL)),
 		"--storage.path", "data", "--cluster.listen-address=")
@@ -57,13 +58,15 @@ maintenance: [{match: works, start: 2000-01-01, end: 2100-01-01}]`))
 	prometheus.await("/api/v1/query?query=availd_build_info", `"job":"availd"`)
 
 	// The three that must not page begin earlier, so that they would have by the time that the cut does.
+	// One more is down all along, and has had its page.
 	js, cut := jetStream(t, s.nats), int(time.Now().Unix()-epoch)
 	next := cut - 20
 	eventually(t, func() error {
 		for ; next < int(time.Now().Unix()-epoch); next++ {
 			counts, nine := map[bool]string{false: good, true: bad}, next >= cut-15 && next < cut-6
 			message := seconds("cut", next, next+1, counts[next >= cut]) + seconds("nine", next, next+1, counts[nine]) +
-				seconds("loop-nine", next, next+1, fmt.Sprintf(`"event":"loopback","ok":%t`, !nine)) + seconds("works", next, next+1, bad)
+				seconds("loop-nine", next, next+1, fmt.Sprintf(`"event":"loopback","ok":%t`, !nine)) + seconds("works", next, next+1, bad) +
+				seconds("standing", next, next+1, bad)
 			_, err := js.Publish(t.Context(), "availd.in.main.test", []byte(message))
 			check(t, err)
 		}
@@ -76,7 +79,8 @@ maintenance: [{match: works, start: 2000-01-01, end: 2100-01-01}]`))
 	if t.Log("paged after", took); took > 20*time.Second {
 		t.Error("that is too late")
 	}
-	if got := pages.String(); !strings.Contains(got, "AvaildConnectionUnavailable") || strings.Contains(got, "nine") || strings.Contains(got, "works") {
+	if got := pages.String(); !strings.Contains(got, "AvaildConnectionUnavailable") || strings.Contains(got, "nine") || strings.Contains(got, "works") ||
+		!strings.Contains(got, `"path":"route"`) || strings.Contains(got, "spare") || strings.Count(got, `"receiver"`) != 2 {
 		t.Errorf("the pages are %s", got)
 	}
 }

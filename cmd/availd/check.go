@@ -37,7 +37,7 @@ and any setting that may surprise.`,
 			if err != nil {
 				return err
 			}
-			if _, err := daemon.PolicyText(cfg); err != nil {
+			if err := daemon.Check(cfg); err != nil {
 				return err
 			}
 			out := bufio.NewWriter(cmd.OutOrStdout())

@@ -21,7 +21,7 @@ func TestPageWalksFromTheFleetToAStatement(t *testing.T) {
 	s.log.await(t, "Status page")
 
 	b.do(chromedp.Navigate(s.http))
-	b.shows(".tiles", `1\s+in maintenance\s+18\s+connections`)
+	b.shows(".tiles", `1\s+in maintenance\s+18\s+in all`)
 	b.await(`document.querySelector("tbody a").focus()`, "undefined")
 	b.shows("tbody", `sim-atm-001\s+i357 · atm\s+unavailable\s+for \d+s`) // with no reload
 	b.await("document.activeElement.innerText", "^sim-")
@@ -30,7 +30,7 @@ func TestPageWalksFromTheFleetToAStatement(t *testing.T) {
 	b.follow("tbody a", "sim-paris-tokyo")
 	b.shows(".facts", `\(sim-ethernet-002 then \(sim-atm-001 or sim-sdh-002\)\)`)
 	b.follow(".facts a", "sim-atm-001")
-	b.shows("#outages tbody", `^.* UTC\s+not yet\s`)
+	b.shows("#outages tbody", `^.* UTC\s+not by \d{4}-`)
 	b.look("connection")
 	b.follow("#outages tr:nth-child(2) a", "UTC")
 	b.shows("#outages tbody", `^[^\n]*\t11s\tcell_loss\s*$`)
@@ -156,13 +156,22 @@ paths: {route: {series: [strict, down]}}`, time.Now().AddDate(0, 0, 3).Weekday()
 
 	for path, want := range map[string]int{
 		"/?page=0": 400, "/?state=up": 400, "/?serach=x": 400, "/connection?name=down&from=soon": 400, "/connection?name=down&period=2020&by=15m": 400,
-		"/statement?period=never": 400, "/connection?name=route": 404, "/path?name=down": 404, "/path?name=route&perspective=service": 404,
+		"/statement?period=never": 400, "/statement?name=typo": 404, "/connection?name=route": 404, "/path?name=down": 404, "/path?name=route&perspective=service": 404,
 		"/path?name=route&period=last-month": http.StatusOK, "/connection?name=gone&from=2026-01-01T10:00": http.StatusOK,
 	} {
 		if status, page := s.get(path); status != want || strings.Contains(page, `id="problem"`) == (want == http.StatusOK) {
 			t.Errorf("%s: got %d, want %d", path, status, want)
 		}
 	}
+}
+
+func TestRangeKeepsAnHourThatComesTwice(t *testing.T) {
+	t.Parallel()
+	s := serve(t, t.TempDir(), "--config", writeConfig(t, "timezone: Europe/Paris"))
+	s.publish(seconds("vc", 0, 1, good))
+	first := time.Date(2026, 10, 25, 0, 30, 0, 0, time.UTC).Unix()
+	s.await(fmt.Sprintf("/connection?name=vc&from=2026-10-25T02:30&to=2026-10-25T02:40&from_was=%d&to_was=%d", first, first+4200),
+		"02:30:00 CEST to 2026-10-25 02:40:00 CET")
 }
 
 func TestStatementIsTheSameFromReplayAndReport(t *testing.T) {
@@ -174,12 +183,12 @@ func TestStatementIsTheSameFromReplayAndReport(t *testing.T) {
 	s.awaitSeries(`availd_available_seconds_total{connection="other",perspective="network"} 130`)
 
 	made := regexp.MustCompile(`<dt>Made.*`)
-	query := []string{"--period", "2026-03", "--group", "emea", "--output", "html"}
+	query := []string{"--period", "2026-03", "--group", "emea", "--by", "week", "--output", "html"}
 	live := made.ReplaceAllString(availd(t, "", append(query, "report", "--server", s.http)...), "")
 	if replayed := made.ReplaceAllString(availd(t, records, append(query, "replay", "--config", config, "-")...), ""); live != replayed {
 		t.Errorf("report wrote:\n%s\nreplay wrote:\n%s", live, replayed)
 	}
-	for text, want := range map[string]bool{"84.6153%": true, "verdict missed": true, "2026-03-01 00:00:30 UTC": true, ">other": false, "<script": false} {
+	for text, want := range map[string]bool{"84.6153%": true, "verdict missed": true, "2026-03-01 00:00:30 UTC": true, "The whole range": true, ">other": false, ">all ": false, "<script": false} {
 		if strings.Contains(live, text) != want {
 			t.Errorf("%q in the statement: want %t", text, want)
 		}

@@ -14,6 +14,7 @@ COPY --from=build --chown=65532:65532 /empty /var/lib/availd
 COPY --from=build /availd /usr/bin/availd
 USER 65532:65532
 VOLUME /var/lib/availd
+# NATS stays on loopback until a configuration gives it TLS and users, or allows anonymous use as availd.yaml here does.
 EXPOSE 4222 9357
 ENTRYPOINT ["/usr/bin/availd"]
 CMD ["serve", "--data-dir", "/var/lib/availd", "--http-listen", "0.0.0.0:9357"]

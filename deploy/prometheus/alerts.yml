@@ -1,16 +1,17 @@
 # For the job availd, on either page. If that takes the summary, the job
-# availd-full brings the connections that are not in trouble.
+# availd-full brings the connections that are not in trouble. Alerts about
+# connections and paths name no instance, so that replicas raise each once.
 groups:
   - name: availd-connections
     rules:
-      # While the daemon is away or catching up, the alert holds itself, so that a restart does not page again.
+      # While no daemon has its partition's figures, the alert holds itself, so that a restart does not page again.
       - alert: AvaildConnectionUnavailable
         expr: |
-          max by (job, instance, connection) (
+          max by (job, partition, connection) (
             availd_alarm{job="availd"} == 1
             or (
               ALERTS{job="availd", alertname="AvaildConnectionUnavailable"}
-              unless on (job, instance) availd_group_connections{group="all"}
+              unless on (job, partition) availd_records_total
             )
           )
         labels: {severity: critical, topic: outage}
@@ -18,44 +19,53 @@ groups:
           summary: "{{ $labels.connection }} has had an outage of ten seconds or more"
 
       - alert: AvaildPathUnavailable
-        expr: availd_path_unavailable{job="availd"} == 1 unless availd_path_excluded == 1
-        for: 10s
+        expr: |
+          max by (job, path) (
+            availd_path_alarm{job="availd"} == 1
+            or (
+              ALERTS{job="availd", alertname="AvaildPathUnavailable"}
+              unless on (job) availd_group_connections{group="all"}
+            )
+          )
         labels: {severity: critical, topic: outage}
         annotations:
-          summary: "The path {{ $labels.path }} is unavailable"
+          summary: "The path {{ $labels.path }} has had an outage of ten seconds or more"
 
       - alert: AvaildConnectionFlapping
         expr: |
-          max by (instance, connection) (
+          max by (connection) (
               max_over_time(availd_outages_total{job=~"availd(-full)?", perspective="network"}[15m])
             - min_over_time(availd_outages_total{job=~"availd(-full)?", perspective="network"}[15m])
           ) >= 3
-          unless on (instance, connection) max_over_time(availd_excluded[15m]) == 1
+          unless on (connection) max_over_time(availd_excluded[15m]) == 1
         labels: {severity: warning, topic: flapping}
         annotations:
           summary: "{{ $labels.connection }} has had {{ $value }} outages in 15 minutes"
 
       - alert: AvaildConnectionUnobserved
         expr: |
-          time() - max by (instance, connection) (availd_last_observed_timestamp_seconds{job=~"availd(-full)?"}) > 600
-          unless on (instance, connection) availd_excluded == 1
+          time() - max by (connection) (availd_last_observed_timestamp_seconds{job=~"availd(-full)?"}) > 600
+          unless on (connection) availd_excluded == 1
         labels: {severity: warning, topic: unobserved}
         annotations:
           summary: "Nothing has been heard of {{ $labels.connection }} for ten minutes or more"
 
       - alert: AvaildObjectiveAtRisk
         expr: |
-          max by (instance, connection, period) (
+          max by (connection, path, period) (
             (1 - availd_availability_ratio{job=~"availd(-full)?", perspective="network", period!="total"})
             / on (job, instance, connection) group_left () (1 - availd_objective_availability_ratio)
+            or
+            (1 - availd_path_availability_ratio{job=~"availd(-full)?", period!="total"})
+            / on (job, instance, path) group_left () (1 - availd_path_objective_availability_ratio)
           ) > 0.75 <= 1
         labels: {severity: warning, topic: objective}
         annotations:
-          summary: "{{ $labels.connection }} has spent over three quarters of this {{ $labels.period }}'s budget so far"
+          summary: "{{ $labels.connection }}{{ $labels.path }} has spent over three quarters of this {{ $labels.period }}'s budget so far"
 
       - alert: AvaildObjectiveMissed
         expr: |
-          min by (instance, connection, path, period) (
+          min by (connection, path, period) (
             {__name__=~"availd_(path_)?objective_met", job=~"availd(-full)?", perspective="network", period!="total"}
           ) == 0
         labels: {severity: warning, topic: objective}

@@ -6,15 +6,30 @@ tests:
   - name: a page holds through a restart, and ends with the outage or the connection
     interval: 1m
     input_series:
-      - {series: 'availd_alarm{job="availd", instance="i", connection="a"}', values: "0 1 stale _x9 1 0"}
-      - {series: 'availd_alarm{job="availd", instance="i", connection="retired"}', values: "0 1 stale"}
+      - {series: 'availd_alarm{job="availd", instance="i", partition="p", connection="a"}', values: "0 1 stale _x9 1 0"}
+      - {series: 'availd_alarm{job="availd", instance="i", partition="p", connection="retired"}', values: "0 1 stale"}
+      - {series: 'availd_path_alarm{job="availd", instance="i", path="route"}', values: "0 1 stale _x9 1 0"}
+      - {series: 'availd_records_total{job="availd", instance="i", partition="p", outcome="accepted"}', values: "2 2 stale _x9 2 2"}
       - {series: 'availd_group_connections{job="availd", instance="i", group="all"}', values: "2 2 stale _x9 1 1"}
     promql_expr_test:
-      - expr: count_over_time(ALERTS{alertname="AvaildConnectionUnavailable"}[20m])
+      - expr: sum by (connection, path) (count_over_time(ALERTS{alertstate="firing", severity="critical", topic="outage"}[20m]))
         eval_time: 15m
         exp_samples:
-          - {labels: '{alertname="AvaildConnectionUnavailable", alertstate="firing", job="availd", instance="i", connection="a", severity="critical", topic="outage"}', value: 12}
-          - {labels: '{alertname="AvaildConnectionUnavailable", alertstate="firing", job="availd", instance="i", connection="retired", severity="critical", topic="outage"}', value: 11}
+          - {labels: '{connection="a"}', value: 12}
+          - {labels: '{connection="retired"}', value: 11}
+          - {labels: '{path="route"}', value: 12}
+
+  - name: replicas page once, and the one that is left ends the page
+    interval: 1m
+    input_series:
+      - {series: 'availd_alarm{job="availd", instance="i", partition="p", connection="a"}', values: "0 1 1 stale"}
+      - {series: 'availd_alarm{job="availd", instance="j", partition="p", connection="a"}', values: "0 1 1 1 0x9"}
+      - {series: 'availd_records_total{job="availd", instance="j", partition="p", outcome="accepted"}', values: "2x12"}
+    promql_expr_test:
+      - expr: count_over_time(ALERTS{alertname="AvaildConnectionUnavailable"}[20m])
+        eval_time: 10m
+        exp_samples:
+          - {labels: '{alertname="AvaildConnectionUnavailable", alertstate="firing", job="availd", partition="p", connection="a", severity="critical", topic="outage"}', value: 3}
 
   - name: each warning fires for its own connection, and not for the one beside it
     interval: 1m
@@ -35,9 +50,10 @@ tests:
       - {series: 'availd_availability_ratio{job="availd", instance="i", perspective="network", period="month", connection="over"}', values: "0.98x20"}
       - {series: 'availd_objective_met{job="availd", instance="i", perspective="network", period="month", connection="near"}', values: "1x20"}
       - {series: 'availd_objective_met{job="availd", instance="i", perspective="network", period="month", connection="over"}', values: "0x20"}
-      - {series: 'availd_path_unavailable{job="availd", instance="i", path="cut"}', values: "1x20"}
-      - {series: 'availd_path_unavailable{job="availd", instance="i", path="works"}', values: "1x20"}
-      - {series: 'availd_path_excluded{job="availd", instance="i", path="works"}', values: "1x20"}
+      - {series: 'availd_path_alarm{job="availd", instance="i", path="cut"}', values: "1x20"}
+      - {series: 'availd_path_alarm{job="availd", instance="i", path="near"}', values: "0x20"}
+      - {series: 'availd_path_objective_availability_ratio{job="availd", instance="i", path="near"}', values: "0.99x20"}
+      - {series: 'availd_path_availability_ratio{job="availd", instance="i", perspective="network", period="month", path="near"}', values: "0.992x20"}
     promql_expr_test:
       - expr: count by (alertname, connection, path) (ALERTS{alertstate="firing"})
         eval_time: 15m
@@ -45,6 +61,7 @@ tests:
           - {labels: '{alertname="AvaildConnectionFlapping", connection="flaps"}', value: 1}
           - {labels: '{alertname="AvaildConnectionUnobserved", connection="silent"}', value: 1}
           - {labels: '{alertname="AvaildObjectiveAtRisk", connection="near"}', value: 1}
+          - {labels: '{alertname="AvaildObjectiveAtRisk", path="near"}', value: 1}
           - {labels: '{alertname="AvaildObjectiveMissed", connection="over"}', value: 1}
           - {labels: '{alertname="AvaildPathUnavailable", path="cut"}', value: 1}
 

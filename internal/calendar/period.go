@@ -34,6 +34,7 @@ const (
 	Month
 	Quarter
 	Year
+	NumPeriods
 )
 
 var periodNames = []string{"total", "15m", "hour", "day", "week", "month", "quarter", "year"}

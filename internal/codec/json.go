@@ -39,9 +39,11 @@ type fieldError struct{ error }
 
 // decode fills r from text. After an error, r.Conn may still name the connection.
 func (d *decoder) decode(text, source []byte, r *record.Record) error {
-	d.begin(source, r)
-	if err := d.object(text); err != nil {
-		return err
+	if d.begin(source, r); !d.flat(text) {
+		d.begin(source, r)
+		if err := d.object(text); err != nil {
+			return err
+		}
 	}
 	return d.complete()
 }

@@ -97,6 +97,9 @@ var (
 	errNotRatio  = errors.New("is not between 0 and 1")
 )
 
+// maxDigits is how many cannot overflow 64 bits.
+const maxDigits = 19
+
 // parseDigits is the short way for nearly every number: digits alone, too few to overflow.
 func parseDigits(text []byte) (n uint64, ok bool) {
 	for _, c := range text {
@@ -105,7 +108,7 @@ func parseDigits(text []byte) (n uint64, ok bool) {
 		}
 		n = n*10 + uint64(c-'0')
 	}
-	return n, 0 < len(text) && len(text) < 20
+	return n, 0 < len(text) && len(text) <= maxDigits
 }
 
 // parseCount reads a whole number that is not negative. 2048.0 and 2e3 are whole.

@@ -44,7 +44,7 @@ const lockFile = "lock"
 
 // Start returns once the daemon listens. It may not be ready yet.
 func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err error) {
-	policy, err := PolicyText(cfg)
+	policy, err := policyText(cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -146,6 +146,23 @@ func (d *Daemon) connect(cfg *config.Config, log *zap.Logger) (err error) {
 	return err
 }
 
+// Check returns why a daemon would not start with cfg, as far as files and the environment tell.
+func Check(cfg *config.Config) error {
+	_, policy := policyText(cfg)
+	_, http := httpScheme(cfg.WebConfig)
+	if cfg.NATS.URL != "" {
+		return errors.Join(policy, http, ingest.CheckLogin(cfg.NATS.Login))
+	}
+	return errors.Join(policy, http, serverOptions(cfg).Check())
+}
+
+func serverOptions(cfg *config.Config) ingest.ServerOptions {
+	return ingest.ServerOptions{
+		Listen: cfg.NATS.Listen, Dir: cfg.DataDir, SyncAlways: cfg.NATS.SyncAlways,
+		TLS: cfg.NATS.TLS, Users: cfg.NATS.Users, AllowAnonymous: cfg.NATS.AllowAnonymous,
+	}
+}
+
 func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error) {
 	// The server would find the port taken only after it has read all its streams.
 	probe, err := listen(cfg.NATS.Listen, "NATS", "--nats-listen")
@@ -155,10 +172,7 @@ func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error)
 	if err := probe.Close(); err != nil {
 		return nil, err
 	}
-	server, err := ingest.Embed(ingest.ServerOptions{
-		Listen: cfg.NATS.Listen, Dir: cfg.DataDir, SyncAlways: cfg.NATS.SyncAlways,
-		TLS: cfg.NATS.TLS, Users: cfg.NATS.Users, AllowAnonymous: cfg.NATS.AllowAnonymous,
-	}, log)
+	server, err := ingest.Embed(serverOptions(cfg), log)
 	if err != nil {
 		return nil, err
 	}

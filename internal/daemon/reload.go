@@ -14,8 +14,8 @@ import (
 	"github.com/availd/availd/internal/partition"
 )
 
-// PolicyText returns the judging configuration of cfg, as the log is to hold it.
-func PolicyText(cfg *config.Config) ([]byte, error) {
+// policyText returns the judging configuration of cfg, as the log is to hold it.
+func policyText(cfg *config.Config) ([]byte, error) {
 	text := config.MarshalPolicy(cfg.Policy)
 	return text, ingest.CheckPolicy(text)
 }
@@ -26,7 +26,7 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 	var policy []byte
 	cfg, err := load()
 	if err == nil {
-		policy, err = PolicyText(cfg)
+		policy, err = policyText(cfg)
 	}
 	if err != nil {
 		d.log.Error("reload failed; keeping the old configuration", zap.String("error", display.Line(err.Error())))

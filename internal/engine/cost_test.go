@@ -60,9 +60,9 @@ func TestAHealthyRecordAllocatesNothing(t *testing.T) {
 	}
 }
 
-// BenchmarkRecord decodes and judges the records of 100,000 healthy connections.
+// BenchmarkRecord decodes and judges the records of 200,000 healthy connections.
 func BenchmarkRecord(b *testing.B) {
-	const connections = 100_000
+	const connections = 200_000
 	f := steadyFeed{second: epoch}
 	for i := range connections {
 		f.message = fmt.Appendf(f.message, `{"conn":"vc-%d","ts":1766300000,"sent":8000,"lost":3,"blocks":8,"secb":0}`+"\n", i)

@@ -109,6 +109,20 @@ func (e *Engine) view(c *connection) View {
 	return v
 }
 
+// A Pulse is a glance at a connection, at a fraction of the cost of a View. It is valid until the engine is next used.
+type Pulse struct {
+	Rule              *profile.Rule
+	Timelines         *[timeline.NumPerspectives]timeline.Timeline
+	Retired, Troubled bool
+}
+
+// Pulse fills p from a connection, and reports whether Views would yield that.
+func (e *Engine) Pulse(id int, p *Pulse) bool {
+	c := e.conns[id]
+	*p = Pulse{c.rule, &c.timelines, !c.live, e.troubled(c)}
+	return c.known
+}
+
 // A Summary is a snapshot of a whole engine.
 type Summary struct {
 	Covered     timeline.Range // from the first to the last second of the accepted records

@@ -3,12 +3,12 @@ package export
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
-	dto "github.com/prometheus/client_model/go"
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/partition"
@@ -22,10 +22,11 @@ type Metrics struct {
 	reloaded prometheus.Gauge
 	setting  func() *partition.Setting // the one in force
 
-	full chan struct{} // one full scrape at a time: each holds all of its series in memory
+	groups tally
+	full   chan struct{} // one full scrape at a time: each holds all of its series in memory
 
 	summaryMu    sync.Mutex
-	summary      []*dto.MetricFamily
+	summary      *Page
 	summaryUntil time.Time
 }
 
@@ -48,7 +49,7 @@ func NewMetrics(fleet partition.Fleet, setting func() *partition.Setting, versio
 func (m *Metrics) Reloaded(ok bool) { m.reloaded.Set(zeroOne(ok)) }
 
 // Full gathers every series.
-func (m *Metrics) Full(ctx context.Context) ([]*dto.MetricFamily, error) {
+func (m *Metrics) Full(ctx context.Context) (*Page, error) {
 	select {
 	case m.full <- struct{}{}:
 		defer func() { <-m.full }()
@@ -58,10 +59,9 @@ func (m *Metrics) Full(ctx context.Context) ([]*dto.MetricFamily, error) {
 	}
 }
 
-// Summary leaves out the connections that are not in trouble. The groups' gauges
-// still take a pass over all of them, so the result serves for twenty times as
-// long as it took, and at most until it is a second old.
-func (m *Metrics) Summary(ctx context.Context) (_ []*dto.MetricFamily, err error) {
+// Summary leaves out the connections that are not in trouble. The result serves
+// for twenty times as long as it took, and at most until it is a second old.
+func (m *Metrics) Summary(ctx context.Context) (_ *Page, err error) {
 	m.summaryMu.Lock()
 	defer m.summaryMu.Unlock()
 	if began := time.Now(); began.After(m.summaryUntil) {
@@ -72,25 +72,14 @@ func (m *Metrics) Summary(ctx context.Context) (_ []*dto.MetricFamily, err error
 	return m.summary, err
 }
 
-func (m *Metrics) gather(ctx context.Context, full bool) ([]*dto.MetricFamily, error) {
-	var failed error
-	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector(func(out chan<- prometheus.Metric) {
-		s := scrape{Setting: m.setting(), out: out, full: full, now: time.Now()}
-		if failed = s.run(ctx, m.fleet); failed == nil && s.unreadable != nil {
-			m.log.Error("some gauges are left out of a scrape", zap.Error(s.unreadable))
-		}
-	}))
-	families, err := prometheus.Gatherers{m.process, registry}.Gather()
-	if err != nil {
-		// One connection in two partitions must not cost the others their page.
-		m.log.Error("some series are left out of a scrape", zap.Error(err))
+func (m *Metrics) gather(ctx context.Context, full bool) (*Page, error) {
+	s := scrape{Page: newPage(), Setting: m.setting(), full: full, now: time.Now()}
+	if err := s.run(ctx, m.fleet, &m.groups); err != nil {
+		return nil, err
 	}
-	return families, failed
+	var err error
+	if s.process, err = m.process.Gather(); err != nil || s.unreadable != nil {
+		m.log.Error("some gauges are left out of a scrape", zap.Error(errors.Join(err, s.unreadable)))
+	}
+	return s.Page, nil
 }
-
-// A collector is unchecked, since the labels of the info metric differ from rule to rule.
-type collector func(chan<- prometheus.Metric)
-
-func (collector) Describe(chan<- *prometheus.Desc)       {}
-func (c collector) Collect(out chan<- prometheus.Metric) { c(out) }

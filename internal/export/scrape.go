@@ -1,11 +1,12 @@
 package export
 
 import (
+	"cmp"
 	"context"
+	"maps"
 	"math"
+	"slices"
 	"time"
-
-	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/engine"
@@ -17,44 +18,29 @@ import (
 	"github.com/availd/availd/internal/timeline"
 )
 
-// A scrape is one pass over the fleet.
+// A scrape fills one page.
 type scrape struct {
+	*Page
 	*partition.Setting
-	out  chan<- prometheus.Metric
 	full bool // it has the connections that are not in trouble too
 	now  time.Time
 
 	periods []report.Period
 	terms   *contract.Reading
-	members report.Members
-	rules   map[*profile.Rule]*ruleState
-	groups  map[string]*group
+	infos   map[*profile.Rule]*labels
+	alarms  map[string]*labels // for each partition
 
 	// A fault of a ledger costs the gauges that need its spans, and no alarm.
 	unreadable error
 }
 
-// A ruleState is what the connections of a rule share.
-type ruleState struct {
-	info   family // made when it is first needed
-	groups []*group
-}
-
-type group struct {
-	connections, unavailable int
-	totals                   [][timeline.NumPerspectives]timeline.Totals // for each period
-}
-
-func (s *scrape) put(f family, value float64, labels ...string) {
-	s.out <- prometheus.MustNewConstMetric(f.desc, f.kind, value, labels...)
-}
-
-func (s *scrape) run(ctx context.Context, fleet partition.Fleet) error {
+func (s *scrape) run(ctx context.Context, fleet partition.Fleet, groups *tally) error {
 	complete := fleet.Complete() == nil
 	status, err := fleet.Status(ctx)
 	if err != nil {
 		return err
 	}
+	s.alarms = map[string]*labels{}
 	for i := range status {
 		if s.health(&status[i]); complete {
 			s.counters(&status[i])
@@ -64,183 +50,183 @@ func (s *scrape) run(ctx context.Context, fleet partition.Fleet) error {
 		return nil
 	}
 
-	s.prepare(partition.Covered(status))
-	if err := fleet.Each(ctx, func(c *report.Connection) error {
-		s.connection(ctx, c)
-		return nil
-	}); err != nil {
+	covered := partition.Covered(status)
+	s.periods, s.terms, s.infos = s.Current(s.now.Unix()), s.Running.Read(covered, s.now.Unix()), map[*profile.Rule]*labels{}
+	counted, err := groups.update(ctx, fleet, s.Setting, covered, s.now)
+	if err != nil {
 		return err
 	}
-	for name, g := range s.groups {
-		s.group(name, g)
+	s.unreadable = counted.unreadable
+	for _, name := range slices.Sorted(maps.Keys(counted.groups)) {
+		s.group(name, counted.groups[name])
 	}
-	for i := range s.Contract.Paths {
-		s.path(ctx, &s.Contract.Paths[i])
+	if err := cmp.Or(s.connections(ctx, fleet, counted.troubled), s.paths(ctx, fleet)); err != nil {
+		return err
 	}
-	s.put(historyUnreadable, zeroOne(s.unreadable != nil))
+	s.about("")
+	s.put(historyUnreadable, noLabels, zeroOne(s.unreadable != nil))
 	return ctx.Err()
 }
 
 func (s *scrape) health(p *partition.Status) {
-	s.put(stalled, zeroOne(!p.Following), p.Name)
-	s.put(rebuilds, float64(p.Rebuilds), p.Name)
-	s.put(eventsPending, float64(p.Outbox), p.Name)
-	s.put(checkpointFailing, zeroOne(p.CheckpointFailing), p.Name)
+	s.alarms[p.Name] = newLabels("connection", map[string]string{"partition": p.Name})
+	s.about(p.Name)
+	s.put(stalled, ofPartition, zeroOne(!p.Following))
+	s.put(rebuilds, ofPartition, float64(p.Rebuilds))
+	s.put(eventsPending, ofPartition, float64(p.Outbox))
+	s.put(checkpointFailing, ofPartition, zeroOne(p.CheckpointFailing))
 	if !p.Stamp.IsZero() {
-		s.put(lag, max(s.now.Sub(p.Stamp).Seconds(), 0), p.Name)
+		s.put(lag, ofPartition, max(s.now.Sub(p.Stamp).Seconds(), 0))
 	}
 	var age time.Duration
 	if !p.Checkpoint.IsZero() {
 		age = max(s.now.Sub(p.Checkpoint), 0)
-		s.put(checkpointTime, float64(p.Checkpoint.UnixMilli())/1000, p.Name)
+		s.put(checkpointTime, ofPartition, float64(p.Checkpoint.UnixMilli())/1000)
 	}
-	s.put(retentionLeft, max(p.Keeps-age, 0).Seconds(), p.Name)
+	s.put(retentionLeft, ofPartition, max(p.Keeps-age, 0).Seconds())
 }
 
 func (s *scrape) counters(p *partition.Status) {
 	for outcome, n := range p.Tally {
-		s.put(records, float64(n), p.Name, record.Outcome(outcome).String())
+		s.put(records, newLabels("partition", map[string]string{"outcome": record.Outcome(outcome).String()}), float64(n))
 	}
-	s.put(bridged, float64(p.Bridged), p.Name)
-	s.put(holes, float64(p.Holes), p.Name)
+	s.put(bridged, ofPartition, float64(p.Bridged))
+	s.put(holes, ofPartition, float64(p.Holes))
 }
 
-// prepare finds the current periods, and the exclusions of all time that may hold a span.
-func (s *scrape) prepare(covered timeline.Range) {
-	now := s.now.Unix()
-	for _, kind := range s.Periods {
-		s.periods = append(s.periods, report.Current(kind, now, s.Zone))
+func (s *scrape) group(name string, g *sum) {
+	s.about(name)
+	s.put(groupConnections, ofGroups.plain, float64(g.Connections))
+	s.put(groupUnavailable, ofGroups.plain, float64(g.Unavailable))
+	if s.unreadable != nil {
+		return
 	}
-	s.terms = s.Running.Read(covered, now)
-	s.members = report.NewMembers(s.Contract.Paths)
-	s.rules, s.groups = map[*profile.Rule]*ruleState{}, map[string]*group{}
-	s.groupNamed(profile.GroupAll)
-}
-
-func (s *scrape) groupNamed(name string) *group {
-	if s.groups[name] == nil {
-		s.groups[name] = &group{totals: make([][timeline.NumPerspectives]timeline.Totals, len(s.periods))}
-	}
-	return s.groups[name]
-}
-
-func (s *scrape) rule(rule *profile.Rule) *ruleState {
-	state := s.rules[rule]
-	if state == nil {
-		state = new(ruleState)
-		for name := range rule.Groups {
-			state.groups = append(state.groups, s.groupNamed(name))
+	for i, over := range s.periods {
+		for p, t := range g.Totals[i] {
+			s.figures(ofGroups, timeline.Perspective(p), over, t, nil)
 		}
-		s.rules[rule] = state
 	}
-	return state
+}
+
+func (s *scrape) connections(ctx context.Context, fleet partition.Fleet, troubled []*report.Connection) error {
+	if s.full {
+		return fleet.Each(ctx, func(c *report.Connection) error {
+			s.connection(ctx, c)
+			return nil
+		})
+	}
+	for _, c := range troubled {
+		s.connection(ctx, c)
+	}
+	return nil
 }
 
 func (s *scrape) connection(ctx context.Context, c *report.Connection) {
-	s.members.Offer(c)
-	rule, terms := s.rule(c.Rule), s.terms.Terms(c.Name)
-	shown := !c.Retired && (s.full || c.Troubled)
-	if shown {
-		s.describe(c, rule, terms)
+	if c.Retired {
+		return
 	}
-	for _, g := range rule.groups {
-		if !c.Retired {
-			g.connections++
-		}
-		if c.Unavailable {
-			g.unavailable++
-		}
-	}
+	terms := s.terms.Terms(c.Name)
+	s.about(c.Name)
+	s.describe(c, terms)
 	for p := range c.Perspectives {
-		for i, over := range s.periods {
-			t, err := s.Running.Totals(ctx, c, p, over, terms.Excluded)
+		for _, over := range s.periods {
+			m, err := s.Running.Meter(ctx, c, p, over, terms.Excluded)
 			if err != nil {
 				s.unreadable = err
 				continue
 			}
-			for _, g := range rule.groups {
-				g.totals[i][p].Add(t)
+			if s.figures(ofConnections, p, over, m.Totals, terms.Objective); p != timeline.Network || !c.Rule.Profile.Partial {
+				continue
 			}
-			if shown {
-				s.figures(ofConnections, t, terms.Objective, c.Name, p.String(), over.Kind.String())
-			}
-			if i, ok := estimate.Measured(t); shown && ok && p == timeline.Network && c.Rule.Profile.Partial {
-				s.put(inaccessibility, i.Total, c.Name, "total", over.Kind.String())
-				s.put(inaccessibility, i.Partial, c.Name, "partial", over.Kind.String())
+			if i, ok := estimate.Measured(m.Totals); ok {
+				s.put(inaccessibility, totalFaults.over[over.Kind], i.Total)
+				s.put(inaccessibility, partialFaults.over[over.Kind], i.Partial)
 			}
 		}
 	}
 }
 
 // describe gives the series of a connection that have no period.
-func (s *scrape) describe(c *report.Connection, rule *ruleState, terms contract.Terms) {
-	if rule.info.desc == nil {
-		rule.info = infoFamily(c.Rule)
+func (s *scrape) describe(c *report.Connection, terms contract.Terms) {
+	if s.infos[c.Rule] == nil {
+		s.infos[c.Rule] = infoLabels(c.Rule)
 	}
-	s.put(rule.info, 1, c.Name)
+	plain := ofConnections.plain
+	s.put(info, s.infos[c.Rule], 1)
 	if c.LastObserved != 0 { // a first reading observes nothing
-		s.put(lastObserved, float64(c.LastObserved), c.Name)
+		s.put(lastObserved, plain, float64(c.LastObserved))
 	}
-	excluded := s.state(ofConnections, c.Name, c.Unavailable, terms)
-	s.put(alarm, zeroOne(!excluded && c.Long.Seconds()-terms.Excluded.Within(c.Long) >= engine.LongOutage), c.Name)
+	excluded := s.state(ofConnections, c.Unavailable, terms)
+	s.put(alarm, s.alarms[c.Partition], zeroOne(!excluded && long(c.Long, terms)))
 	if c.Rule.Profile.Partial {
-		s.put(partialSeconds, c.Timelines[timeline.Network].Totals().Partial, c.Name)
-		s.put(inaccessibilityObjective, estimate.TotalObjective/estimate.HoursPerYear, c.Name, "total")
-		s.put(inaccessibilityObjective, estimate.PartialObjective/estimate.HoursPerYear, c.Name, "partial")
+		s.put(partialSeconds, plain, c.Timelines[timeline.Network].Totals().Partial)
+		s.put(inaccessibilityObjective, totalFaults.plain, estimate.TotalObjective/estimate.HoursPerYear)
+		s.put(inaccessibilityObjective, partialFaults.plain, estimate.PartialObjective/estimate.HoursPerYear)
 	}
 	for p := range c.Perspectives {
-		t := c.Timelines[p].Totals()
-		s.put(availableSeconds, float64(t.Available), c.Name, p.String())
-		s.put(unavailableSeconds, float64(t.Unavailable), c.Name, p.String())
-		s.put(outages, float64(t.Outages), c.Name, p.String())
+		t, from := c.Timelines[p].Totals(), ofConnections.from[p].plain
+		s.put(availableSeconds, from, float64(t.Available))
+		s.put(unavailableSeconds, from, float64(t.Unavailable))
+		s.put(outages, from, float64(t.Outages))
 	}
 }
 
-func (s *scrape) group(name string, g *group) {
-	s.put(groupConnections, float64(g.connections), name)
-	s.put(groupUnavailable, float64(g.unavailable), name)
-	if s.unreadable != nil {
-		return
+func (s *scrape) paths(ctx context.Context, fleet partition.Fleet) error {
+	members, err := fleet.Members(ctx, s.Contract.Paths)
+	if err != nil {
+		return err
 	}
-	for i, over := range s.periods {
-		for p, t := range g.totals[i] {
-			s.figures(ofGroups, t, nil, name, timeline.Perspective(p).String(), over.Kind.String())
+	for i := range s.Contract.Paths {
+		path := &s.Contract.Paths[i]
+		terms := s.terms.Terms(path.Name)
+		s.about(path.Name)
+		excluded := s.state(ofPaths, path.Unavailable(func(name string) bool { return members[name] != nil && members[name].Unavailable }), terms)
+		s.put(pathAlarm, ofPaths.plain, zeroOne(!excluded && alarmed(path, members, terms)))
+		for _, over := range s.periods {
+			if m, err := s.Running.PathMeter(ctx, path, members, over, terms.Excluded); err != nil {
+				s.unreadable = err
+			} else {
+				s.figures(ofPaths, timeline.Network, over, m.Totals, terms.Objective)
+			}
 		}
 	}
+	return nil
 }
 
-func (s *scrape) path(ctx context.Context, path *contract.Path) {
-	terms := s.terms.Terms(path.Name)
-	down := path.Unavailable(func(name string) bool { return s.members[name] != nil && s.members[name].Unavailable })
-	s.state(ofPaths, path.Name, down, terms)
-	for _, over := range s.periods {
-		t, err := s.members.Totals(ctx, path, over.Range, terms.Excluded)
-		if err != nil {
-			s.unreadable = err
-			continue
+// long reports whether an outage is worth a page.
+func long(outage timeline.Range, terms contract.Terms) bool {
+	return outage.Seconds()-terms.Excluded.Within(outage) >= engine.LongOutage
+}
+
+// alarmed goes by the outages that the members page for, so that a path pages with them, in one notification.
+func alarmed(path *contract.Path, members report.Members, terms contract.Terms) bool {
+	outages := map[string][]timeline.Span{}
+	for _, name := range path.Members() {
+		if c := members[name]; c != nil && c.Long.Seconds() > 0 {
+			outages[name] = []timeline.Span{{Start: c.Long.From, End: c.Long.To, State: timeline.Unavailable}}
 		}
-		s.figures(ofPaths, t, terms.Objective, path.Name, timeline.Network.String(), over.Kind.String())
 	}
+	return slices.ContainsFunc(path.Spans(outages), func(s timeline.Span) bool { return long(timeline.Range{From: s.Start, To: s.End}, terms) })
 }
 
 // state gives how a connection or a path stands now, and reports whether it is excluded.
-func (s *scrape) state(f *subjectFamilies, name string, unavailable bool, terms contract.Terms) (excluded bool) {
+func (s *scrape) state(f *subjectFamilies, unavailable bool, terms contract.Terms) (excluded bool) {
 	excluded, _ = terms.Excluded.Run(s.now.Unix())
-	s.put(f.unavailable, zeroOne(unavailable), name)
-	s.put(f.excluded, zeroOne(excluded), name)
+	s.put(f.unavailable, f.plain, zeroOne(unavailable))
+	s.put(f.excluded, f.plain, zeroOne(excluded))
 	if o := terms.Objective; o != nil {
 		if ratio, ok := o.Ratio(); ok {
-			s.put(f.objectiveRatio, ratio, name)
+			s.put(f.objectiveRatio, f.plain, ratio)
 		}
 		if o.MTBO > 0 {
-			s.put(f.objectiveMTBO, float64(o.MTBO), name)
+			s.put(f.objectiveMTBO, f.plain, float64(o.MTBO))
 		}
 	}
 	return excluded
 }
 
 // figures leaves out those of a period with no counted time: a ratio of 1 would claim what nobody saw.
-func (s *scrape) figures(f *subjectFamilies, t timeline.Totals, o *contract.Objective, labels ...string) {
+func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over report.Period, t timeline.Totals, o *contract.Objective) {
 	ratio, counted := t.AR()
 	if !counted {
 		return
@@ -249,15 +235,16 @@ func (s *scrape) figures(f *subjectFamilies, t timeline.Totals, o *contract.Obje
 	if !failed {
 		mtbo = math.Inf(1)
 	}
-	s.put(f.ratio, ratio, labels...)
-	s.put(f.mtbo, mtbo, labels...)
+	labels := f.from[p].over[over.Kind]
+	s.put(f.ratio, labels, ratio)
+	s.put(f.mtbo, labels, mtbo)
 	if o == nil {
 		return
 	}
 	met, _ := o.Met(t)
-	s.put(f.met, zeroOne(met), labels...)
+	s.put(f.met, labels, zeroOne(met))
 	if left, ok := o.Budget(t); ok {
-		s.put(f.budget, float64(left), labels...)
+		s.put(f.budget, labels, float64(left))
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -76,8 +75,10 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 			}
 		}),
 	)...)
-	if err != nil {
-		return nil, fmt.Errorf("connect to %s: %s", Redact(url), Redact(err.Error()))
+	if err != nil && b.name != url { // the error may quote any part of it
+		return nil, fmt.Errorf("connect to %s: the URL cannot be read; percent-encode its password, or give that in a file", b.name)
+	} else if err != nil {
+		return nil, fmt.Errorf("connect to %s: %w", url, err)
 	}
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout))
 	if err != nil {
@@ -127,10 +128,14 @@ func (b *Bus) await(ctx context.Context, patience time.Duration) error {
 	}
 }
 
-var userInfo = regexp.MustCompile(`(^|://|,)[^,/]*@`)
-
-// Redact removes users, passwords and tokens from the URLs in text.
-func Redact(text string) string { return userInfo.ReplaceAllString(text, "$1") }
+// Redact removes users, passwords and tokens from a list of URLs, whatever characters those hold.
+func Redact(urls string) string {
+	parts := strings.Split(urls, "://")
+	for i, part := range parts {
+		parts[i] = part[strings.LastIndexByte(part, '@')+1:]
+	}
+	return strings.Join(parts, "://")
+}
 
 // CheckSource returns why name cannot end a subject, if it cannot.
 func CheckSource(name string) error {

@@ -83,6 +83,12 @@ func (g *gate) Check(client server.ClientAuthentication) bool {
 	return true
 }
 
+// CheckLogin returns why the secrets that a login names cannot be read, if they cannot.
+func CheckLogin(l access.Login) error {
+	_, err := loginOptions(l)
+	return err
+}
+
 // loginOptions reads the secrets that a login names.
 func loginOptions(l access.Login) (options []nats.Option, err error) {
 	if config, err := l.TLS.Client(); err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -19,6 +20,9 @@ func ReadLog(ctx context.Context, bus *Bus, partition string, visit func(entry *
 	stream, err := bus.js.Stream(ctx, l.stream())
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return fmt.Errorf("%s has no log of partition %q", bus.name, partition)
+	}
+	if errors.Is(bus.conn.LastError(), nats.ErrPermissionViolation) {
+		return fmt.Errorf("this login may not read the log at %s: use that of an admin", bus.name)
 	}
 	if err == nil {
 		err = l.readAll(ctx, bus, stream, visit)

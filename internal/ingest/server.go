@@ -41,8 +41,13 @@ type ServerOptions struct {
 	AllowAnonymous bool // it may listen beyond loopback without TLS and users
 }
 
-// Embed starts a server that stores its streams under o.Dir.
-func Embed(o ServerOptions, log *zap.Logger) (*Server, error) {
+// Check returns why a server would be refused, without starting one.
+func (o ServerOptions) Check() error {
+	_, err := newServer(o, zap.NewNop())
+	return err
+}
+
+func newServer(o ServerOptions, log *zap.Logger) (*Server, error) {
 	address, err := net.ResolveTCPAddr("tcp", o.Listen)
 	if err != nil {
 		return nil, err
@@ -64,6 +69,15 @@ func Embed(o ServerOptions, log *zap.Logger) (*Server, error) {
 			return nil, err
 		}
 		s.options.CustomClientAuthentication = s.gate
+	}
+	return s, nil
+}
+
+// Embed starts a server that stores its streams under o.Dir.
+func Embed(o ServerOptions, log *zap.Logger) (*Server, error) {
+	s, err := newServer(o, log)
+	if err != nil {
+		return nil, err
 	}
 	if err := s.start(); err != nil {
 		return nil, fmt.Errorf("start NATS on %s: %w", o.Listen, err)

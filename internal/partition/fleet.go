@@ -123,6 +123,10 @@ func (f Fleet) Rejects(ctx context.Context) ([]Reject, error) {
 	return all[:min(len(all), keptRejects)], nil
 }
 
+func (p *Partition) connection(v engine.View) report.Connection {
+	return report.Connection{View: v, Partition: p.name, Archive: p.ledger}
+}
+
 // pageSize is how many connections the owner copies in one go: about a tenth of a millisecond's work.
 const pageSize = 1024
 
@@ -136,7 +140,7 @@ func (f Fleet) Each(ctx context.Context, visit func(*report.Connection) error) e
 			err := p.call(ctx, func() {
 				page, count = page[:0], p.engine.Len()
 				for v := range p.engine.Views(from, min(from+pageSize, count)) {
-					page = append(page, report.Connection{View: v, Archive: p.ledger})
+					page = append(page, p.connection(v))
 				}
 			})
 			for i := 0; err == nil && i < len(page); i++ {
@@ -158,7 +162,7 @@ func (f Fleet) Lookup(ctx context.Context, names []string, visit func(*report.Co
 			err := p.call(ctx, func() {
 				for _, name := range names {
 					if v, ok := p.engine.View(name); ok {
-						page = append(page, report.Connection{View: v, Archive: p.ledger})
+						page = append(page, p.connection(v))
 					}
 				}
 			})
@@ -168,6 +172,35 @@ func (f Fleet) Lookup(ctx context.Context, names []string, visit func(*report.Co
 			if err != nil {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+// Sift has the owner show each connection's pulse to wanted, which must be as
+// quick as can be, and passes a snapshot of those that it wants to visit.
+func (p *Partition) Sift(ctx context.Context, wanted func(id int, pulse *engine.Pulse) bool, visit func(id int, c *report.Connection)) error {
+	// A turn of the owner is a millisecond or two. Each may have to wait for a message to be judged.
+	const pulses, views = 64 * pageSize, 4 * pageSize
+	var ids []int
+	var page []report.Connection
+	for next, count := 0, 1; next < count; {
+		err := p.call(ctx, func() {
+			ids, page, count = ids[:0], page[:0], p.engine.Len()
+			var pulse engine.Pulse
+			for end := min(next+pulses, count); next < end && len(page) < views; next++ {
+				if p.engine.Pulse(next, &pulse) && wanted(next, &pulse) {
+					for v := range p.engine.Views(next, next+1) {
+						ids, page = append(ids, next), append(page, p.connection(v))
+					}
+				}
+			}
+		})
+		if err != nil {
+			return err
+		}
+		for i, id := range ids {
+			visit(id, &page[i])
 		}
 	}
 	return nil

@@ -19,6 +19,23 @@ func NewSetting(cfg *config.Config) *Setting {
 	return &Setting{cfg, &report.Running{Contract: cfg.Contract}}
 }
 
+// Current returns the periods of the gauges that hold now.
+func (s *Setting) Current(now int64) (periods []report.Period) {
+	for _, kind := range s.Periods {
+		periods = append(periods, report.Current(kind, now, s.Zone))
+	}
+	return periods
+}
+
+// Members returns those of some paths.
+func (f Fleet) Members(ctx context.Context, paths []contract.Path) (report.Members, error) {
+	members := report.NewMembers(paths)
+	return members, f.Lookup(ctx, members.Names(), func(c *report.Connection) error {
+		members.Offer(c)
+		return nil
+	})
+}
+
 // Report returns the answer to q, ready to be written.
 func (f Fleet) Report(ctx context.Context, q report.Query, terms *contract.Contract) (*report.Report, error) {
 	status, err := f.Status(ctx)
@@ -43,11 +60,10 @@ func (f Fleet) Rank(ctx context.Context, census report.Census, setting *Setting)
 	}
 	ranker := report.NewRanker(census, setting.Running, Covered(status))
 	paths := ranker.Paths()
-	members := report.NewMembers(paths)
-	err = f.Each(ctx, func(c *report.Connection) error {
-		members.Offer(c)
-		return ranker.Add(ctx, c)
-	})
+	members, err := f.Members(ctx, paths)
+	if err == nil {
+		err = f.Each(ctx, func(c *report.Connection) error { return ranker.Add(ctx, c) })
+	}
 	for i := 0; err == nil && i < len(paths); i++ {
 		err = ranker.AddPath(ctx, &paths[i], members)
 	}

@@ -52,11 +52,7 @@ func (r *Report) Accounts(ctx context.Context, detail Detail) (accounts []*Accou
 		for i, period := range r.periods {
 			a.Periods = append(a.Periods, PeriodFigures{period, h.figures(period, meters[i].Totals)})
 		}
-		var whole timeline.Meter // an outage may count in several periods
-		for s := range h.spans {
-			whole.Measure(s, h.Excluded)
-		}
-		a.Figures = h.figures(r.span, whole.Totals)
+		a.Figures = h.whole(r.span)
 
 		for o := range timeline.Outages(h.spans, h.Excluded) {
 			a.Latest = append(a.Latest, o)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/availd/availd/internal/contract"
@@ -19,7 +20,8 @@ type Archive interface {
 // A Connection is a snapshot of one, with all of its history in reach.
 type Connection struct {
 	engine.View
-	Archive Archive // may be nil if its engine has stored nothing
+	Partition string
+	Archive   Archive // may be nil if its engine has stored nothing
 }
 
 // Spans returns those in r, from a perspective.
@@ -49,6 +51,9 @@ func NewMembers(paths []contract.Path) Members {
 	return m
 }
 
+// Names lists the members.
+func (m Members) Names() []string { return slices.Collect(maps.Keys(m)) }
+
 // Offer keeps a copy of c if it is a member.
 func (m Members) Offer(c *Connection) {
 	if _, member := m[c.Name]; member {
@@ -69,14 +74,4 @@ func (m Members) Spans(ctx context.Context, path *contract.Path, r timeline.Rang
 		}
 	}
 	return path.Spans(members), nil
-}
-
-// Totals returns those of a path in r, after exclusions.
-func (m Members) Totals(ctx context.Context, path *contract.Path, r timeline.Range, excluded timeline.Mask) (timeline.Totals, error) {
-	spans, err := m.Spans(ctx, path, r)
-	var meter timeline.Meter
-	for _, span := range spans {
-		meter.Measure(span, excluded)
-	}
-	return meter.Totals, err
 }

@@ -38,8 +38,14 @@ func (f Figures) Availability() string {
 
 // Coverage is the share of the time in service that was observed.
 func (f Figures) Coverage() string {
+	if seen := f.Observed(); seen > 0 && seen*999 < f.Unobserved {
+		return "<0.1%"
+	}
 	return display.Percent(f.Observed(), f.Observed()+f.Unobserved, 1)
 }
+
+// Patchy reports whether over a tenth of the time in service went unobserved.
+func (f Figures) Patchy() bool { return 9*f.Unobserved > f.Observed() }
 
 // Between is the mean time between outages.
 func (f Figures) Between() string { return mean(f.Available, f.Outages) }

@@ -8,13 +8,14 @@ import (
 // A Format is a way to write a report.
 type Format struct {
 	ContentType string
+	totals      bool // a row for the whole range leads those of the periods
 	encoder     func(*bufio.Writer, *Report) encoder
 }
 
 var formats = map[string]*Format{
-	"text": {"text/plain; charset=utf-8", newTextEncoder},
-	"json": {"application/json", newJSONEncoder},
-	"csv":  {"text/csv; charset=utf-8", newCSVEncoder},
+	"text": {"text/plain; charset=utf-8", false, newTextEncoder},
+	"json": {"application/json", false, newJSONEncoder},
+	"csv":  {"text/csv; charset=utf-8", false, newCSVEncoder},
 	"html": wholeStatement,
 }
 

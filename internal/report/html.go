@@ -19,7 +19,7 @@ var statement = theme.Parse(statementFile, "statement.html")
 // Statement returns the format of an SLA statement: one HTML file that needs no
 // other. It starts with controls, and each of its tables stops after limit lines.
 func Statement(controls template.HTML, limit int) *Format {
-	return &Format{"text/html; charset=utf-8", func(w *bufio.Writer, r *Report) encoder {
+	return &Format{"text/html; charset=utf-8", true, func(w *bufio.Writer, r *Report) encoder {
 		e := &htmlEncoder{w: w, limit: limit, sheet: sheet{
 			layout: r.layout(), Controls: controls, Query: r.query, Range: r.span, Made: time.Now().Unix(),
 			Clock: theme.Clock{Zone: r.query.Zone},
@@ -97,7 +97,7 @@ func (e *htmlEncoder) row(r *row) {
 	}
 	l := lineOf(r.subject)
 	l.Figures, l.Period, l.Method = r.Figures, r.Range, r.judge.Method
-	if r.history != nil && r.From == e.sheet.Range.From {
+	if r.history != nil && r.Range == e.sheet.Range {
 		l.Strip = r.history.strip(e.sheet.Range, theme.SmallStrip)
 	}
 	e.write("row", l)

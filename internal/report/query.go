@@ -3,6 +3,7 @@ package report
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -76,6 +77,17 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 
 func (q Query) selects(name string) bool {
 	return (q.Match == "" || q.Match.Matches(name)) && (q.Names == nil || slices.Contains(q.Names, name))
+}
+
+// groupsOf yields those that a rule's connections count in. A name or a group would only be repeated as the whole fleet.
+func (q Query) groupsOf(rule *profile.Rule) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for name := range rule.Groups {
+			if q.Names == nil && (q.Group == "" || q.Group == profile.GroupAll || q.Group == name) && !yield(name) {
+				return
+			}
+		}
+	}
 }
 
 func inGroup(rule *profile.Rule, group string) bool {

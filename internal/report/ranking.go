@@ -25,6 +25,7 @@ type Census struct {
 type Ranking struct {
 	Fleet   int                // connections, whether selected or not
 	Counts  [NumConditions]int // of the connections that Search and Group select
+	Paths   [NumConditions]int // likewise
 	Groups  []string           // all that there are, in order
 	Matches int                // connections and paths
 	Worst   []Rank             // the first Limit of those
@@ -58,6 +59,7 @@ func (a Rank) urgency() Condition {
 func (r *Ranking) Merge(other *Ranking, limit int) {
 	for condition, n := range other.Counts {
 		r.Counts[condition] += n
+		r.Paths[condition] += other.Paths[condition]
 	}
 	r.Groups = slices.Compact(slices.Sorted(slices.Values(append(r.Groups, other.Groups...))))
 	r.Fleet += other.Fleet
@@ -106,8 +108,8 @@ func (r *Ranker) Add(ctx context.Context, c *Connection) error {
 		return nil
 	}
 	terms := r.terms.Terms(c.Name)
-	totals, err := r.running.Totals(ctx, c, timeline.Network, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: c.Name, Condition: condition}, Figures{Totals: totals, Objective: terms.Objective})
+	m, err := r.running.Meter(ctx, c, timeline.Network, r.census.Period, terms.Excluded)
+	r.rank(Rank{Name: c.Name, Condition: condition}, Figures{Totals: m.Totals, Objective: terms.Objective})
 	return err
 }
 
@@ -119,12 +121,12 @@ func (r *Ranker) Paths() []contract.Path {
 // AddPath ranks a path.
 func (r *Ranker) AddPath(ctx context.Context, path *contract.Path, members Members) error {
 	condition := r.present.path(path, members).Condition
-	if !r.wants(condition) {
+	if r.ranking.Paths[condition]++; !r.wants(condition) {
 		return nil
 	}
 	terms := r.terms.Terms(path.Name)
-	totals, err := members.Totals(ctx, path, r.census.Period.Range, terms.Excluded)
-	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, Figures{Totals: totals, Objective: terms.Objective})
+	m, err := r.running.PathMeter(ctx, path, members, r.census.Period, terms.Excluded)
+	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, Figures{Totals: m.Totals, Objective: terms.Objective})
 	return err
 }
 

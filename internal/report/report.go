@@ -93,7 +93,7 @@ func (r *Report) Add(c *Connection) error {
 	r.conns = append(r.conns, new(*c))
 	for p := range c.Perspectives {
 		r.series++
-		for name := range c.Rule.Groups {
+		for name := range r.query.groupsOf(c.Rule) {
 			if r.groups[name] == nil {
 				r.groups[name] = new(group)
 			}
@@ -111,6 +111,9 @@ func (r *Report) checkSize() error {
 	}
 	return nil
 }
+
+// Empty reports whether r has neither a connection nor a path.
+func (r *Report) Empty() bool { return len(r.conns)+len(r.paths) == 0 }
 
 // Write writes the answer, once. If that fails, what has been written is incomplete.
 func (r *Report) Write(ctx context.Context, w io.Writer) error {

@@ -2,6 +2,8 @@ package report
 
 import (
 	"context"
+	"iter"
+	"slices"
 	"sync"
 	"time"
 
@@ -20,7 +22,8 @@ type Running struct {
 }
 
 type runningKey struct {
-	conn        string
+	name        string
+	path        bool
 	perspective timeline.Perspective
 	period      calendar.Period
 }
@@ -50,35 +53,69 @@ func (run *Running) Read(covered timeline.Range, now int64) *contract.Reading {
 	return run.Contract.Read(timeline.Range{From: within.From - margin, To: within.To + margin})
 }
 
-// Totals returns those of c over a period, after exclusions.
-func (run *Running) Totals(ctx context.Context, c *Connection, p timeline.Perspective, over Period, excluded timeline.Mask) (timeline.Totals, error) {
+// Meter returns one that has had the spans of c in a period.
+func (run *Running) Meter(ctx context.Context, c *Connection, p timeline.Perspective, over Period, excluded timeline.Mask) (timeline.Meter, error) {
 	t := &c.Timelines[p]
 	if over.Kind == calendar.Total && excluded.Empty() {
-		return t.Totals(), nil
+		return t.Meter(), nil
 	}
-	r := reading{Range: timeline.Range{From: over.From, To: over.From}}
-	if stored := min(t.Stored(), over.To); stored > over.From {
-		key := runningKey{c.Name, p, over.Kind}
-		if known := run.get(key); known.From == over.From {
-			r = known
-		}
-		if r.To < stored {
-			spans, err := c.Spans(ctx, p, timeline.Range{From: r.To, To: stored})
-			if err != nil {
-				return timeline.Totals{}, err
-			}
-			for s := range spans {
-				r.Measure(s, excluded)
-			}
-			r.To = stored
-			run.put(key, r)
-		}
-	}
+	r, err := run.upTo(t.Stored(), runningKey{c.Name, false, p, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
+		return c.Spans(ctx, p, r)
+	})
 	m := r.Meter
 	for s := range t.Spans(timeline.Range{From: r.To, To: over.To}) {
 		m.Measure(s, excluded)
 	}
-	return m.Totals, nil
+	return m, err
+}
+
+// PathMeter returns one that has had the spans of a path in a period.
+func (run *Running) PathMeter(ctx context.Context, path *contract.Path, members Members, over Period, excluded timeline.Mask) (timeline.Meter, error) {
+	final := timeline.All.To // every member has decided the time before
+	for _, name := range path.Members() {
+		if c := members[name]; c != nil {
+			final = min(final, c.Timelines[timeline.Network].Last().End)
+		} else {
+			final = 0
+		}
+	}
+	r, err := run.upTo(final, runningKey{path.Name, true, timeline.Network, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
+		spans, err := members.Spans(ctx, path, r)
+		return slices.Values(spans), err
+	})
+	if err != nil {
+		return r.Meter, err
+	}
+	spans, err := members.Spans(ctx, path, timeline.Range{From: r.To, To: over.To})
+	for _, s := range spans {
+		r.Measure(s, excluded)
+	}
+	return r.Meter, err
+}
+
+// upTo returns a reading from the start of a period up to a second before which nothing will change.
+func (run *Running) upTo(final int64, key runningKey, over Period, excluded timeline.Mask, read func(timeline.Range) (iter.Seq[timeline.Span], error)) (reading, error) {
+	r := reading{Range: timeline.Range{From: over.From, To: over.From}}
+	if final = min(final, over.To); final <= over.From {
+		return r, nil
+	}
+	// Another query may have had a later snapshot, which this one must not run ahead to.
+	if known := run.get(key); known.From == over.From && known.To <= final {
+		r = known
+	}
+	if r.To == final {
+		return r, nil
+	}
+	spans, err := read(timeline.Range{From: r.To, To: final})
+	if err != nil {
+		return r, err
+	}
+	for s := range spans {
+		r.Measure(s, excluded)
+	}
+	r.To = final
+	run.put(key, r)
+	return r, nil
 }
 
 func (run *Running) get(key runningKey) reading {

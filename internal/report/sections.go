@@ -56,14 +56,23 @@ type group [timeline.NumPerspectives]struct {
 }
 
 func (r *Report) writeRows(ctx context.Context, out encoder) error {
-	meters := make([]timeline.Meter, len(r.periods))
+	ranges, meters := r.periods, make([]timeline.Meter, len(r.periods))
+	if r.query.Format.totals && len(ranges) > 1 {
+		ranges = append([]timeline.Range{r.span}, ranges...)
+	}
 	err := r.each(ctx, func(h *history) {
 		r.measure(h, meters)
-		for i, period := range r.periods {
-			s, eras := h.figures(period, meters[i].Totals), h.eras(period)
+		for i, period := range ranges {
+			var s Figures
+			if nth := i - (len(ranges) - len(meters)); nth >= 0 {
+				s = h.figures(period, meters[nth].Totals)
+			} else {
+				s = h.whole(period)
+			}
+			eras := h.eras(period)
 			out.row(&row{h.subject, period, s, eras[len(eras)-1].Judge, h})
 			if h.conn != nil {
-				r.addToGroups(h, i, s)
+				r.addToGroups(h, i, len(ranges), s)
 			}
 		}
 	})
@@ -73,13 +82,13 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 
 	// The group of all connections comes last, as a table's total does.
 	names := slices.DeleteFunc(slices.Sorted(maps.Keys(r.groups)), func(name string) bool { return name == profile.GroupAll })
-	if len(r.groups) > 0 {
+	if r.groups[profile.GroupAll] != nil {
 		names = append(names, profile.GroupAll)
 	}
 	for _, name := range names {
 		for p, sums := range r.groups[name] {
 			for i, s := range sums.periods {
-				out.row(&row{subject: subject{kindGroup, name, timeline.Perspective(p)}, Range: r.periods[i], Figures: s})
+				out.row(&row{subject: subject{kindGroup, name, timeline.Perspective(p)}, Range: ranges[i], Figures: s})
 			}
 		}
 	}
@@ -90,6 +99,15 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 func (h *history) figures(r timeline.Range, t timeline.Totals) Figures {
 	excluded := h.Excluded.Within(r)
 	return Figures{t, r.Seconds() - t.Observed() - excluded, excluded, h.Objective, slices.ContainsFunc(h.eras(r), isExchange)}
+}
+
+// whole returns the figures of all of h, in which an outage counts once though it may in several periods.
+func (h *history) whole(r timeline.Range) Figures {
+	var m timeline.Meter
+	for s := range h.spans {
+		m.Measure(s, h.Excluded)
+	}
+	return h.figures(r, m.Totals)
 }
 
 func isExchange(era engine.Era) bool { return era.Partial }
@@ -109,11 +127,11 @@ func (r *Report) measure(h *history, meters []timeline.Meter) {
 	}
 }
 
-func (r *Report) addToGroups(h *history, period int, s Figures) {
-	for name := range h.conn.Rule.Groups {
+func (r *Report) addToGroups(h *history, period, periods int, s Figures) {
+	for name := range r.query.groupsOf(h.conn.Rule) {
 		sums := &r.groups[name][h.perspective]
 		if sums.periods == nil {
-			sums.periods = make([]Figures, len(r.periods))
+			sums.periods = make([]Figures, periods)
 		}
 		sums.periods[period].add(s)
 	}

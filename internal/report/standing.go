@@ -30,6 +30,7 @@ type Standing struct {
 	Condition Condition
 	Since     int64          // 0 if it is not known
 	Cause     timeline.Cause // of unavailability, also under an exclusion
+	Silent    int64          // for how long nothing has been heard of one that is unavailable, if that is unusual
 }
 
 // A present tells how things stand at one second.
@@ -51,12 +52,15 @@ func (p present) connection(c *Connection) Standing {
 
 // judged is how c stands before exclusions. An outage lasts until something is seen to end it.
 func (p present) judged(c *Connection) Standing {
+	silent := p.now > c.LastObserved+c.Patience
 	switch last := c.Timelines[timeline.Network].Last(); {
+	case c.Unavailable && silent:
+		return Standing{Unavailable, c.Since, c.Cause, p.now - c.LastObserved - 1}
 	case c.Unavailable:
-		return Standing{Unavailable, c.Since, c.Cause}
+		return Standing{Unavailable, c.Since, c.Cause, 0}
 	case c.LastObserved == 0:
 		return Standing{Condition: Unobserved}
-	case p.now > c.LastObserved+c.Patience:
+	case silent:
 		return Standing{Condition: Unobserved, Since: c.LastObserved + 1}
 	case last.Seconds() == 0:
 		return Standing{Condition: Starting}
@@ -84,6 +88,9 @@ func (p present) path(path *contract.Path, members Members) Standing {
 				standing = Standing{Condition: condition, Cause: span.Cause}
 			}
 		}
+	}
+	if standing.Cause != "" {
+		standing.Cause = "member " + standing.Cause
 	}
 	return p.underTerms(path.Name, standing)
 }

@@ -76,7 +76,7 @@ func (e *textEncoder) row(r *row) {
 		put("FROM", e.clock(r.From))
 	}
 	put(">AVAILABILITY", r.Availability())
-	put(">OBSERVED", r.Coverage())
+	put(">OBSERVED", display.Percent(r.Observed(), r.Observed()+r.Unobserved, 1))
 	put(">UNAVAILABLE", display.Seconds(r.Unavailable))
 	put(">IDLE", display.Seconds(r.Idle))
 	if e.Excludes {

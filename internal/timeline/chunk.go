@@ -58,7 +58,7 @@ func (c Chunk) spans(r Range, yield func(Span) bool) bool {
 			}
 			s.Cause = cause
 		}
-		if s, ok := r.clip(s); ok && s.State != Unobserved && !yield(s) {
+		if s, ok := r.Clip(s); ok && s.State != Unobserved && !yield(s) {
 			return false
 		}
 	}

@@ -54,7 +54,7 @@ func quotient(n, d int64) (float64, bool) {
 // A Meter adds up spans that come in order.
 type Meter struct {
 	Totals
-	down bool
+	Down bool // an outage is under way
 }
 
 // Measure counts the seconds of s that are not excluded, and returns how many
@@ -68,11 +68,11 @@ func (m *Meter) Measure(s Span, excluded Mask) (seconds int64) {
 	case s.State == Available:
 		m.Available += seconds
 		m.Partial += s.Denied * float64(seconds)
-		m.down = false
+		m.Down = false
 	case s.State == Unavailable:
-		if m.Unavailable += seconds; !m.down {
+		if m.Unavailable += seconds; !m.Down {
 			m.Outages++
-			m.down = true
+			m.Down = true
 		}
 	}
 	return seconds
@@ -83,6 +83,7 @@ type Outage struct {
 	Start, End int64
 	Seconds    int64 // less than End − Start if other time lies inside
 	Cause      Cause
+	Open       bool // no available time follows among the spans
 }
 
 // Outages yields those of spans that come in order.
@@ -98,14 +99,14 @@ func Outages(spans iter.Seq[Span], excluded Mask) iter.Seq[Outage] {
 				}
 				o.End, o.Seconds = counted.To, o.Seconds+seconds
 			}
-			if !m.down && o.Seconds > 0 {
+			if !m.Down && o.Seconds > 0 {
 				if !yield(o) {
 					return
 				}
 				o = Outage{}
 			}
 		}
-		if o.Seconds > 0 {
+		if o.Open = true; o.Seconds > 0 {
 			yield(o)
 		}
 	}

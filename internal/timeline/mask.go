@@ -29,7 +29,8 @@ func (r Range) Union(s Range) Range {
 	return Range{min(r.From, s.From), max(r.To, s.To)}
 }
 
-func (r Range) clip(s Span) (clipped Span, ok bool) {
+// Clip returns the part of s that lies in r, if any does.
+func (r Range) Clip(s Span) (clipped Span, ok bool) {
 	s.Start, s.End = max(s.Start, r.From), min(s.End, r.To)
 	return s, s.Start < s.End
 }
@@ -55,6 +56,12 @@ func (m Mask) With(ranges []Range) Mask {
 
 // Empty reports whether m has no second.
 func (m Mask) Empty() bool { return len(m.own.ranges)+len(m.shared.ranges) == 0 }
+
+// Equal reports whether m and n are evidently the same: made in the same way, from the same shared ranges.
+func (m Mask) Equal(n Mask) bool {
+	a, b := m.shared.ranges, n.shared.ranges
+	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) && slices.Equal(m.own.ranges, n.own.ranges)
+}
 
 // Within returns how many seconds of r are in m.
 func (m Mask) Within(r Range) int64 {

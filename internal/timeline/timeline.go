@@ -109,6 +109,9 @@ func (t *Timeline) Last() Span { return t.last }
 // Totals returns the totals of all of t, stored spans included.
 func (t *Timeline) Totals() Totals { return t.totals }
 
+// Meter returns one that has had all of t, with nothing excluded.
+func (t *Timeline) Meter() Meter { return Meter{t.totals, t.outage != ""} }
+
 // Stored returns the second before which t's spans are in the ledger.
 func (t *Timeline) Stored() int64 { return t.stored }
 
@@ -130,7 +133,7 @@ func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
 				return
 			}
 		}
-		if s, ok := r.clip(t.last); t.Finished().spans(r, yield) && ok {
+		if s, ok := r.Clip(t.last); t.Finished().spans(r, yield) && ok {
 			yield(s)
 		}
 	}

@@ -26,13 +26,13 @@ func TestOtherTimeInsideAnOutageIsConcatenatedAway(t *testing.T) {
 	if want := (Totals{Available: 20, Unavailable: 22, Idle: 5, Outages: 2}); totals != want || h.Totals() != want {
 		t.Errorf("measured %+v, counted %+v, want %+v", totals, h.Totals(), want)
 	}
-	if want := []Outage{{10, 40, 20, "first"}, {50, 52, 2, "third"}}; !slices.Equal(outages, want) {
+	if want := []Outage{{10, 40, 20, "first", false}, {50, 52, 2, "third", true}}; !slices.Equal(outages, want) {
 		t.Errorf("got %v, want %v", outages, want)
 	}
 }
 
 func TestARangeInsideAnOutageKeepsItsCause(t *testing.T) {
-	if outages := slices.Collect(Outages(history().Spans(Range{33, 45}), Mask{})); !slices.Equal(outages, []Outage{{33, 40, 7, "first"}}) {
+	if outages := slices.Collect(Outages(history().Spans(Range{33, 45}), Mask{})); !slices.Equal(outages, []Outage{{33, 40, 7, "first", false}}) {
 		t.Error(outages)
 	}
 }

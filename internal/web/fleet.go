@@ -10,6 +10,7 @@ import (
 
 	"github.com/availd/availd/internal/calendar"
 	"github.com/availd/availd/internal/config"
+	"github.com/availd/availd/internal/display"
 	"github.com/availd/availd/internal/report"
 	"github.com/availd/availd/internal/theme"
 	"github.com/availd/availd/internal/timeline"
@@ -34,9 +35,9 @@ type fleetPage struct {
 }
 
 type tile struct {
-	Label, Class, Link string
-	Count              int64
-	Chosen, Alarm      bool
+	Label, Class, Link, Paths string
+	Count                     int64
+	Chosen, Alarm             bool
 }
 
 // LinkTo returns the address of a row's page, over the range of this one.
@@ -121,9 +122,12 @@ func (p *fleetPage) count(ranking *report.Ranking, census report.Census) {
 			Label: c.String(), Class: c.String(), Link: p.link("state", c.String(), "page", ""), Count: n,
 			Chosen: census.Condition == c.String(), Alarm: c == report.Unavailable && n > 0,
 		})
+		if paths := ranking.Paths[c]; paths > 0 {
+			p.Tiles[len(p.Tiles)-1].Paths = display.Count(paths, "path")
+		}
 	}
 	p.Tiles[len(p.Tiles)-1].Label = "in maintenance"
-	p.Tiles = append(p.Tiles, tile{Label: "connections in all", Link: p.link("state", "", "page", ""), Count: all})
+	p.Tiles = append(p.Tiles, tile{Label: "in all", Link: p.link("state", "", "page", ""), Count: all})
 	p.Groups = groupOptions(census.Group, ranking.Groups)
 
 	number, pages := census.Limit/pageRows, (ranking.Matches+pageRows-1)/pageRows
@@ -178,6 +182,9 @@ func (rt *routes) emptyPage(w http.ResponseWriter, r *http.Request, f *frame) er
 	flags := "--nats-url " + rt.natsURL
 	if name := f.setting.Partitions[0]; name != config.DefaultPartition {
 		flags += " --partition " + name
+	}
+	if f.setting.NATS.TLS.CertFile != "" {
+		flags += " --nats-ca-file FILE"
 	}
 	if len(f.setting.NATS.Users) > 0 {
 		flags += " --nats-user NAME --nats-password-file FILE"

@@ -65,6 +65,9 @@ func (f *frame) Detail(s report.Standing) string {
 	} else if cause != "" {
 		parts = append(parts, "down: "+cause)
 	}
+	if s.Silent != 0 {
+		parts = append(parts, "unobserved for "+display.Seconds(s.Silent))
+	}
 	return strings.Join(parts, " · ")
 }
 

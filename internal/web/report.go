@@ -59,6 +59,9 @@ func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Q
 	if err != nil {
 		return err
 	}
+	if q.Names != nil && answer.Empty() {
+		return notFound{fmt.Errorf("there is no connection or path %q among those selected", q.Names[0])}
+	}
 
 	w.Header().Set("Content-Type", q.Format.ContentType)
 	body := &patientWriter{ResponseWriter: w}

@@ -79,6 +79,9 @@ func (p *subjectPage) read() (perspective timeline.Perspective, err error) {
 		return 0, fmt.Errorf("perspective: %q is neither network nor service", text)
 	}
 
+	p.query.Del("from_was")
+	p.query.Del("to_was")
+
 	// A range that ends now has no end in the form, so that it goes on growing.
 	if p.From = p.Clock.Format(localTime, p.Range.From); p.query.Get("to") != "" || p.Range.To < p.Now {
 		p.To = p.Clock.Format(localTime, p.Range.To)
@@ -114,9 +117,16 @@ func (p *subjectPage) readRange() (timeline.Range, error) {
 // timeParam turns a time of the wall clock into one that a report takes.
 func (p *subjectPage) timeParam(name string) string {
 	for _, layout := range []string{localTime, "2006-01-02T15:04"} {
-		if t, err := time.ParseInLocation(layout, p.query.Get(name), p.Clock.Zone); err == nil {
-			return t.Format(time.RFC3339)
+		t, err := time.ParseInLocation(layout, p.query.Get(name), p.Clock.Zone)
+		if err != nil {
+			continue
 		}
+		// An hour may come twice, so a field that was left alone keeps the second that it stood for.
+		was := p.query.Get(name + "_was")
+		if second, err := strconv.ParseInt(was, 10, 64); err == nil && p.Clock.Format(localTime, second) == t.Format(localTime) {
+			return was
+		}
+		return t.Format(time.RFC3339)
 	}
 	return p.query.Get(name)
 }
@@ -168,11 +178,6 @@ func (p *subjectPage) Earlier() string {
 		return ""
 	}
 	return p.Over(timeline.Range{From: p.Range.From, To: p.Latest[len(p.Latest)-1].Start})
-}
-
-// Lasts reports whether o is the outage that is under way.
-func (p *subjectPage) Lasts(o timeline.Outage) bool {
-	return p.Condition == report.Unavailable && o == p.Latest[0] && (p.Connection == nil && p.Range.To >= p.Now || p.Since != 0 && o.End > p.Since)
 }
 
 // Axis returns the times at each quarter of the timeline.

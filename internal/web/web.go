@@ -11,9 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promhttp"
-	dto "github.com/prometheus/client_model/go"
+	"github.com/klauspost/compress/gzhttp"
+	"github.com/klauspost/compress/gzip"
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/export"
@@ -34,14 +33,15 @@ func Handler(fleet partition.Fleet, metrics *export.Metrics, setting func() *par
 	rt := &routes{fleet, metrics, setting, natsURL, log}
 	mux := http.NewServeMux()
 	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "state", "period", "page"))
-	subject := rt.page("", rt.subjectPage, "name", "from", "to", "period", "by", "perspective")
+	subject := rt.page("", rt.subjectPage, "name", "from", "to", "from_was", "to_was", "period", "by", "perspective")
 	mux.Handle("GET /connection", subject)
 	mux.Handle("GET /path", subject)
 	mux.Handle("GET /statement", rt.page("statement", rt.statementPage, "period", "by", "match", "name", "group"))
 	mux.Handle("GET /rejects", rt.page("rejects", rt.rejectsPage))
 	mux.HandleFunc("GET /-/healthy", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "healthy") })
 	mux.HandleFunc("GET /-/ready", rt.ready)
-	mux.HandleFunc("GET /metrics", rt.scrape)
+	compress, _ := gzhttp.NewWrapper(gzhttp.CompressionLevel(gzip.BestSpeed)) // fails only for a bad option
+	mux.Handle("GET /metrics", compress(http.HandlerFunc(rt.scrape)))
 	mux.Handle("GET "+reportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "output", "spans"))
 	mux.Handle("GET /api/v1/connections", endpoint(rt.connections, "match", "after", "limit"))
 	mux.Handle("GET /api/v1/rejects", endpoint(rt.rejects))
@@ -72,8 +72,13 @@ func (rt *routes) scrape(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, fmt.Sprintf("detail: %q is neither full nor summary", detail), http.StatusBadRequest)
 		return
 	}
-	page := prometheus.GathererFunc(func() ([]*dto.MetricFamily, error) { return gather(r.Context()) })
-	promhttp.HandlerFor(page, promhttp.HandlerOpts{}).ServeHTTP(w, r)
+	page, err := gather(r.Context())
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusServiceUnavailable)
+		return
+	}
+	w.Header().Set("Content-Type", export.ContentType)
+	_ = page.Write(w) // fails only if the client has left
 }
 
 // An apiError is the body of any answer of the API that is not a success.

@@ -34,8 +34,8 @@ func fleet() board {
 	const each = `connection!=""`
 	group := func(metric, labels string) string { return freshest("group", "group_"+metric, labels) }
 	return board{"fleet", "availd: fleet", []variable{period}, []panel{
-		one(stat, "Connections", count, 5, "", "sum(availd_group_connections{group=\"all\", "+daemon+"})"),
-		one(stat, "Unavailable", count, 5, "", "sum(availd_group_unavailable_connections{group=\"all\", "+daemon+"})"),
+		one(stat, "Connections", count, 5, "", group("connections", `group="all"`)),
+		one(stat, "Unavailable, excluded or not", count, 5, "", group("unavailable_connections", `group="all"`)),
 		one(stat, "Unobserved for ten minutes", count, 5, "", "sum(time() - "+freshest("connection", "last_observed_timestamp_seconds", each)+" > bool 600)"),
 		one(stat, "Excluded", count, 4, "", "sum("+freshest("connection", "excluded", each)+")"),
 		one(stat, "Availability", ratio, 5, "", group("availability_ratio", figures+`, group="all"`)),
@@ -72,10 +72,10 @@ func health() board {
 	rate := func(metric string) string { return "rate(" + of(metric) + "[$__rate_interval])" }
 	return board{"health", "availd: daemon", nil, []panel{
 		one(stat, "Daemons down", count, 6, "", "sum(1 - "+of("up")+")"),
-		one(stat, "Partitions stalled", count, 6, "", "sum("+of("availd_ingest_stalled")+")"),
+		one(stat, "Partitions stalled", count, 6, "", "sum(max by (partition) ("+of("availd_ingest_stalled")+"))"),
 		one(stat, "Ledgers failing", count, 6, "", "sum("+of("availd_checkpoint_failing")+")"),
-		one(stat, "Holes in the log", count, 6, "", "sum("+of("availd_log_holes_total")+")"),
-		one(graph, "Records a second", count, 8, "{{outcome}}", "sum by (outcome) ("+rate("availd_records_total")+")"),
+		one(stat, "Holes in the log", count, 6, "", "sum(max by (partition) ("+of("availd_log_holes_total")+"))"),
+		one(graph, "Records a second", count, 8, "{{outcome}}", "sum by (outcome) (max by (partition, outcome) ("+rate("availd_records_total")+"))"),
 		one(graph, "Lag", seconds, 8, partition, of("availd_ingest_lag_seconds")),
 		one(graph, "Age of the checkpoint", seconds, 8, partition, "time() - "+of("availd_checkpoint_timestamp_seconds")),
 		one(graph, "Retention left", seconds, 8, partition, of("availd_retention_left_seconds")),

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// The peer is what an operator would do without availd: have Prometheus scrape
+// counters each second, and write the ten-second rule in PromQL.
+const (
+	peerConfig = `
+global: {scrape_interval: 1s}
+rule_files: [rules.yml]
+scrape_configs: [{job_name: counters, static_configs: [{targets: [%q]}]}]`
+
+	peerRules = `
+groups:
+  - name: i357
+    interval: 1s
+    rules:
+      - {record: ses, expr: 'idelta(lost_total[3s]) / idelta(sent_total[3s]) > bool 1/1024'}
+      - {record: down, expr: '(min_over_time(ses[9500ms]) == 1) or (max_over_time(ses[9500ms]) == 0) or down'}`
+
+	peerConnections = 5000
+)
+
+// A cost is that of one connection.
+type cost struct{ micros, bytes float64 } // of CPU in each second; resident
+
+func (c cost) String() string { return fmt.Sprintf("%.2f µs, %.1f KiB", c.micros, c.bytes/1024) }
+
+func (b *bench) peer(ctx context.Context) (c cost, err error) {
+	target, stop, err := serve(ctx, func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "text/plain; version=0.0.4")
+		sent := time.Now().UnixMilli() % 1e8 * 8
+		for i := range peerConnections {
+			fmt.Fprintf(w, "sent_total{conn=\"vc-%d\"} %d\nlost_total{conn=\"vc-%[1]d\"} 0\n", i, sent)
+		}
+	})
+	if err != nil {
+		return c, err
+	}
+	defer stop()
+	free, err := listen(ctx)
+	if err != nil {
+		return c, err
+	}
+	config := filepath.Join(b.dir, "prometheus.yml")
+	if err := errors.Join(free.Close(), os.WriteFile(config, fmt.Appendf(nil, peerConfig, target), 0o600),
+		os.WriteFile(filepath.Join(b.dir, "rules.yml"), []byte(peerRules), 0o600)); err != nil {
+		return c, err
+	}
+	p, err := start(ctx, io.Discard, "prometheus", "--config.file", config, "--storage.tsdb.path", filepath.Join(b.dir, "tsdb"), "--web.listen-address", free.Addr().String())
+	if err != nil {
+		return c, err
+	}
+	defer p.stop()
+
+	p.http = "http://" + free.Addr().String()
+	if err := await(ctx, func() error {
+		var answer bytes.Buffer
+		if err := p.get(ctx, "/api/v1/query?query=count(down)", &answer); err != nil || bytes.Contains(answer.Bytes(), fmt.Appendf(nil, `"%d"`, peerConnections)) {
+			return err
+		}
+		return fmt.Errorf("the peer does not judge every connection: %s", &answer)
+	}); err != nil {
+		return c, err
+	}
+	const seconds = 20
+	time.Sleep(10 * time.Second) // until its window is full
+	before := p.cpu()
+	time.Sleep(seconds * time.Second)
+	memory, _ := p.memory()
+	return cost{(p.cpu() - before) / seconds / peerConnections * 1e6, memory / peerConnections}, nil
+}

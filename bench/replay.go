@@ -1,0 +1,120 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// A usage is what one run took.
+type usage struct {
+	took time.Duration
+	peak float64
+}
+
+func (b *bench) replay(ctx context.Context) error {
+	file, connections, seconds := filepath.Join(b.dir, "records.ndjson"), b.million/1000, 1000
+	var runs [3]usage
+	for i, size := range [][2]int{{connections, seconds}, {connections, 10 * seconds}, {10 * connections, seconds}} {
+		if err := writeRecords(file, size[0], size[1]); err != nil {
+			return err
+		}
+		var err error
+		if runs[i], err = best(func() (usage, error) { return b.replayOnce(ctx, file) }); err != nil {
+			return err
+		}
+	}
+	decoding, err := best(func() (usage, error) { return decode(file) })
+	if err != nil {
+		return err
+	}
+
+	ours := runs[2].took
+	b.judge("replay of "+count(10*connections*seconds)+" records",
+		fmt.Sprintf("%s, %.1f times faster than encoding/json", ours.Round(10*time.Millisecond), float64(decoding.took)/float64(ours)), "2", decoding.took >= 2*ours)
+	for i, what := range []string{"history", "connections"} {
+		slower, larger := float64(runs[i+1].took)/float64(runs[0].took), runs[i+1].peak/runs[0].peak
+		b.judge("  ten times the "+what, fmt.Sprintf("%.1f times the time, %.1f the memory", slower, larger), "about 10: 12", max(slower, larger) <= 12)
+	}
+	return nil
+}
+
+// best returns the quickest of three runs.
+func best(run func() (usage, error)) (least usage, err error) {
+	for i := range 3 {
+		u, err := run()
+		if err != nil {
+			return u, err
+		}
+		if i == 0 || u.took < least.took {
+			least = u
+		}
+	}
+	return least, nil
+}
+
+// writeRecords gives every tenth connection an outage in each hundred seconds.
+func writeRecords(path string, connections, seconds int) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	out, f := bufio.NewWriter(file), newFeed(connections)
+	for f.next = 1772323200; err == nil && f.sent < connections*seconds; {
+		f.failing = f.next%100 >= 80
+		err = f.second(func(message []byte) error {
+			_, err := out.Write(message)
+			return err
+		})
+	}
+	return errors.Join(err, out.Flush(), file.Sync(), file.Close())
+}
+
+func (b *bench) replayOnce(ctx context.Context, file string) (u usage, err error) {
+	p, err := start(ctx, os.Stderr, b.availd, "replay", "--output", "json", file)
+	if err != nil {
+		return u, err
+	}
+	// The kernel's own account of a child's peak starts from that of its parent.
+	done := make(chan error)
+	go func() { done <- p.cmd.Wait() }()
+	for poll := time.Tick(20 * time.Millisecond); ; {
+		select {
+		case err := <-done:
+			u.took = time.Since(p.started)
+			return u, err
+		case <-poll:
+			_, peak := p.memory()
+			u.peak = max(u.peak, peak)
+		}
+	}
+}
+
+func decode(path string) (usage, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return usage{}, err
+	}
+	var record struct {
+		Conn   string `json:"conn"`
+		TS     int64  `json:"ts"`
+		Sent   uint64 `json:"sent"`
+		Lost   uint64 `json:"lost"`
+		Blocks uint64 `json:"blocks"`
+		SECB   uint64 `json:"secb"`
+	}
+	began := time.Now()
+	for in := json.NewDecoder(bufio.NewReaderSize(file, 1<<20)); err == nil; {
+		err = in.Decode(&record)
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return usage{took: time.Since(began)}, errors.Join(err, file.Close())
+}

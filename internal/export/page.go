@@ -1,0 +1,113 @@
+package export
+
+import (
+	"bufio"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	dto "github.com/prometheus/client_model/go"
+	"github.com/prometheus/common/expfmt"
+)
+
+// A Page is the series of one scrape. Prometheus's own registry takes some
+// hundred bytes and microseconds for each; a Page takes 12 bytes, and makes
+// the text only while it writes it. TestPageIsWhatPrometheusWouldWrite holds the two equal.
+type Page struct {
+	process  []*dto.MetricFamily
+	subjects []string // the names of connections, paths, groups and partitions, escaped
+	families []*family
+	columns  map[*family][]*column
+	index    map[columnKey]*column
+}
+
+// A column is the series that differ only in their subject.
+type column struct {
+	columnKey
+	subjects []int32
+	values   []float64
+}
+
+type columnKey struct {
+	*family
+	labels *labels
+}
+
+// labels are the text before and after the name of a series' subject. Those that are shared make fewer columns.
+type labels struct{ before, after string }
+
+var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
+
+// newLabels returns those of a subject, and others beside it, in order of their names.
+func newLabels(subject string, others map[string]string) *labels {
+	var l labels
+	for _, name := range slices.Sorted(maps.Keys(others)) {
+		if pair := name + `="` + escaper.Replace(others[name]) + `"`; name < subject {
+			l.before += pair + ","
+		} else {
+			l.after += "," + pair
+		}
+	}
+	return &labels{"{" + l.before + subject + `="`, `"` + l.after + "}"}
+}
+
+// noLabels go with the subject "".
+var noLabels = new(labels)
+
+func newPage() *Page {
+	return &Page{columns: map[*family][]*column{}, index: map[columnKey]*column{}}
+}
+
+// about makes name the subject of the series that follow.
+func (p *Page) about(name string) { p.subjects = append(p.subjects, escaper.Replace(name)) }
+
+func (p *Page) put(f *family, l *labels, value float64) {
+	c := p.index[columnKey{f, l}]
+	if c == nil {
+		if c = (&column{columnKey: columnKey{f, l}}); p.columns[f] == nil {
+			p.families = append(p.families, f)
+		}
+		p.index[c.columnKey], p.columns[f] = c, append(p.columns[f], c)
+	}
+	c.subjects, c.values = append(c.subjects, int32(len(p.subjects)-1)), append(c.values, value)
+}
+
+// ContentType is that of what Write writes.
+const ContentType = "text/plain; version=0.0.4; charset=utf-8"
+
+// Write writes p in Prometheus's text format. It may be called many times, at once.
+func (p *Page) Write(w io.Writer) error {
+	out := bufio.NewWriterSize(w, 64<<10)
+	for _, f := range p.families {
+		_, _ = out.WriteString("# HELP " + f.name + " " + f.help + "\n# TYPE " + f.name + " " + f.kind + "\n") // the next write fails too
+		for _, c := range p.columns[f] {
+			if err := c.write(out, p.subjects); err != nil {
+				return err
+			}
+		}
+	}
+	for _, f := range p.process {
+		if _, err := expfmt.MetricFamilyToText(out, f); err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}
+
+func (c *column) write(out *bufio.Writer, subjects []string) error {
+	var line, number []byte
+	line = append(append(line, c.name...), c.labels.before...)
+	head := len(line)
+	for i, value := range c.values {
+		if i == 0 || value != c.values[i-1] {
+			number = append(strconv.AppendFloat(append(number[:0], ' '), value, 'g', -1, 64), '\n')
+		}
+		line = append(append(append(line[:head], subjects[c.subjects[i]]...), c.labels.after...), number...)
+		if _, err := out.Write(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
