@@ -38,6 +38,7 @@ linters:
             - encoding/binary$
             - errors$
             - fmt$
+            - hash/maphash$
             - io$
             - iter$
             - maps$
@@ -45,6 +46,7 @@ linters:
             - math/big$
             - math/bits$
             - math/rand/v2$
+            - reflect$
             - regexp$
             - slices$
             - sort$
@@ -52,6 +54,7 @@ linters:
             - strings$
             - time$
             - unicode/utf8$
+            - unsafe$
             - github.com/go-faster/jx$
             - github.com/influxdata/line-protocol/v2/lineprotocol$
             - github.com/availd/availd/internal/calendar$

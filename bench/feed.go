@@ -115,8 +115,8 @@ func (f *feed) live(ctx context.Context, p *process, seconds int) (samples []sam
 	group.Go(func() error { return f.publish(ctx, p, seconds) })
 	group.Go(func() error {
 		var page bytes.Buffer
-		// Not quite a second, so that the samples fall in every part of one.
-		for pace := time.Tick(970 * time.Millisecond); ; {
+		// A little over a second, so that none is served again, and the samples fall in every part of one.
+		for pace := time.Tick(1030 * time.Millisecond); ; {
 			began := time.Now()
 			s, err := p.summary(ctx, &page)
 			if err != nil {

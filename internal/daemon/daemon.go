@@ -67,6 +67,7 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 		return nil, err
 	}
 	d.onStop(func() { _ = listener.Close() }) // unless the server has closed it
+	d.background(paceCollector)
 	// Before the log is touched: a ledger that is refused leaves all as it was.
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), cfg.DataDir, name, policy, log)
@@ -182,15 +183,23 @@ func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error)
 }
 
 func (d *Daemon) judge(policy []byte, retention ingest.Retention) {
-	ctx, cancel := context.WithCancel(context.Background())
-	var owners sync.WaitGroup
-	owners.Go(func() { d.watchNotices(ctx) })
+	jobs := []func(context.Context){d.watchNotices}
 	for _, p := range d.fleet {
 		p.Follow(d.bus, policy, retention)
-		owners.Go(func() { p.Run(ctx) })
+		jobs = append(jobs, p.Run)
+	}
+	d.background(jobs...)
+}
+
+// background runs jobs until Stop ends their context.
+func (d *Daemon) background(jobs ...func(context.Context)) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	for _, job := range jobs {
+		running.Go(func() { job(ctx) })
 	}
 	d.onStop(func() {
 		cancel()
-		owners.Wait()
+		running.Wait()
 	})
 }

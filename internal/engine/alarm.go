@@ -35,12 +35,16 @@ func (e *Engine) Effects() Effects {
 // alarm is a connection's state right now. It follows either direction as soon
 // as that is decided, where the timelines wait for both.
 type alarm struct {
+	calm        time.Duration // log time up to which it counts as troubled; 0 if it never was
 	unavailable bool
-	entered     bool           // its last transition was an entry; a retire leaves that so
-	began       int64          // the last entry
-	cause       timeline.Cause // of that entry
-	recovered   int64          // the latest recovery of a direction
-	calm        time.Duration  // log time up to which it counts as troubled; 0 if it never was
+	entered     bool // its last transition was an entry; a retire leaves that so
+}
+
+// An episode is a connection's latest outage.
+type episode struct {
+	began     int64          // the last entry
+	cause     timeline.Cause // of that entry
+	recovered int64          // the latest recovery of a direction
 
 	long      timeline.Range // the last outage that reached LongOutage, as far as it is decided
 	longUntil time.Duration  // log time up to which that is told of, once it has ended
@@ -66,6 +70,7 @@ func (e *Engine) follow(d *direction, s timeline.Span) {
 }
 
 func (e *Engine) enter(c *connection, at, declared int64, cause timeline.Cause) {
+	c.remember()
 	e.setUnavailable(c, true)
 	if !c.entered {
 		c.entered, c.began, c.cause = true, at, cause

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	pageConnections = 1 << 15
+	pageConnections = 1 << 12
 	// chunkBytes is how much finished history a timeline gathers before it moves
 	// to the ledger. It bounds memory, and a storm writes no row for each connection.
 	chunkBytes = 256
@@ -31,28 +31,31 @@ type Chunk struct {
 	timeline.Chunk
 }
 
-// Save returns a checkpoint. Once that is safely stored, and before the next
-// Save, the caller tells e with Stored.
-func (e *Engine) Save() *Checkpoint {
+// Save returns a checkpoint, with the copy that keep makes of each page. Once that
+// is safely stored, and before the next Save, the caller tells e with Stored.
+func (e *Engine) Save(keep func(page []byte) []byte) *Checkpoint {
 	cp := new(Checkpoint)
 	var buf []byte
 	page := func(fill func(*pack.Codec)) {
 		c := pack.Saver(buf[:0])
 		fill(c)
 		buf = c.Saved()
-		cp.Pages = append(cp.Pages, slices.Clone(buf))
+		cp.Pages = append(cp.Pages, keep(buf))
 	}
 
 	page(e.packHead)
-	for conns := range slices.Chunk(e.conns, pageConnections) {
+	for from := 0; from < e.Len(); from += pageConnections {
+		to := min(from+pageConnections, e.Len())
 		page(func(c *pack.Codec) {
-			pack.Len(c, len(conns))
-			for _, conn := range conns {
+			pack.Len(c, to-from)
+			for conn := range e.conns.between(from, to) {
 				pack.Text(c, &conn.name)
 				e.packConnection(c, conn)
-				for p, t := range conn.timelines { // t is a copy
+				for p := range conn.timelines {
+					t := &conn.timelines[p]
 					if chunk := t.Finished(); len(chunk.Data) >= chunkBytes {
 						cp.Chunks = append(cp.Chunks, Chunk{conn.name, timeline.Perspective(p), chunk})
+						t = new(*t)
 						t.Forget(chunk)
 					}
 					t.Pack(c)
@@ -67,7 +70,7 @@ func (e *Engine) Save() *Checkpoint {
 // Stored lets e forget the chunks of its last checkpoint.
 func (e *Engine) Stored(chunks []Chunk) {
 	for _, chunk := range chunks {
-		e.byName[chunk.Conn].timelines[chunk.Perspective].Forget(chunk.Chunk)
+		e.conns.find([]byte(chunk.Conn)).timelines[chunk.Perspective].Forget(chunk.Chunk)
 	}
 }
 
@@ -97,9 +100,10 @@ func Load(policy *profile.Policy, pages [][]byte) (*Engine, error) {
 }
 
 func (e *Engine) loadConnection(c *pack.Codec) {
-	var name string
+	var name []byte
 	pack.Text(c, &name)
-	conn := e.add(name, e.policy.Find(name))
+	conn := e.conns.add(name)
+	conn.rule = e.policy.Find(conn.name)
 	e.packConnection(c, conn)
 	for p := range conn.timelines {
 		conn.timelines[p].Pack(c)
@@ -122,25 +126,7 @@ func (e *Engine) packHead(c *pack.Codec) {
 }
 
 func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
-	hadLong := conn.long.To != 0
-	if pack.Bools(c, &conn.live, &conn.known, &conn.unavailable, &conn.entered, &hadLong); hadLong {
-		pack.Ints(c, &conn.long.From, &conn.long.To)
-		pack.Ints(c, &conn.longUntil)
-	}
-	pack.Ints(c, &conn.floor, &conn.began, &conn.recovered)
-	pack.Ints(c, &conn.calm)
-	pack.Text(c, &conn.cause)
-	pack.Slice(c, &conn.warned, func(w *Warning) {
-		pack.Ints(c, &w.From, &w.To)
-		pack.Text(c, &w.Text)
-	})
-	pack.Slice(c, &conn.eras, func(era *era) {
-		pack.Ints(c, &era.until)
-		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= len(e.judges) {
-			c.Fail()
-		}
-	})
-
+	e.packPast(c, conn)
 	if c.Loading() && conn.live {
 		conn.equip(0)
 	}
@@ -151,6 +137,36 @@ func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
 		for p := range conn.twin.joins {
 			conn.twin.joins[p].Pack(c)
 		}
+	}
+}
+
+// packPast has conn's own flags and floor in between, as the format has them.
+func (e *Engine) packPast(c *pack.Codec, conn *connection) {
+	p := conn.past
+	if p == nil {
+		e.noPast = past{}
+		p = &e.noPast
+	}
+	hadLong := p.long.To != 0
+	if pack.Bools(c, &conn.live, &conn.known, &conn.unavailable, &conn.entered, &hadLong); hadLong {
+		pack.Ints(c, &p.long.From, &p.long.To)
+		pack.Ints(c, &p.longUntil)
+	}
+	pack.Ints(c, &conn.floor, &p.began, &p.recovered)
+	pack.Ints(c, &conn.calm)
+	pack.Text(c, &p.cause)
+	pack.Slice(c, &p.warned, func(w *Warning) {
+		pack.Ints(c, &w.From, &w.To)
+		pack.Text(c, &w.Text)
+	})
+	pack.Slice(c, &p.eras, func(era *era) {
+		pack.Ints(c, &era.until)
+		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= len(e.judges) {
+			c.Fail()
+		}
+	})
+	if c.Loading() && (p.episode != episode{} || len(p.warned)+len(p.eras) > 0) {
+		conn.past = new(*p)
 	}
 }
 
@@ -185,7 +201,7 @@ func (d *direction) pack(c *pack.Codec) {
 	}
 }
 
-// packLists keeps the order of each list, on which the order of transitions depends.
+// packLists keeps the order of each source's members, on which the order of transitions depends.
 func (e *Engine) packLists(c *pack.Codec) {
 	names := slices.Sorted(maps.Keys(e.sources))
 	pack.Slice(c, &names, func(name *string) {
@@ -197,11 +213,11 @@ func (e *Engine) packLists(c *pack.Codec) {
 		e.packDirections(c, &src.members, func(i int, d *direction) { d.source, d.member = src, int32(i) })
 	})
 
-	// A twin that was dropped waits for nothing.
-	e.waiting = slices.DeleteFunc(e.waiting, func(d *direction) bool {
-		return d != &d.conn.fwd && (d.conn.twin == nil || d != &d.conn.twin.rev)
-	})
-	e.packDirections(c, &e.waiting, func(_ int, d *direction) { d.waiting = true })
+	waiting := make([]*direction, len(e.waiting))
+	for i, w := range e.waiting {
+		waiting[i] = w.direction
+	}
+	e.packDirections(c, &waiting, func(_ int, d *direction) { e.wait(d) })
 }
 
 // packDirections saves or loads a list, and shows each direction that it loads to loaded.
@@ -217,15 +233,15 @@ func (e *Engine) packDirections(c *pack.Codec, list *[]*direction, loaded func(i
 		switch pack.Bools(c, &reverse); {
 		case !c.Loading():
 			return
-		case id < 0 || id >= len(e.conns) || reverse && e.conns[id].twin == nil:
+		case id < 0 || id >= e.conns.len || reverse && e.conns.at(id).twin == nil:
 			c.Fail()
 			return
 		case reverse:
-			*d = &e.conns[id].twin.rev
+			*d = &e.conns.at(id).twin.rev
 		default:
-			*d = &e.conns[id].fwd
+			*d = &e.conns.at(id).fwd
 		}
-		(*d).conn = e.conns[id]
+		(*d).conn = e.conns.at(id)
 		loaded(i, *d)
 		i++
 	})

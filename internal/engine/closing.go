@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -18,16 +19,45 @@ func (e *Engine) Tick(stamp time.Time) {
 	}
 	e.lastTick = stamp.UnixNano()
 
-	e.waiting = slices.DeleteFunc(e.waiting, func(d *direction) bool {
+	var paused []*direction
+	for _, w := range e.waiting {
+		if w.due <= e.now {
+			paused = append(paused, w.direction)
+		}
+	}
+	// The order of transitions must not depend on when the engine was last loaded. Of twins, the one that trails goes first.
+	slices.SortFunc(paused, func(a, b *direction) int {
+		return cmp.Or(cmp.Compare(a.conn.id, b.conn.id), cmp.Compare(a.closed, b.closed), cmp.Compare(a.dir(), b.dir()))
+	})
+	for _, d := range paused {
+		e.stopWaiting(d)
 		if d.closed < d.observed {
-			if e.now-d.heard < time.Duration(d.profile().Lateness+1)*time.Second {
-				return false
-			}
 			e.close(d, d.observed)
 		}
-		d.waiting = false
-		return true
-	})
+	}
+}
+
+// A waiter is a direction that a tick may have to close. Most are not due, which a tick sees without fetching them.
+type waiter struct {
+	*direction
+	due time.Duration // log time
+}
+
+// wait has a tick close d once it has been silent for longer than its lateness.
+func (e *Engine) wait(d *direction) {
+	if d.waiter == 0 {
+		e.waiting = append(e.waiting, waiter{direction: d})
+		d.waiter = int32(len(e.waiting))
+	}
+	e.waiting[d.waiter-1].due = d.heard + time.Duration(d.profile().Lateness+1)*time.Second
+}
+
+func (e *Engine) stopWaiting(d *direction) {
+	if d.waiter != 0 {
+		last := e.waiting[len(e.waiting)-1]
+		e.waiting[d.waiter-1], last.waiter = last, d.waiter
+		e.waiting, d.waiter = e.waiting[:len(e.waiting)-1], 0
+	}
 }
 
 // hear notes that d's seconds [from, to) were observed, just now.
@@ -37,10 +67,7 @@ func (e *Engine) hear(d *direction, from, to int64) {
 	}
 	d.observed = max(d.observed, to)
 	d.heard = e.now
-	if !d.waiting {
-		d.waiting = true
-		e.waiting = append(e.waiting, d)
-	}
+	e.wait(d)
 }
 
 // pollPatience is how many blocks a direction runs on before it gives up on a poll.
@@ -133,7 +160,8 @@ func (e *Engine) apply(d *direction) {
 		}
 	}
 	e.bridged += e.out.Bridged
-	e.out = method.Output{Verdicts: e.out.Verdicts[:0]}
+	e.out.Bridged = 0
+	e.out.Verdicts = e.out.Verdicts[:0]
 }
 
 // Hole tells e that messages are missing from the log here. They may have
@@ -143,7 +171,7 @@ func (e *Engine) Hole() {
 	for _, src := range e.sources {
 		src.doubted = true
 	}
-	for _, c := range e.conns {
+	for c := range e.conns.all() {
 		for d := range c.directions {
 			if d.latch != nil {
 				e.advance(d, d.observed)

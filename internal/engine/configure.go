@@ -33,7 +33,7 @@ type change struct {
 func (e *Engine) Configure(policy *profile.Policy) {
 	changes := map[[2]*profile.Profile]change{}
 
-	for _, c := range e.conns {
+	for c := range e.conns.all() {
 		rule := policy.Find(c.name)
 		pair := [2]*profile.Profile{c.rule.Profile, rule.Profile}
 		ch, ok := changes[pair]
@@ -46,6 +46,7 @@ func (e *Engine) Configure(policy *profile.Policy) {
 			if c.live {
 				from = ch.apply(c, rule)
 			}
+			c.remember()
 			if n := len(c.eras); c.known && (n == 0 || c.eras[n-1].until < from) {
 				c.eras = append(c.eras, era{from, ch.former})
 			}
@@ -53,6 +54,9 @@ func (e *Engine) Configure(policy *profile.Policy) {
 		c.rule = rule
 	}
 	e.policy = policy
+	for _, w := range e.waiting {
+		e.wait(w.direction) // by its new lateness
+	}
 }
 
 func (e *Engine) plan(old, next *profile.Profile) change {

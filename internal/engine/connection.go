@@ -10,30 +10,47 @@ import (
 	"github.com/availd/availd/internal/window"
 )
 
-// A connection is one allocation with its forward direction inside, so that a
-// record touches few cache lines. What only some profiles need hangs off pointers.
+// A connection has its forward direction inside, so that a record touches few
+// pages of memory, and its pointers together, so that the garbage collector
+// does too. What only some connections need hangs off those.
 type connection struct {
 	name  string
-	next  *connection // a guess: the one that was looked up after it
 	rule  *profile.Rule
-	id    int32 // its index in Engine.conns
-	live  bool  // it has had a record since it was last retired; if not, it has no directions
-	known bool  // it has ever been live
-	floor int64 // a retire decided all seconds before this one
+	twin  *twin // if it is bidirectional
+	*past       // nil until it has one
 
-	fwd  direction
-	twin *twin // if it is bidirectional
-
+	fwd       direction
 	timelines [timeline.NumPerspectives]timeline.Timeline
+
 	alarm
+	live  bool        // it has had a record since it was last retired; if not, it has no directions
+	known bool        // it has ever been live
+	id    int32       // its index in Engine.conns
+	next  ref         // a guess: the one that was looked up after it
+	floor int64       // a retire decided all seconds before this one
+	short [24]byte    // the start of name
+	room  window.Room // for the open seconds of fwd
+}
+
+// A past is what a connection remembers of outages and changes.
+type past struct {
+	episode
 	eras   []era     // of its earlier profiles, in order
 	warned []Warning // about its earlier lives and profiles
+}
+
+// remember gives c a past.
+func (c *connection) remember() {
+	if c.past == nil {
+		c.past = new(past)
+	}
 }
 
 // A twin is the reverse direction, and the spans that wait for both to decide.
 type twin struct {
 	rev   direction
 	joins [timeline.NumPerspectives]timeline.Join
+	room  window.Room
 }
 
 // A direction has its own clock. Each of its positions is the end of a range
@@ -42,8 +59,10 @@ type direction struct {
 	conn    *connection
 	machine method.Machine
 	open    window.Buffer
-	latch   *latch // if the method reads status
-	meter   *meter // if its counters are cumulative
+	latch   *latch  // if the method reads status
+	meter   *meter  // if its counters are cumulative
+	source  *source // of the latest record
+	feed
 
 	closed  int64                           // no record can change the seconds before
 	judged  int64                           // the machine has had the seconds before
@@ -54,23 +73,33 @@ type direction struct {
 	recorded int64 // the end of the latest record
 	polled   int64 // the end of the latest counter record
 
-	source *source // of the latest record
-	member int32   // its index among the source's members
-
-	down    bool          // its last verdict of either kind was unavailable
-	waiting bool          // it is in Engine.waiting
-	heard   time.Duration // log time of the last record
-
-	feed
+	member int32         // its index among the source's members
+	down   bool          // its last verdict of either kind was unavailable
+	waiter int32         // 1 + its index in Engine.waiting; 0 if it is not there
+	heard  time.Duration // log time of the last record
 }
 
 func (d *direction) profile() *profile.Profile { return d.conn.rule.Profile }
+
+func (d *direction) dir() record.Dir {
+	if d == &d.conn.fwd {
+		return record.Forward
+	}
+	return record.Reverse
+}
 
 func (c *connection) direction(dir record.Dir) *direction {
 	if dir == record.Reverse {
 		return &c.twin.rev
 	}
 	return &c.fwd
+}
+
+func (c *connection) roomOf(d *direction) *window.Room {
+	if d == &c.fwd {
+		return &c.room
+	}
+	return &c.twin.room
 }
 
 // directions yields those that c has.
@@ -96,13 +125,6 @@ func (c *connection) end() (end int64) {
 	return end
 }
 
-func (e *Engine) add(name string, rule *profile.Rule) *connection {
-	c := &connection{name: name, rule: rule, id: int32(len(e.conns))}
-	e.conns = append(e.conns, c)
-	e.byName[name] = c
-	return c
-}
-
 // start makes c live, with nothing carried over.
 func (e *Engine) start(c *connection) {
 	c.live, c.known = true, true
@@ -118,7 +140,7 @@ func (c *connection) equip(start int64) {
 	}
 	for d := range c.directions {
 		d.conn, d.machine = c, p.NewMachine()
-		d.open = window.NewBuffer(p.Counters, int(min(p.Lateness, 2)+2))
+		d.open = window.NewBuffer(p.Counters, c.roomOf(d))
 		d.closed, d.judged = start, start
 		for i := range d.decided {
 			d.decided[i] = start
@@ -158,15 +180,16 @@ func (e *Engine) retire(c *connection, second int64) record.Outcome {
 
 // Finish decides what is pending at the end of input.
 func (e *Engine) Finish() {
-	for _, c := range e.conns {
+	for c := range e.conns.all() {
 		e.settle(c, window.Ceil(c.end(), c.rule.Profile.Grain))
 	}
 }
 
-// drop forgets all of d but that Engine.waiting may still point to it.
+// drop forgets all of d.
 func (e *Engine) drop(d *direction) {
 	e.detach(d)
-	*d = direction{conn: d.conn, waiting: d.waiting}
+	e.stopWaiting(d)
+	*d = direction{conn: d.conn}
 }
 
 // settle decides all of c before end as if no record will follow. No observed

@@ -1,8 +1,11 @@
 package engine_test
 
 import (
+	"bytes"
 	"fmt"
-	"runtime"
+	"math/rand/v2"
+	"reflect"
+	"slices"
 	"testing"
 	"time"
 
@@ -60,30 +63,56 @@ func TestAHealthyRecordAllocatesNothing(t *testing.T) {
 	}
 }
 
-// BenchmarkRecord decodes and judges the records of 200,000 healthy connections.
-func BenchmarkRecord(b *testing.B) {
-	const connections = 200_000
-	f := steadyFeed{second: epoch}
-	for i := range connections {
-		f.message = fmt.Appendf(f.message, `{"conn":"vc-%d","ts":1766300000,"sent":8000,"lost":3,"blocks":8,"secb":0}`+"\n", i)
+func TestAMessageAllocatesNoMoreForMoreRecords(t *testing.T) {
+	e, second := engine.New(policyOf(t, "")), int64(epoch)
+	var message []byte
+	for i := range 1000 {
+		message = fmt.Appendf(message, `{"conn":"vc-%d","ts":##########,"sent":8000,"lost":3}`+"\n", i)
 	}
-	before := heap()
-	f.engine = engine.New(policyOf(b, ""))
+	var messages [][]byte
+	for i := range 31 {
+		messages = append(messages, bytes.ReplaceAll(message, []byte("##########"), fmt.Append(nil, epoch+i)))
+	}
+	take := func() {
+		e.Tick(time.Unix(second, 0))
+		e.TakeMessage(messages[second-epoch], "a", time.Unix(second, 0), func(*engine.Result) {})
+		second++
+	}
 	for range 20 {
-		f.next(b)
+		take()
 	}
-	held := heap() - before
-
-	for b.Loop() {
-		f.next(b)
+	if allocations := testing.AllocsPerRun(10, take); allocations > 1 { // its source
+		t.Errorf("%v allocations for 1,000 records", allocations)
 	}
-	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*connections), "ns/record")
-	b.ReportMetric(float64(held)/connections, "B/connection")
 }
 
-func heap() uint64 {
-	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return stats.HeapAlloc
+// A message is decoded in batches, and its connections are guessed.
+func TestAMessageEqualsItsRecordsOneByOne(t *testing.T) {
+	dice, policy := rand.New(rand.NewPCG(3, 57)), policyOf(t, "")
+	batched, plain := engine.New(policy), engine.New(policy)
+	order := dice.Perm(150)
+	for second := int64(epoch); second < epoch+60; second++ {
+		if second%3 == 0 {
+			dice.Shuffle(len(order), reflect.Swapper(order))
+		}
+		var message []byte
+		var got, want []record.Outcome
+		for _, id := range order[:dice.IntN(len(order))] {
+			format := []string{`{"conn":"vc-%d","ts":%d,"sent":9,"lost":%d}`, `m,conn=vc\ %d sent=9i,lost=%[3]di %[2]d`, `{"conn":"\u0076c-%d","ts":%d,"lost":%d}`}[dice.IntN(5)%3]
+			line := fmt.Appendf(nil, format+"\n", id, second-dice.Int64N(5), id%2)
+			message = append(message, line...)
+
+			var in codec.Reader
+			var r record.Record
+			outcome := record.Invalid
+			if in.Reset(line, []byte("a")); in.Scan() && in.Decode(&r) == nil {
+				outcome, _ = plain.Take(&r, second)
+			}
+			want = append(want, outcome)
+		}
+		batched.TakeMessage(message, "a", time.Unix(second, 0), func(res *engine.Result) { got = append(got, res.Outcome) })
+		if !slices.Equal(got, want) || !reflect.DeepEqual(batched.Save(slices.Clone), plain.Save(slices.Clone)) {
+			t.Fatalf("second %d: got %v, want %v, or the states differ", second-epoch, got, want)
+		}
+	}
 }

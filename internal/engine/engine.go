@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/availd/availd/internal/codec"
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/record"
@@ -24,30 +25,33 @@ type Engine struct {
 	policy *profile.Policy
 	judges []Judge // the profiles that connections had before
 
-	conns     []*connection // in order of arrival; none is ever removed
-	byName    map[string]*connection
-	lastFound *connection
+	conns     roster
+	lastFound ref
+	guess     ref   // at the connection of the next record; any will do
 	live      int64 // connections that are not retired
 	sources   map[string]*source
 
 	lastTick int64         // its stream timestamp, in Unix nanoseconds
 	now      time.Duration // log time
-	waiting  []*direction  // those that a tick may have to close
+	waiting  []waiter      // in no order
 
 	replaying bool // records come in order, so neither limits nor max_skew apply
 	covered   timeline.Range
 	bridged   uint64
 	effects   Effects
 
-	result  Result        // scratch
-	between record.Record // scratch
-	second  record.Second // scratch
-	out     method.Output // scratch
+	reader  codec.Reader      // scratch
+	batch   [batchSize]Result // scratch
+	fetched int64             // scratch
+	noPast  past              // scratch
+	between record.Record     // scratch
+	second  record.Second     // scratch
+	out     method.Output     // scratch
 }
 
 // New returns an engine that has seen nothing.
 func New(policy *profile.Policy) *Engine {
-	e := &Engine{byName: map[string]*connection{}, sources: map[string]*source{}}
+	e := &Engine{conns: newRoster(), sources: map[string]*source{}}
 	e.Configure(policy)
 	return e
 }
@@ -93,10 +97,11 @@ func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error)
 
 	retire := r.Event == record.EventRetire
 	switch {
-	case c == nil && retire && e.full(int64(len(e.conns))), c == nil && !retire && e.full(e.live):
+	case c == nil && retire && e.full(int64(e.conns.len)), c == nil && !retire && e.full(e.live):
 		return record.Invalid, e.errFull()
 	case c == nil:
-		c = e.add(string(r.Conn), rule)
+		c = e.conns.add(r.Conn)
+		c.rule = rule
 	}
 	switch {
 	case retire:
@@ -113,19 +118,6 @@ func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error)
 		return e.read(c.direction(r.Dir), r)
 	}
 	return e.admit(c.direction(r.Dir), r, from, to)
-}
-
-// find returns the named connection, or nil. Collectors list their connections
-// in the same order each second, so it first tries the one that came next the
-// last time, which spares the map's cache misses.
-func (e *Engine) find(name []byte) *connection {
-	previous := e.lastFound
-	if previous != nil && previous.next != nil && previous.next.name == string(name) {
-		e.lastFound = previous.next
-	} else if e.lastFound = e.byName[string(name)]; previous != nil {
-		previous.next = e.lastFound
-	}
-	return e.lastFound
 }
 
 func (e *Engine) full(connections int64) bool {
@@ -150,6 +142,10 @@ func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.O
 	}
 	p, open := d.profile(), max(from, d.closed)
 
+	// If r overlaps nothing and a second stays open, closing before it comes to the same as after, and needs less room.
+	if end := d.open.End(); from-p.Lateness < end && end <= open && !p.Blocks && d.meter == nil {
+		e.advance(d, from-p.Lateness)
+	}
 	result := window.Added
 	switch r.Event {
 	case record.NoEvent:

@@ -12,13 +12,14 @@ import (
 
 // feed is what a direction remembers of how its closed seconds were observed.
 type feed struct {
+	doubt *[2]suspicion // by kind; nil for a feed that has always been fit to judge
+
 	seen   int64  // the end of the last one that was; 0 if none
 	gapEnd int64  // the end of the last gap before seen
 	gaps   uint64 // bit i: the second seen−1−i was not observed
 
 	cadence
-	checked bool          // its counters were held against those that the method needs
-	doubt   *[2]suspicion // by kind; nil for a feed that has always been fit to judge
+	checked bool // its counters were held against those that the method needs
 }
 
 // A suspicion is a reason why the verdicts on a range of time may mislead.
@@ -143,7 +144,10 @@ type Warning struct {
 
 // warnings returns those of c's past, and of its directions as they stand.
 func (c *connection) warnings() []Warning {
-	warnings := slices.Clip(c.warned)
+	var warnings []Warning
+	if c.past != nil {
+		warnings = slices.Clip(c.warned)
+	}
 	for d := range c.directions {
 		if m := d.meter; m != nil && m.interval != 0 {
 			warnings = append(warnings, Warning{m.tooLong, d.intervalAdvice()})
@@ -169,8 +173,10 @@ const keptWarnings = 8
 
 // shelveWarnings puts c's into words while the profile that they speak of is in force, and starts afresh.
 func (c *connection) shelveWarnings() {
-	c.warned = c.warnings()
-	c.warned = c.warned[max(len(c.warned)-keptWarnings, 0):]
+	if all := c.warnings(); len(all) > 0 {
+		c.remember()
+		c.warned = all[max(len(all)-keptWarnings, 0):]
+	}
 	for d := range c.directions {
 		d.cadence, d.checked, d.doubt = cadence{}, false, nil
 		if d.meter != nil {

@@ -12,18 +12,44 @@ type Result struct {
 	Outcome record.Outcome
 	Reason  error // why it is invalid, or is a duplicate worth a look
 	Record  record.Record
-	Reader  codec.Reader // stands at it
+	Line    int
+	Text    []byte
+
+	names []byte // holds those of Record, if the message does not
 }
+
+// batchSize is how many records are decoded before any is judged, so that their connections can be fetched together.
+const batchSize = 64
 
 // TakeMessage judges the records of a message from a source, which reached the log at arrived, and tells of each.
 func (e *Engine) TakeMessage(message []byte, source string, arrived time.Time, tell func(*Result)) {
-	res := &e.result
-	res.Reader.Dialect = codec.Dialect{Measurements: e.policy.Inputs, Arrived: arrived}
-	for res.Reader.Reset(message, []byte(source)); res.Reader.Scan(); tell(res) {
-		if err := res.Reader.Decode(&res.Record); err != nil {
-			res.Outcome, res.Reason = codec.OutcomeOf(err)
-		} else {
-			res.Outcome, res.Reason = e.Take(&res.Record, arrived.Unix())
+	e.reader.Dialect = codec.Dialect{Measurements: e.policy.Inputs, Arrived: arrived}
+	e.reader.Reset(message, []byte(source))
+	for n := batchSize; n == batchSize; {
+		var names [batchSize][]byte
+		for n = 0; n < batchSize && e.reader.Scan(); n++ {
+			e.batch[n].decode(&e.reader)
+			names[n] = e.batch[n].Record.Conn
 		}
+		found := e.fetch(names[:n])
+		for i := range n {
+			res := &e.batch[i]
+			if e.guess = found[i]; res.Outcome == record.Accepted {
+				res.Outcome, res.Reason = e.Take(&res.Record, arrived.Unix())
+			}
+			tell(res)
+		}
+	}
+}
+
+func (res *Result) decode(in *codec.Reader) {
+	r := &res.Record
+	res.Outcome, res.Reason, res.Line, res.Text = record.Accepted, nil, in.Line(), in.Text()
+	if err := in.Decode(r); err != nil {
+		res.Outcome, res.Reason = codec.OutcomeOf(err)
+	}
+	if in.IsPoint() {
+		res.names = append(append(res.names[:0], r.Conn...), r.Source...)
+		r.Conn, r.Source = res.names[:len(r.Conn)], res.names[len(r.Conn):]
 	}
 }

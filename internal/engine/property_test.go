@@ -87,7 +87,7 @@ func TestARestartFromACheckpointChangesNothing(t *testing.T) {
 		if !slices.Equal(got, want) {
 			t.Fatalf("transitions %v, want %v", got, want)
 		}
-		if !reflect.DeepEqual(restarted.Save(), unbroken.Save()) {
+		if !reflect.DeepEqual(restarted.Save(slices.Clone), unbroken.Save(slices.Clone)) {
 			t.Fatalf("restarted: %v\nunbroken: %v", spansOf(restarted), spansOf(unbroken))
 		}
 	})
@@ -96,7 +96,7 @@ func TestARestartFromACheckpointChangesNothing(t *testing.T) {
 // restart returns the engine that e's checkpoint gives. There is no ledger, so
 // an engine with history to store goes on as it is.
 func restart(t rapid.TB, e *engine.Engine, policy *profile.Policy) *engine.Engine {
-	cp := e.Save()
+	cp := e.Save(slices.Clone)
 	if len(cp.Chunks) > 0 {
 		return e
 	}

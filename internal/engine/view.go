@@ -67,12 +67,12 @@ func (v *View) Perspectives(yield func(timeline.Perspective) bool) {
 }
 
 // Len returns the number of connections. They are numbered from 0, in order of arrival.
-func (e *Engine) Len() int { return len(e.conns) }
+func (e *Engine) Len() int { return e.conns.len }
 
 // Views yields a snapshot of each of the connections [from, to), but for those that have had nothing but a retire.
 func (e *Engine) Views(from, to int) iter.Seq[View] {
 	return func(yield func(View) bool) {
-		for _, c := range e.conns[from:to] {
+		for c := range e.conns.between(from, to) {
 			if c.known && !yield(e.view(c)) {
 				return
 			}
@@ -82,7 +82,7 @@ func (e *Engine) Views(from, to int) iter.Seq[View] {
 
 // View returns a snapshot of the named connection, if Views would.
 func (e *Engine) View(name string) (v View, ok bool) {
-	if c := e.byName[name]; c != nil && c.known {
+	if c := e.conns.find([]byte(name)); c != nil && c.known {
 		return e.view(c), true
 	}
 	return v, false
@@ -98,7 +98,10 @@ func (e *Engine) view(c *connection) View {
 	v := View{
 		Name: c.name, Rule: c.rule, Timelines: c.timelines,
 		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), warnings: c.warnings(),
-		Troubled: e.troubled(c), eras: c.eras, judges: e.judges,
+		Troubled: e.troubled(c), judges: e.judges,
+	}
+	if c.past != nil {
+		v.eras = c.eras
 	}
 	if v.Troubled {
 		v.Long = e.longOutage(c)
@@ -109,18 +112,28 @@ func (e *Engine) view(c *connection) View {
 	return v
 }
 
-// A Pulse is a glance at a connection, at a fraction of the cost of a View. It is valid until the engine is next used.
+// A Pulse is a snapshot of the little of a connection that changes each second, at a fraction of the cost of a View.
 type Pulse struct {
-	Rule              *profile.Rule
-	Timelines         *[timeline.NumPerspectives]timeline.Timeline
+	Rule              *profile.Rule                            // nil if Views leaves it out
+	Last              [timeline.NumPerspectives]timeline.Range // its latest spans
+	State             [timeline.NumPerspectives]timeline.State // of those
+	Sole              [timeline.NumPerspectives]bool           // no other span lies before them
 	Retired, Troubled bool
 }
 
-// Pulse fills p from a connection, and reports whether Views would yield that.
-func (e *Engine) Pulse(id int, p *Pulse) bool {
-	c := e.conns[id]
-	*p = Pulse{c.rule, &c.timelines, !c.live, e.troubled(c)}
-	return c.known
+// AppendPulses appends that of each of the connections [from, to).
+func (e *Engine) AppendPulses(pulses []Pulse, from, to int) []Pulse {
+	for c := range e.conns.between(from, to) {
+		pulses = append(pulses, Pulse{})
+		if p := &pulses[len(pulses)-1]; c.known {
+			p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c)
+			for i := range c.timelines {
+				p.Last[i], p.State[i] = c.timelines[i].Latest()
+				p.Sole[i] = c.timelines[i].Sole()
+			}
+		}
+	}
+	return pulses
 }
 
 // A Summary is a snapshot of a whole engine.

@@ -19,15 +19,33 @@ import (
 // every connection, the end of its latest span. TestTallyEqualsAReport holds
 // that equal to adding all up afresh.
 type tally struct {
-	mu      sync.Mutex
-	setting *partition.Setting
-	periods []report.Period
-	terms   *contract.Reading
-	covers  timeline.Range // records within this need no other terms
+	mu       sync.Mutex
+	setting  *partition.Setting
+	periods  []report.Period
+	terms    *contract.Reading
+	excludes bool           // the contract may exclude some time
+	covers   timeline.Range // records within this need no other terms
 
-	marks [][]mark // for each partition and connection
-	sums  map[*profile.Rule]*ruleSum
-	mask  *timeline.Mask // the last that was made, which the next connection is likely to share
+	marks  [][]mark // for each partition and connection
+	sums   map[*profile.Rule]*ruleSum
+	mask   *timeline.Mask // the last that was made, which the next connection is likely to share
+	steps  [6]step
+	oldest int
+}
+
+// A move is from a mark to the ends of a connection's latest spans.
+type move struct {
+	from  mark
+	news  [timeline.NumPerspectives]timeline.Range
+	state [timeline.NumPerspectives]timeline.State
+}
+
+// A step is a move that some connections have made.
+type step struct {
+	move
+	to    mark
+	adds  sum // for each of them
+	times int64
 }
 
 // A mark is how much of a connection is in its sum. The zero mark is nothing.
@@ -41,7 +59,7 @@ type mark struct {
 // A sum is that of some connections.
 type sum struct {
 	Connections, Unavailable int
-	Totals                   [][timeline.NumPerspectives]timeline.Totals // for each period
+	Totals                   [][timeline.NumPerspectives]timeline.Totals // for each period; only what the gauges need is kept
 }
 
 type ruleSum struct {
@@ -77,6 +95,7 @@ func (t *tally) update(ctx context.Context, fleet partition.Fleet, setting *part
 			t.covers = covered.Union(timeline.Range{From: now.Unix() - day, To: now.Unix() + day})
 			t.setting, t.periods, t.terms = setting, periods, setting.Running.Read(t.covers, now.Unix())
 			t.marks, t.sums, t.mask = make([][]mark, len(fleet)), map[*profile.Rule]*ruleSum{}, new(timeline.Mask)
+			t.excludes = setting.Contract.Excludes()
 		}
 		c := new(count)
 		var err error
@@ -89,6 +108,11 @@ func (t *tally) update(ctx context.Context, fleet partition.Fleet, setting *part
 
 // pass reports whether a connection has moved to another rule, so that the sums are of no use.
 func (t *tally) pass(ctx context.Context, fleet partition.Fleet, c *count) (stale bool, err error) {
+	defer func() {
+		for i := range t.steps {
+			t.steps[i].flush()
+		}
+	}()
 	for _, s := range t.sums {
 		s.Connections, s.Unavailable = 0, 0
 	}
@@ -104,7 +128,9 @@ func (t *tally) pass(ctx context.Context, fleet partition.Fleet, c *count) (stal
 			}
 			return !stale && (pulse.Troubled || !t.extend(m, pulse))
 		}, func(id int, conn *report.Connection) {
-			if err := t.catchUp(ctx, &(*marks)[id], conn); err != nil {
+			if m := &(*marks)[id]; m.sum != nil && m.sum.rule != conn.Rule {
+				stale = true
+			} else if err := t.catchUp(ctx, m, conn); err != nil {
 				c.unreadable = err
 			}
 			if conn.Troubled {
@@ -112,38 +138,70 @@ func (t *tally) pass(ctx context.Context, fleet partition.Fleet, c *count) (stal
 			}
 		})
 		if err != nil {
-			t.setting = nil // some of the views that were taken may not have been seen
 			return false, err
 		}
 	}
 	return stale, nil
 }
 
-// extend adds what is new of a connection that is available, unless that is more than the end of its latest spans.
+// extend adds what is new of a connection that is not in trouble, unless that is more than the end of its latest spans.
 func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
-	if m.sum == nil {
-		return false
-	}
-	for p := range timeline.NumPerspectives {
-		last := pulse.Timelines[p].Last()
-		if last.Start > m.end[p] {
+	var news [timeline.NumPerspectives]timeline.Range
+	for p := range news {
+		last := &pulse.Last[p]
+		if last.From > m.end[p] && !pulse.Sole[p] {
 			return false
 		}
-		if last.Start = m.end[p]; last.Seconds() > 0 {
-			t.measure(m, p, last)
-		}
+		news[p] = timeline.Range{From: max(last.From, m.end[p]), To: last.To}
 	}
+	if m.sum == nil {
+		if t.excludes { // which takes its name
+			return false
+		}
+		m.sum, m.excluded = t.sumOf(pulse.Rule), t.mask
+	}
+	s := t.stepOf(move{*m, news, pulse.State})
+	*m = s.to
+	s.times++
 	m.sum.count(pulse.Retired, false)
 	return true
 }
 
+// stepOf works a move out, unless that has just been done: most connections make one of a very few.
+func (t *tally) stepOf(m move) *step {
+	for i := range t.steps {
+		if s := &t.steps[i]; s.times > 0 && s.news[timeline.Network] == m.news[timeline.Network] && s.move == m {
+			return s
+		}
+	}
+	t.oldest = (t.oldest + 1) % len(t.steps)
+	s := &t.steps[t.oldest]
+	s.flush()
+	if s.move, s.to = m, m.from; len(s.adds.Totals) != len(t.periods) {
+		s.adds = t.newSum()
+	}
+	for p, r := range m.news {
+		t.measure(&s.to, &s.adds, timeline.Perspective(p), timeline.Span{Start: r.From, End: r.To, State: m.state[p]})
+	}
+	return s
+}
+
+// flush adds what s has counted to its sum.
+func (s *step) flush() {
+	for i := 0; s.times > 0 && i < len(s.adds.Totals); i++ {
+		for p, adds := range s.adds.Totals[i] {
+			s.from.sum.Totals[i][p].Add(timeline.Totals{
+				Available: s.times * adds.Available, Unavailable: s.times * adds.Unavailable, Outages: s.times * adds.Outages,
+			})
+		}
+	}
+	s.times = 0
+	clear(s.adds.Totals)
+}
+
 // catchUp adds what is new of any connection. What it cannot read is left for the next time.
 func (t *tally) catchUp(ctx context.Context, m *mark, c *report.Connection) error {
-	s := t.sums[c.Rule]
-	if s == nil {
-		s = &ruleSum{t.newSum(), c.Rule}
-		t.sums[c.Rule] = s
-	}
+	s := t.sumOf(c.Rule)
 	if s.count(c.Retired, c.Unavailable); m.sum == nil {
 		return t.start(ctx, m, s, c)
 	}
@@ -153,7 +211,7 @@ func (t *tally) catchUp(ctx context.Context, m *mark, c *report.Connection) erro
 			return err
 		}
 		for span := range spans {
-			t.measure(m, p, span)
+			t.measure(m, &s.sum, p, span)
 		}
 	}
 	return nil
@@ -166,7 +224,7 @@ func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *report.Connec
 	}
 	fresh, all := mark{sum: s, excluded: t.mask}, t.newSum()
 	for p := range c.Perspectives {
-		fresh.end[p] = c.Timelines[p].Last().End
+		fresh.end[p] = c.Timelines[p].End()
 		for i, period := range t.periods {
 			meter, err := t.setting.Running.Meter(ctx, c, p, period, *t.mask)
 			if err != nil {
@@ -181,13 +239,13 @@ func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *report.Connec
 	return nil
 }
 
-func (t *tally) measure(m *mark, p timeline.Perspective, span timeline.Span) {
+func (t *tally) measure(m *mark, s *sum, p timeline.Perspective, span timeline.Span) {
 	m.end[p] = span.End
 	for i := range t.periods {
 		if part, ok := t.periods[i].Clip(span); ok {
 			meter := timeline.Meter{Down: m.down[p]&(1<<i) != 0}
 			meter.Measure(part, *m.excluded)
-			m.sum.Totals[i][p].Add(meter.Totals)
+			s.Totals[i][p].Add(meter.Totals)
 			m.setDown(p, i, meter.Down)
 		}
 	}
@@ -206,6 +264,13 @@ func (s *sum) count(retired, unavailable bool) {
 	if unavailable {
 		s.Unavailable++
 	}
+}
+
+func (t *tally) sumOf(rule *profile.Rule) *ruleSum {
+	if t.sums[rule] == nil {
+		t.sums[rule] = &ruleSum{t.newSum(), rule}
+	}
+	return t.sums[rule]
 }
 
 func (t *tally) newSum() sum {

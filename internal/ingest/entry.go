@@ -38,7 +38,7 @@ type Entry struct {
 }
 
 // pullBytes bounds the messages that have been fetched and not yet judged.
-const pullBytes = 16 << 20
+const pullBytes = 4 << 20
 
 // A cursor is one consumer of a log. Nothing is acknowledged: a reader knows its
 // own position, and mends every fault with a new cursor from there.
@@ -58,7 +58,11 @@ func (l log) openCursor(ctx context.Context, bus *Bus, stream jetstream.Stream, 
 		return nil, err
 	}
 	c, closed := &cursor{log: l, messages: make(chan jetstream.Msg)}, make(chan struct{})
+	var pace pacer
 	pull, err := consumer.Consume(func(msg jetstream.Msg) {
+		if meta, err := msg.Metadata(); err == nil && bus.embedded != nil {
+			time.Sleep(pace.delay(meta.Timestamp, len(msg.Data())))
+		}
 		select {
 		case c.messages <- msg:
 		case <-closed:
@@ -72,6 +76,30 @@ func (l log) openCursor(ctx context.Context, bus *Bus, stream jetstream.Stream, 
 		pull.Stop()
 	}
 	return c, nil
+}
+
+// A pacer keeps the reader of a busy log a little behind its writers. The server
+// holds a block in memory for ten seconds if it is read before it is full, which
+// at a million records a second would be as much as all their connections take.
+type pacer struct {
+	second         int64
+	bytes, earlier int // in that second, and in the one before
+}
+
+const (
+	busyBytes = 32 << 20 // a second
+	busyDelay = 200 * time.Millisecond
+)
+
+// delay returns how long to hold a message back.
+func (p *pacer) delay(stamp time.Time, size int) time.Duration {
+	if second := stamp.Unix(); second != p.second {
+		p.second, p.bytes, p.earlier = second, 0, p.bytes
+	}
+	if p.bytes += size; max(p.bytes, p.earlier) < busyBytes {
+		return 0
+	}
+	return min(busyDelay-time.Since(stamp), busyDelay)
 }
 
 var errDropped = errors.New("the consumer dropped a message")

@@ -3,9 +3,13 @@ package ingest
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"encoding/json"
 	"fmt"
+	"strconv"
 
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -42,6 +46,7 @@ type Emitter struct {
 	synced bool // last and seq are those of the stream
 	last   EventID
 	seq    uint64
+	atomic bool // the stream takes batches, as from NATS 2.12 on
 }
 
 // NewEmitter returns the emitter of a partition. It is for one goroutine at a time.
@@ -53,23 +58,36 @@ func (e *Emitter) idFormat() string { return e.partition + " %d %d %d" }
 // Store stores those of events that come after the last in the stream, which it
 // makes if need be. It returns how many of them the stream has now.
 func (e *Emitter) Store(ctx context.Context, events []Event) (stored int, err error) {
-	if err = e.bus.down(); err == nil && !e.synced {
-		err = e.sync(ctx)
-	}
-	for err == nil && stored < len(events) {
-		if err = e.store(ctx, events[stored]); err == nil {
-			stored++
+	for err, races := e.bus.down(), 0; ; {
+		if err == nil && !e.synced {
+			err = e.sync(ctx)
+		}
+		for stored < len(events) && events[stored].ID.Compare(e.last) <= 0 {
+			stored, races = stored+1, 0
+		}
+		if e.synced = err == nil; err != nil {
+			return stored, fmt.Errorf("store events in %s: %w", eventStream, err)
+		} else if stored == len(events) {
+			return stored, nil
+		}
+		// A replica may be storing the same events. Give it time to, and then look.
+		if err = e.store(ctx, events[stored:]); raced(err) && races < maxRaces && pause(ctx) {
+			err, e.synced, races = nil, false, races+1
 		}
 	}
-	if e.synced = err == nil; err != nil {
-		return stored, fmt.Errorf("store events in %s: %w", eventStream, err)
-	}
-	return stored, nil
+}
+
+const maxRaces = 20
+
+func raced(err error) bool {
+	return refusedFor(err, server.JSStreamWrongLastSequenceErrF, server.JSStreamWrongLastSequenceConstantErr,
+		server.JSStreamDuplicateMessageConflict, server.JSAtomicPublishContainsDuplicateMessageErr)
 }
 
 func (e *Emitter) sync(ctx context.Context) error {
 	stream, err := e.bus.openStream(ctx, jetstream.StreamConfig{
 		Name: eventStream, Description: "availd: entries to and exits from unavailability", Subjects: []string{"availd.events.*"},
+		AllowAtomicPublish: true,
 	}, eventBytes, 16)
 	if err != nil {
 		return err
@@ -78,7 +96,7 @@ func (e *Emitter) sync(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	e.seq = msg.Sequence
+	e.seq, e.atomic = msg.Sequence, stream.CachedInfo().Config.AllowAtomicPublish
 	var id EventID
 	if _, err := fmt.Sscanf(msg.Header.Get(jetstream.MsgIDHeader), e.idFormat(), &id.Stamp, &id.Seq, &id.Index); err == nil {
 		e.last = id
@@ -86,16 +104,38 @@ func (e *Emitter) sync(ctx context.Context) error {
 	return nil
 }
 
-func (e *Emitter) store(ctx context.Context, event Event) error {
-	id := event.ID
-	if id.Compare(e.last) <= 0 {
-		return nil
+// A batch costs the server a few events' time to set up, and takes up to 1,000.
+const minBatch, maxBatch = 16, 1000
+
+// store stores one or more of events, or none if the stream has changed behind e's back.
+func (e *Emitter) store(ctx context.Context, events []Event) error {
+	if events = events[:min(len(events), maxBatch)]; !e.atomic || len(events) < minBatch {
+		events = events[:1]
 	}
-	// The server refuses it if the stream has changed behind e's back.
-	ack, err := e.bus.js.Publish(ctx, e.subject(), event.Data,
-		jetstream.WithMsgID(fmt.Sprintf(e.idFormat(), id.Stamp, id.Seq, id.Index)), jetstream.WithExpectLastSequencePerSubject(e.seq))
+	var msg *nats.Msg
+	batch := rand.Text()
+	for i, event := range events {
+		if msg != nil {
+			if err := e.bus.conn.PublishMsg(msg); err != nil {
+				return err
+			}
+		}
+		msg = &nats.Msg{Subject: e.subject(), Data: event.Data, Header: nats.Header{}}
+		msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf(e.idFormat(), event.ID.Stamp, event.ID.Seq, event.ID.Index))
+		if i == 0 {
+			msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, strconv.FormatUint(e.seq, 10))
+		}
+		if len(events) > 1 {
+			msg.Header.Set(server.JSBatchId, batch)
+			msg.Header.Set(server.JSBatchSeq, strconv.Itoa(i+1))
+		}
+	}
+	if len(events) > 1 {
+		msg.Header.Set(server.JSBatchCommit, "1")
+	}
+	ack, err := e.bus.js.PublishMsg(ctx, msg)
 	if err == nil {
-		e.last, e.seq = id, ack.Sequence
+		e.last, e.seq = events[len(events)-1].ID, ack.Sequence
 	}
 	return err
 }

@@ -78,10 +78,13 @@ func (b *Bus) openStream(ctx context.Context, cfg jetstream.StreamConfig, want, 
 }
 
 func noRoom(err error) bool {
-	refusal, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && server.IsNatsErr(&server.ApiError{ErrCode: uint16(refusal.ErrorCode)},
-		server.JSStorageResourcesExceededErr, server.JSAccountResourcesExceededErr, server.JSInsufficientResourcesErr,
+	return refusedFor(err, server.JSStorageResourcesExceededErr, server.JSAccountResourcesExceededErr, server.JSInsufficientResourcesErr,
 		server.JSStreamMaxStreamBytesExceeded, server.JSClusterNoPeersErrF)
+}
+
+func refusedFor(err error, reasons ...server.ErrorIdentifier) bool {
+	refusal, ok := errors.AsType[*jetstream.APIError](err)
+	return ok && server.IsNatsErr(&server.ApiError{ErrCode: uint16(refusal.ErrorCode)}, reasons...)
 }
 
 // keeps returns how long a stream keeps a message, at the rate at which it has been filling.

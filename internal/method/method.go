@@ -53,7 +53,7 @@ type Traits struct {
 	Advice []string // parameters that are allowed but may surprise
 }
 
-// A Machine judges one direction. It is given every second once, in order,
+// A Machine is a pointer to the state of one direction. It is given every second once, in order,
 // either as observed or as part of a gap.
 type Machine interface {
 	Observe(at int64, s *record.Second, out *Output)

@@ -15,12 +15,12 @@ import (
 )
 
 const (
-	// Checkpoints come every few seconds, or as seldom as keeps them to a fiftieth of the time.
+	// Checkpoints come every few seconds, or as seldom as keeps them to a hundredth of the time.
 	checkpointPause = 3 * time.Second
-	checkpointShare = 50
+	checkpointShare = 100
 	// A backlog brings one forward, which bounds memory and the tail that a restart reads.
 	backlogBytes = 64 << 20
-	backlogShare = 16 // times the size of the last checkpoint
+	backlogShare = 10 // times the size of the last checkpoint
 )
 
 // A keeper is the chore of writing checkpoints.
@@ -97,8 +97,12 @@ func (p *Partition) checkpointIfDue(ctx context.Context) {
 func (p *Partition) checkpoint(ctx context.Context) {
 	k, began := &p.keeper, time.Now()
 	head, err := json.Marshal(&p.state)
-	saved := p.engine.Save()
-	cp := &store.Checkpoint{Stamp: p.Position.Stamp, Pages: append([][]byte{head}, saved.Pages...), Chunks: saved.Chunks}
+	compress, size := store.Compressor(), 0
+	saved := p.engine.Save(func(page []byte) []byte {
+		size += len(page)
+		return compress(page)
+	})
+	cp := &store.Checkpoint{Stamp: p.Position.Stamp, Pages: append([][]byte{compress(head)}, saved.Pages...), Chunks: saved.Chunks}
 	covers := k.unsaved
 
 	k.start(func() error {
@@ -111,10 +115,7 @@ func (p *Partition) checkpoint(ctx context.Context) {
 			return
 		}
 		p.engine.Stored(cp.Chunks)
-		k.stamp, k.unsaved, k.size = cp.Stamp, k.unsaved-covers, 0
-		for _, page := range cp.Pages {
-			k.size += len(page)
-		}
+		k.stamp, k.unsaved, k.size = cp.Stamp, k.unsaved-covers, size+len(head)
 	})
 }
 

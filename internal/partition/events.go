@@ -14,6 +14,7 @@ import (
 
 const (
 	eventBatch   = 1000
+	maxOutbox    = 1 << 19         // past it, judging waits for events to be stored
 	flushTimeout = 2 * time.Second // at shutdown; what is left goes into the checkpoint
 )
 

@@ -177,30 +177,40 @@ func (f Fleet) Lookup(ctx context.Context, names []string, visit func(*report.Co
 	return nil
 }
 
-// Sift has the owner show each connection's pulse to wanted, which must be as
-// quick as can be, and passes a snapshot of those that it wants to visit.
+// Sift shows each connection's pulse to wanted, and then passes a snapshot of those that it wants to visit.
 func (p *Partition) Sift(ctx context.Context, wanted func(id int, pulse *engine.Pulse) bool, visit func(id int, c *report.Connection)) error {
-	// A turn of the owner is a millisecond or two. Each may have to wait for a message to be judged.
-	const pulses, views = 64 * pageSize, 4 * pageSize
+	// A turn of the owner takes a millisecond or two, and each may have to wait for a message to be judged.
+	const turn = 64 * pageSize
+	var pulses []engine.Pulse
 	var ids []int
 	var page []report.Connection
-	for next, count := 0, 1; next < count; {
-		err := p.call(ctx, func() {
-			ids, page, count = ids[:0], page[:0], p.engine.Len()
-			var pulse engine.Pulse
-			for end := min(next+pulses, count); next < end && len(page) < views; next++ {
-				if p.engine.Pulse(next, &pulse) && wanted(next, &pulse) {
-					for v := range p.engine.Views(next, next+1) {
-						ids, page = append(ids, next), append(page, p.connection(v))
-					}
-				}
-			}
-		})
-		if err != nil {
+	for from, count := 0, 1; from < count; from += turn {
+		if err := p.call(ctx, func() {
+			count = p.engine.Len()
+			pulses = p.engine.AppendPulses(slices.Grow(pulses[:0], min(turn, count)), from, min(from+turn, count))
+		}); err != nil {
 			return err
 		}
-		for i, id := range ids {
-			visit(id, &page[i])
+		ids = ids[:0]
+		for i := range pulses {
+			if pulses[i].Rule != nil && wanted(from+i, &pulses[i]) {
+				ids = append(ids, from+i)
+			}
+		}
+		for ids := range slices.Chunk(ids, 4*pageSize) {
+			if err := p.call(ctx, func() {
+				page = page[:0]
+				for _, id := range ids {
+					for v := range p.engine.Views(id, id+1) {
+						page = append(page, p.connection(v))
+					}
+				}
+			}); err != nil {
+				return err
+			}
+			for i, id := range ids {
+				visit(id, &page[i])
+			}
 		}
 	}
 	return nil

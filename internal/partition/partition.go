@@ -70,8 +70,12 @@ func (p *Partition) Run(ctx context.Context) {
 	for pulse := time.Tick(retryPause); ; {
 		p.sendEvents(ctx)
 		p.checkpointIfDue(work)
+		next := entries
+		if len(p.Outbox) >= maxOutbox && ctx.Err() == nil {
+			next = nil // the log keeps what is not read
+		}
 		select {
-		case entry, ok := <-entries:
+		case entry, ok := <-next:
 			if !ok {
 				p.flushEvents(work)
 				p.lastCheckpoint(work)

@@ -29,7 +29,7 @@ func (p *Partition) reject(entry *ingest.Entry, res *engine.Result) {
 	p.Rejects = append(p.Rejects[max(len(p.Rejects)+1-keptRejects, 0):], Reject{
 		Time: entry.Stamp.UTC(), Partition: p.name,
 		Source: codec.Excerpt(res.Record.Source, record.MaxName), Conn: string(res.Record.Conn),
-		Line: res.Reader.Line(), Outcome: res.Outcome.String(), Reason: res.Reason.Error(),
-		Record: codec.Excerpt(res.Reader.Text(), 500),
+		Line: res.Line, Outcome: res.Outcome.String(), Reason: res.Reason.Error(),
+		Record: codec.Excerpt(res.Text, 500),
 	})
 }

@@ -47,10 +47,18 @@ var counterNames = [numCounters]string{
 
 func (c Counter) String() string { return counterNames[c] }
 
+// countersBySize lists those whose names have each length.
+var countersBySize = func() (lists [16][]Counter) {
+	for c, name := range counterNames {
+		lists[len(name)] = append(lists[len(name)], Counter(c))
+	}
+	return lists
+}()
+
 // CounterNamed returns the counter that is spelt name.
 func CounterNamed(name []byte) (Counter, bool) {
-	for c := range numCounters {
-		if counterNames[c] == string(name) {
+	for _, c := range countersBySize[len(name)%len(countersBySize)] {
+		if counterNames[c][1] == name[1] && counterNames[c] == string(name) {
 			return c, true
 		}
 	}
@@ -87,6 +95,15 @@ func (s Set) All() iter.Seq[Counter] {
 			if !yield(Counter(bits.TrailingZeros32(rest))) {
 				return
 			}
+		}
+	}
+}
+
+// Numbered yields the counters of s in order, each with its Index.
+func (s Set) Numbered() iter.Seq2[int, Counter] {
+	return func(yield func(int, Counter) bool) {
+		for i, rest := 0, uint32(s); rest != 0 && yield(i, Counter(bits.TrailingZeros32(rest))); i++ {
+			rest &= rest - 1
 		}
 	}
 }

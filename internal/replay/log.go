@@ -22,7 +22,7 @@ func Log(ctx context.Context, policy *profile.Policy, bus *ingest.Bus, partition
 			case ingest.Records:
 				message := fmt.Sprintf("partition %s, message %d", name, entry.Seq)
 				e.TakeMessage(entry.Data, entry.Source, entry.Stamp, func(r *engine.Result) {
-					res.count(origin{Place: input.Place{File: message, Line: r.Reader.Line()}}, r.Outcome, r.Reason)
+					res.count(origin{Place: input.Place{File: message, Line: r.Line}}, r.Outcome, r.Reason)
 				})
 			case ingest.Tick:
 				e.Tick(entry.Stamp)

@@ -74,7 +74,7 @@ func (run *Running) PathMeter(ctx context.Context, path *contract.Path, members 
 	final := timeline.All.To // every member has decided the time before
 	for _, name := range path.Members() {
 		if c := members[name]; c != nil {
-			final = min(final, c.Timelines[timeline.Network].Last().End)
+			final = min(final, c.Timelines[timeline.Network].End())
 		} else {
 			final = 0
 		}

@@ -53,7 +53,7 @@ func (p present) connection(c *Connection) Standing {
 // judged is how c stands before exclusions. An outage lasts until something is seen to end it.
 func (p present) judged(c *Connection) Standing {
 	silent := p.now > c.LastObserved+c.Patience
-	switch last := c.Timelines[timeline.Network].Last(); {
+	switch last, state := c.Timelines[timeline.Network].Latest(); {
 	case c.Unavailable && silent:
 		return Standing{Unavailable, c.Since, c.Cause, p.now - c.LastObserved - 1}
 	case c.Unavailable:
@@ -64,7 +64,7 @@ func (p present) judged(c *Connection) Standing {
 		return Standing{Condition: Unobserved, Since: c.LastObserved + 1}
 	case last.Seconds() == 0:
 		return Standing{Condition: Starting}
-	case last.State == timeline.Idle:
+	case state == timeline.Idle:
 		return Standing{Condition: Idle}
 	}
 	return Standing{Condition: Available}

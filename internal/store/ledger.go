@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/klauspost/compress/s2"
@@ -57,8 +58,18 @@ type Ledger struct {
 // A Checkpoint is the state of a partition at one position of its log.
 type Checkpoint struct {
 	Stamp  time.Time
-	Pages  [][]byte
+	Pages  [][]byte       // go to Commit as a Compressor has left them, and come from Open as they were before
 	Chunks []engine.Chunk // to commit with it; none comes back from Open
+}
+
+// Compressor returns a function that makes a page ready to be committed. A large
+// fleet's pages are compressed one by one, so that they are never all held whole.
+func Compressor() func(page []byte) []byte {
+	var block []byte
+	return func(page []byte) []byte {
+		block = s2.Encode(block[:cap(block)], page)
+		return slices.Clone(block)
+	}
 }
 
 // Close closes l.
@@ -91,9 +102,7 @@ func (l *Ledger) commit(ctx context.Context, cp *Checkpoint) error {
 	if _, err := tx.ExecContext(ctx, `DELETE FROM pages`); err != nil {
 		return err
 	}
-	var block []byte
-	for i, page := range cp.Pages {
-		block = s2.Encode(block[:cap(block)], page)
+	for i, block := range cp.Pages {
 		if _, err := tx.ExecContext(ctx, `INSERT INTO pages VALUES (?, ?, ?)`, i, checksum(block), block); err != nil {
 			return err
 		}

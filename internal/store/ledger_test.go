@@ -61,11 +61,11 @@ func (r *rig) send(conn string, second int64, event record.Event) {
 
 // commit returns the size of the checkpoint.
 func (r *rig) commit() int {
-	saved := r.engine.Save()
+	saved := r.engine.Save(Compressor())
 	check(r, r.ledger.Commit(r.Context(), &Checkpoint{time.Unix(epoch, 0), saved.Pages, saved.Chunks}))
 	r.engine.Stored(saved.Chunks)
 	r.engine.Effects()
-	return len(slices.Concat(saved.Pages...))
+	return len(slices.Concat(r.engine.Save(slices.Clone).Pages...))
 }
 
 // burst gives "bursty" traffic in every other ten seconds of [from, to), and "steady" in all.
@@ -125,7 +125,7 @@ func TestASnapshotIsWholeWhileTheLedgerMovesOn(t *testing.T) {
 		want := r.spans(snapshot, timeline.All)
 
 		// The engine is not told of this commit, as if that had reported a failure.
-		saved := r.engine.Save()
+		saved := r.engine.Save(Compressor())
 		check(t, r.ledger.Commit(t.Context(), &Checkpoint{Pages: saved.Pages, Chunks: saved.Chunks}))
 		r.burst(at+3000, at+4000)
 		r.commit()
@@ -213,7 +213,7 @@ func TestNoCommitLivesInTheWriteAheadLogAlone(t *testing.T) {
 	l, cp, err := Open(t.Context(), alone)
 	check(t, err)
 	check(t, l.Close())
-	if !slices.EqualFunc(cp.Pages, r.engine.Save().Pages, bytes.Equal) {
+	if !slices.EqualFunc(cp.Pages, r.engine.Save(slices.Clone).Pages, bytes.Equal) {
 		t.Error("the file lacks the last checkpoint")
 	}
 }

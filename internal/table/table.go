@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	xunicode "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -29,6 +30,8 @@ func Unicode(src io.Reader) io.Reader {
 	// ASCII in UTF-16 has a zero in every other byte.
 	switch head, _ := in.Peek(4); {
 	case len(head) < 4 || head[0] == head[1]:
+	case head[0] < utf8.RuneSelf && head[0] != 0 && head[1] != 0:
+		return in // no mark, and nothing to transform
 	case head[1] == 0 && head[3] == 0:
 		unmarked = xunicode.UTF16(xunicode.LittleEndian, xunicode.IgnoreBOM).NewDecoder()
 	case head[0] == 0 && head[2] == 0:

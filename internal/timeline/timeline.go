@@ -63,48 +63,72 @@ func (s *Span) Pack(c *pack.Codec) {
 //
 // A copy of a Timeline is a snapshot: no method changes anything that the copy can see.
 type Timeline struct {
-	stored int64  // the spans before this second are in the ledger
-	past   []byte // those from stored to last.Start, packed; only ever appended to
-	last   Span   // still growing; empty before the first Append
+	past   []byte // the spans from stored to last.From, packed; only ever appended to
 	outage Cause  // of the outage under way; empty if there is none
+	stored int64  // the spans before this second are in the ledger
+
+	// The latest span is still growing. It is empty before the first Append.
+	last    Range
+	state   State
+	several bool // others came before it
+	denied  float64
+
 	totals Totals
+	room   [8]byte // holds past while that is only the time before the first span, which spares the collector an object
+}
+
+func (t *Timeline) lastSpan() Span {
+	s := Span{Start: t.last.From, End: t.last.To, State: t.state, Denied: t.denied}
+	if t.state == Unavailable {
+		s.Cause = t.outage
+	}
+	return s
 }
 
 // Append adds s, which must not start before the end of t. All spans of an
 // outage get the cause of its first.
 func (t *Timeline) Append(s Span) {
-	switch s.State {
-	case Unobserved:
+	if s.State == Unobserved {
 		return
-	case Idle:
-		t.totals.Idle += s.Seconds()
+	}
+	if t.last.To != s.Start || t.state != s.State || t.denied != s.Denied {
+		if t.several = !t.Empty(); !t.several {
+			t.past = t.room[:0]
+		}
+		t.past = appendSpan(t.past, t.lastSpan())
+		t.past = appendSpan(t.past, Span{Start: t.last.To, End: s.Start, State: Unobserved})
+		t.last.From, t.state, t.denied = s.Start, s.State, s.Denied
+		if s.State == Available {
+			t.outage = ""
+		}
+	}
+	t.last.To = s.End
+
+	switch seconds := s.End - s.Start; s.State {
 	case Available:
-		t.totals.Available += s.Seconds()
-		t.totals.Partial += s.Denied * float64(s.Seconds())
-		t.outage = ""
+		t.totals.Available += seconds
+		t.totals.Partial += s.Denied * float64(seconds)
 	case Unavailable:
-		t.totals.Unavailable += s.Seconds()
-		if t.outage == "" {
+		if t.totals.Unavailable += seconds; t.outage == "" {
 			t.totals.Outages++
 			t.outage = s.Cause
 		}
-		s.Cause = t.outage
+	default:
+		t.totals.Idle += seconds
 	}
-
-	if t.last.End == s.Start && t.last.State == s.State && t.last.Denied == s.Denied {
-		t.last.End = s.End
-		return
-	}
-	t.past = appendSpan(t.past, t.last)
-	t.past = appendSpan(t.past, Span{Start: t.last.End, End: s.Start, State: Unobserved})
-	t.last = s
 }
 
 // Empty reports whether t holds no time.
 func (t *Timeline) Empty() bool { return t.last.Seconds() == 0 }
 
-// Last returns the latest span, which is empty if t is.
-func (t *Timeline) Last() Span { return t.last }
+// Latest returns the range and the state of the latest span, which is empty if t is.
+func (t *Timeline) Latest() (Range, State) { return t.last, t.state }
+
+// Sole reports whether t has no span but the latest.
+func (t *Timeline) Sole() bool { return !t.several }
+
+// End returns that of the latest span.
+func (t *Timeline) End() int64 { return t.last.To }
 
 // Totals returns the totals of all of t, stored spans included.
 func (t *Timeline) Totals() Totals { return t.totals }
@@ -116,7 +140,7 @@ func (t *Timeline) Meter() Meter { return Meter{t.totals, t.outage != ""} }
 func (t *Timeline) Stored() int64 { return t.stored }
 
 // Finished returns the spans that t holds and that will not change.
-func (t *Timeline) Finished() Chunk { return Chunk{Range{t.stored, t.last.Start}, slices.Clip(t.past)} }
+func (t *Timeline) Finished() Chunk { return Chunk{Range{t.stored, t.last.From}, slices.Clip(t.past)} }
 
 // Forget drops a chunk that Finished returned, now that the ledger has it.
 func (t *Timeline) Forget(c Chunk) {
@@ -133,7 +157,7 @@ func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
 				return
 			}
 		}
-		if s, ok := r.Clip(t.last); t.Finished().spans(r, yield) && ok {
+		if s, ok := r.Clip(t.lastSpan()); t.Finished().spans(r, yield) && ok {
 			yield(s)
 		}
 	}
@@ -145,5 +169,12 @@ func (t *Timeline) Pack(c *pack.Codec) {
 	pack.Float(c, &t.totals.Partial)
 	pack.Text(c, &t.past)
 	pack.Text(c, &t.outage)
-	t.last.Pack(c)
+	last := t.lastSpan()
+	if last.Pack(c); c.Loading() {
+		t.last, t.state, t.denied = Range{last.Start, last.End}, last.State, last.Denied
+		t.several = t.totals.Observed() != last.Seconds()
+		if len(t.past) <= len(t.room) {
+			t.past = append(t.room[:0], t.past...)
+		}
+	}
 }

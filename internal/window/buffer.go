@@ -46,10 +46,21 @@ func (r *run) end() int64 { return r.from + int64(r.length) }
 
 func (r *run) blank() bool { return r.given == 0 && r.marks == 0 && r.status == record.NoStatus }
 
-// NewBuffer returns a buffer that keeps the values of the given counters, with
-// room for that many runs before it must grow.
-func NewBuffer(keep record.Set, runs int) Buffer {
-	return Buffer{runs: make([]run, 0, runs), sums: make([]uint64, 0, runs*keep.Len()), keep: keep}
+// A Room holds a Buffer until that outgrows it, which a feed of a record a second
+// with the usual lateness does not. Its owner keeps it near the rest of its state.
+type Room struct {
+	runs [3]run
+	sums [3 * 7]uint64
+}
+
+// Touch reads a word of each cache line of r, and returns nothing of meaning.
+func (r *Room) Touch() int64 {
+	return r.runs[0].from + r.runs[1].from + r.runs[2].from + int64(r.sums[0]+r.sums[8]+r.sums[16]+r.sums[20])
+}
+
+// NewBuffer returns an empty buffer that keeps the values of the given counters.
+func NewBuffer(keep record.Set, room *Room) Buffer {
+	return Buffer{runs: room.runs[:0], sums: room.sums[:0], keep: keep}
 }
 
 // First returns the earliest second in b.
@@ -58,6 +69,17 @@ func (b *Buffer) First() (second int64, ok bool) {
 		return 0, false
 	}
 	return b.runs[0].from, true
+}
+
+// Len returns the number of runs in b.
+func (b *Buffer) Len() int { return len(b.runs) }
+
+// End returns the second after the latest in b, or 0.
+func (b *Buffer) End() int64 {
+	if len(b.runs) == 0 {
+		return 0
+	}
+	return b.runs[len(b.runs)-1].end()
 }
 
 // Unbroken returns the seconds of b up to its first gap.
@@ -107,14 +129,16 @@ func (b *Buffer) InactiveUntil() int64 {
 // Drain removes the seconds before end, and passes each to visit by way of s.
 // With whole, it passes a run in one go, with the counts of its first second.
 func (b *Buffer) Drain(end int64, whole bool, s *record.Second, visit func(from, to int64)) {
-	done := 0
-	for ; done < len(b.runs); done++ {
-		r, row := &b.runs[done], b.row(done)
+	done, width := 0, b.keep.Len()
+	for ; done < len(b.runs) && b.runs[done].from < end; done++ {
+		r, row := &b.runs[done], b.sums[done*width:]
 		for r.length > 0 && r.from < end {
 			*s = record.Second{}
 			s.Given, s.Marks, s.Status = r.given, r.marks, r.status
-			for c := range (r.given & b.keep).All() {
-				s.N[c] = r.share(row[b.keep.Index(c)])
+			for k, c := range b.keep.Numbered() {
+				if row[k] != 0 {
+					s.N[c] = r.share(row[k])
+				}
 			}
 			n := int64(1)
 			if whole {
@@ -127,8 +151,8 @@ func (b *Buffer) Drain(end int64, whole bool, s *record.Second, visit func(from,
 			break
 		}
 	}
-	b.runs = slices.Delete(b.runs, 0, done)
-	b.sums = slices.Delete(b.sums, 0, done*b.keep.Len())
+	b.runs = b.runs[:copy(b.runs, b.runs[done:])]
+	b.sums = b.sums[:copy(b.sums, b.sums[done*width:])]
 }
 
 // Pack saves or loads b, whose counters to keep are given.

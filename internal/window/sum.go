@@ -14,7 +14,27 @@ const (
 )
 
 // AddCounters adds a counter record to those of its seconds that lie in [from, to).
-func (b *Buffer) AddCounters(rec *record.Record, from, to int64) (result Result) {
+func (b *Buffer) AddCounters(rec *record.Record, from, to int64) Result {
+	if b.End() <= from {
+		b.appendCounters(rec, from, to)
+		return Added
+	}
+	return b.mergeCounters(rec, from, to)
+}
+
+// appendCounters is the short way for nearly every record: one that overlaps
+// nothing. TestAppendEqualsMerge holds it equal to mergeCounters.
+func (b *Buffer) appendCounters(rec *record.Record, from, to int64) {
+	b.runs = append(b.runs, run{})
+	r := &b.runs[len(b.runs)-1]
+	r.from, r.length, r.spread, r.offset = from, int32(to-from), uint16(rec.Seconds), uint16(from-rec.Second)
+	r.counterOrder, r.given, r.atOrder = rec.Order, rec.Counts.Given, rec.Counts.Given
+	for c := range b.keep.All() {
+		b.sums = append(b.sums, rec.Counts.N[c])
+	}
+}
+
+func (b *Buffer) mergeCounters(rec *record.Record, from, to int64) (result Result) {
 	for from < to {
 		i := b.carve(from, to)
 		result = max(result, b.addCounters(i, rec))
