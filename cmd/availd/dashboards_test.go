@@ -3,8 +3,11 @@ package main
 import (
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"gopkg.in/yaml.v3"
 )
 
 func TestEveryPanelHasDataFromTheDemo(t *testing.T) {
@@ -38,5 +41,25 @@ func TestDeployedConfigurationsAreValid(t *testing.T) {
 		if out := availd(t, "", "check", filepath.Join("../../deploy", dir, "availd.yaml")); !strings.Contains(out, "is valid") {
 			t.Error(out)
 		}
+	}
+}
+
+func TestTheKubernetesManifestsHoldAValidConfiguration(t *testing.T) {
+	t.Parallel()
+	var kinds []string
+	for _, file := range []string{"nats.yaml", "availd.yaml"} {
+		for text := range strings.SplitSeq(readFile(t, filepath.Join("../../deploy/kubernetes", file)), "\n---\n") {
+			var object struct {
+				Kind string
+				Data map[string]string
+			}
+			check(t, yaml.Unmarshal([]byte(text), &object))
+			if kinds = append(kinds, object.Kind); object.Kind == "ConfigMap" {
+				availd(t, "", "check", writeConfig(t, object.Data["availd.yaml"]))
+			}
+		}
+	}
+	if !slices.Contains(kinds, "ConfigMap") {
+		t.Errorf("the manifests are %v", kinds)
 	}
 }

@@ -60,7 +60,7 @@ flags alone, so that trying a configuration never touches real data.`,
 			level.SetLevel(max(wanted, zap.ErrorLevel))
 			return runDaemon(cmd, cfg, flags.loadDemo, log, func(ctx context.Context, d *daemon.Daemon) error {
 				plan := daemon.DemoPlan(time.Now())
-				return d.Demo(ctx, plan, cfg.Partitions[0], func() {
+				return d.Demo(ctx, plan, func() {
 					fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Connections, d.HTTPURL, d.NATSURL)
 					level.SetLevel(wanted)
 				})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -61,24 +62,25 @@ func registerTLS(cmd *cobra.Command, prefix string, files *access.TLS) {
 
 // publishFlags say where records go.
 type publishFlags struct {
-	url     string
-	login   access.Login
-	options ingest.PublishOptions
+	url        string
+	login      access.Login
+	partitions []string
+	options    ingest.PublishOptions
 }
 
 func (f *publishFlags) register(cmd *cobra.Command, url, urlUsage string) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.url, "nats-url", url, urlUsage)
 	registerLogin(cmd, &f.login)
-	flags.StringVar(&f.options.Partition, "partition", config.DefaultPartition, "`name` of the partition")
+	flags.StringSliceVar(&f.partitions, "partition", []string{config.DefaultPartition}, "`names` of the partitions, over which connections are spread by a hash")
 	flags.DurationVar(&f.options.ConnectTimeout, "connect-timeout", 10*time.Second, "how long to try for the first acknowledgement")
 	flags.DurationVar(&f.options.RetryFor, "retry-for", 0, "how long to try for each later one (default: for ever)")
 }
 
 // publish connects, runs send, and returns once all that it added is acknowledged.
-func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Publisher) error) (records uint64, err error) {
-	if _, err := config.ParsePartition(f.options.Partition); err != nil {
-		return 0, usagef("--partition: %w", err)
+func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) error) (records uint64, err error) {
+	if err := checkPartitions(f.partitions); err != nil {
+		return 0, err
 	}
 	if err := ingest.CheckSource(f.options.Source); err != nil {
 		return 0, usagef("--source: %w", err)
@@ -93,13 +95,27 @@ func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Publisher) 
 		return 0, err
 	}
 	defer bus.Close()
-	pub, err := ingest.NewPublisher(cmd.Context(), bus, f.options)
+	pub, err := ingest.NewSpread(cmd.Context(), bus, f.partitions, f.options)
 	if err != nil {
 		return 0, err
 	}
 	sendErr := send(pub)
 	records, err = pub.Close(cmd.Context())
 	return records, cmp.Or(sendErr, err)
+}
+
+func checkPartitions(names []string) error {
+	if len(names) == 0 {
+		return usagef("--partition names none")
+	}
+	for i, name := range names {
+		if _, err := config.ParsePartition(name); err != nil {
+			return usagef("--partition: %w", err)
+		} else if slices.Contains(names[:i], name) {
+			return usagef("--partition: %q is listed twice", name)
+		}
+	}
+	return nil
 }
 
 // hostSource names this machine as a source, so that the heartbeats of one

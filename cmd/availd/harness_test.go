@@ -31,7 +31,7 @@ func TestMain(m *testing.M) {
 	if err := errors.Join(flag.Set("test.parallel", "6"), os.Setenv("GORACE", "atexit_sleep_ms=0")); err != nil {
 		panic(err)
 	}
-	testscript.Main(m, map[string]func(){"availd": main})
+	testscript.Main(m, map[string]func(){"availd": main, "nats-node": natsNode})
 }
 
 func TestCommands(t *testing.T) {
@@ -156,7 +156,7 @@ func (s *server) stop() {
 	if s.cmd.ProcessState != nil {
 		return
 	}
-	_ = s.cmd.Process.Signal(syscall.SIGTERM) // if it has died, Wait says how
+	_, _ = s.cmd.Process.Signal(syscall.SIGTERM), s.cmd.Process.Signal(syscall.SIGCONT) // if it has died, Wait says how
 	if err := s.cmd.Wait(); err != nil {
 		s.Errorf("%v\n%s", err, &s.log)
 	}

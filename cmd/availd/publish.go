@@ -43,9 +43,9 @@ status is 0 only if every record was valid and acknowledged.`,
 			if err != nil {
 				return err
 			}
-			var publisher *ingest.Publisher
+			var publisher *ingest.Spread
 			var forwarded, invalid uint64
-			if options.Now = time.Now; len(options.Measurements) == 0 && options.Points.Plain() {
+			if options.Now = time.Now; len(options.Measurements) == 0 && options.Points.Plain() && len(target.partitions) == 1 {
 				options.Forward = func(line []byte, point *codec.Point) error {
 					forwarded++
 					return publisher.AddPoint(cmd.Context(), line, point)
@@ -60,7 +60,7 @@ status is 0 only if every record was valid and acknowledged.`,
 
 			order := newestSeconds{}
 			target.options.Source = cmp.Or(target.options.Source, hostSource())
-			sent, err := target.publish(cmd, func(pub *ingest.Publisher) error {
+			sent, err := target.publish(cmd, func(pub *ingest.Spread) error {
 				publisher = pub
 				return in.Each(func(r *record.Record, at input.Place, reason error) error {
 					if reason == nil {
@@ -90,7 +90,7 @@ status is 0 only if every record was valid and acknowledged.`,
 			return errors.Join(err, invalidRecords(invalid))
 		},
 	}
-	target.register(cmd, "nats://"+config.DefaultNATS, "`URL` of the NATS server")
+	target.register(cmd, "nats://"+config.DefaultNATS, "`URL` of the NATS server, or several with commas")
 	files.register(cmd)
 	cmd.Flags().StringVar(&path, "config", "", "configuration `file`, for its inputs and its timezone")
 	cmd.Flags().StringVar(&target.options.Source, "source", "", "`name` of the collector, for records that give none (default: the host's name)")

@@ -90,7 +90,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(figures.Write(cmd.Context(), cmd.OutOrStdout()), tellRejects(cmd, result))
+	return errors.Join(figures.Write(cmd.Context(), cmd.OutOrStdout()), report.Incomplete(figures.Faults()), tellRejects(cmd, result))
 }
 
 func (f *replayFlags) judge(cmd *cobra.Command, cfg *config.Config, paths []string) (_ *replay.Result, err error) {

@@ -50,6 +50,7 @@ type daemonFlags struct {
 	configFlags
 	dataDir, httpListen, natsListen, natsURL string
 	webConfig, logLevel, logFormat           string
+	partitions                               []string
 }
 
 func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
@@ -59,7 +60,8 @@ func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
 	flags.StringVar(&f.httpListen, "http-listen", "", "`address` for HTTP (default: "+config.DefaultHTTP+")")
 	flags.StringVar(&f.webConfig, "web-config-file", "", "Prometheus web configuration `file`, for TLS and passwords on HTTP")
 	flags.StringVar(&f.natsListen, "nats-listen", "", "`address` of the embedded NATS server (default: "+config.DefaultNATS+")")
-	flags.StringVar(&f.natsURL, "nats-url", "", "`URL` of an outside NATS server with JetStream")
+	flags.StringVar(&f.natsURL, "nats-url", "", "`URL` of an outside NATS server with JetStream, or several with commas")
+	flags.StringSliceVar(&f.partitions, "partition", nil, "`names` of the partitions to hold (default: "+config.DefaultPartition+")")
 	flags.StringVar(&f.logLevel, "log-level", "info", "least `level` to log: debug, info, warn or error")
 	flags.StringVar(&f.logFormat, "log-format", "", "`format` of the log: console or json (default: console on a terminal)")
 }
@@ -81,6 +83,12 @@ func (f *daemonFlags) load() (*config.Config, error) {
 	cfg.HTTPListen = cmp.Or(f.httpListen, cfg.HTTPListen)
 	cfg.WebConfig = cmp.Or(f.webConfig, cfg.WebConfig)
 	cfg.NATS.URL = cmp.Or(f.natsURL, cfg.NATS.URL)
+	if f.partitions != nil {
+		if err := checkPartitions(f.partitions); err != nil {
+			return nil, err
+		}
+		cfg.Partitions = f.partitions
+	}
 	if f.natsListen != "" {
 		cfg.NATS.Listen, cfg.NATS.URL = f.natsListen, ""
 	}

@@ -55,7 +55,7 @@ Judge a feed by the same --method, or any of them by the file of --print-config.
 				return f.plan.Run(cmd.Context(), simulate.Lines(cmd.OutOrStdout()), f.live)
 			}
 			f.target.options.Source = "simulate"
-			sent, err := f.target.publish(cmd, func(pub *ingest.Publisher) error { return f.plan.Run(cmd.Context(), pub, f.live) })
+			sent, err := f.target.publish(cmd, func(pub *ingest.Spread) error { return f.plan.Run(cmd.Context(), pub, f.live) })
 			if err == nil {
 				cmd.PrintErrln(display.Count(sent, "record"), "acknowledged")
 			}

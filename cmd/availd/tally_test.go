@@ -45,14 +45,14 @@ connections: [{match: "a*", group: east}, {match: b1, group: `, epoch+start+2000
 		case 6:
 			s.reload(config, settings+"east}]")
 		}
-		eventually(t, s.gaugesEqualReports)
+		eventually(t, func() error { return s.gaugesEqualReports("total", "hour") })
 	}
 }
 
-func (s *server) gaugesEqualReports() error {
+func (s *server) gaugesEqualReports(periods ...string) error {
 	_, page := s.get("/metrics?detail=summary")
-	for period, query := range map[string]string{"total": "", "hour": "?period=this-hour"} {
-		_, body := s.get("/api/v1/report" + query)
+	for _, period := range periods {
+		_, body := s.get("/api/v1/report?" + map[string]string{"total": "to=2100-01-01", "hour": "period=this-hour"}[period])
 		for _, row := range unmarshal[struct {
 			Rows []struct {
 				Kind, Name, Perspective string

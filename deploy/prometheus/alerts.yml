@@ -24,7 +24,7 @@ groups:
             availd_path_alarm{job="availd"} == 1
             or (
               ALERTS{job="availd", alertname="AvaildPathUnavailable"}
-              unless on (job) availd_group_connections{group="all"}
+              unless on (job) availd_fleet_incomplete == 0
             )
           )
         labels: {severity: critical, topic: outage}
@@ -110,8 +110,35 @@ groups:
         annotations:
           summary: "The ledger of {{ $labels.partition }} cannot be written"
 
+      - alert: AvaildPartitionMissing
+        expr: min by (job) (availd_fleet_incomplete{job="availd"}) == 1
+        for: 30s
+        labels: {severity: critical, topic: daemon}
+        annotations:
+          summary: "A partition has no live holder, so its outages will not page"
+
+      - alert: AvaildSnapshotFailing
+        expr: availd_snapshot_failing{job="availd"} == 1
+        for: 10m
+        labels: {severity: warning, topic: daemon}
+        annotations:
+          summary: "No snapshot of {{ $labels.partition }} can be stored"
+
+      - alert: AvaildConfigDiffers
+        expr: availd_config_differs{job="availd"} == 1
+        for: 10m
+        labels: {severity: warning, topic: daemon}
+        annotations:
+          summary: "The partition {{ $labels.partition }} is judged by another configuration than this daemon's file"
+
+      - alert: AvaildConnectionsMisplaced
+        expr: max by (partition) (availd_misplaced_connections{job="availd"}) > 0
+        labels: {severity: warning, topic: records}
+        annotations:
+          summary: "{{ $value }} connections report to {{ $labels.partition }} and to another partition"
+
       - alert: AvaildRecordsRejected
-        expr: increase(availd_records_total{job="availd", outcome=~"invalid|late"}[10m]) > 0
+        expr: max by (partition, outcome) (increase(availd_records_total{job="availd", outcome=~"invalid|late"}[10m])) > 0
         labels: {severity: warning, topic: records}
         annotations:
           summary: "The partition {{ $labels.partition }} gets {{ $labels.outcome }} records"

@@ -10,7 +10,7 @@ tests:
       - {series: 'availd_alarm{job="availd", instance="i", partition="p", connection="retired"}', values: "0 1 stale"}
       - {series: 'availd_path_alarm{job="availd", instance="i", path="route"}', values: "0 1 stale _x9 1 0"}
       - {series: 'availd_records_total{job="availd", instance="i", partition="p", outcome="accepted"}', values: "2 2 stale _x9 2 2"}
-      - {series: 'availd_group_connections{job="availd", instance="i", group="all"}', values: "2 2 stale _x9 1 1"}
+      - {series: 'availd_fleet_incomplete{job="availd", instance="i"}', values: "0 0 stale _x9 0 0"}
     promql_expr_test:
       - expr: sum by (connection, path) (count_over_time(ALERTS{alertstate="firing", severity="critical", topic="outage"}[20m]))
         eval_time: 15m
@@ -79,11 +79,17 @@ tests:
       - {series: 'availd_retention_left_seconds{job="availd", instance="well"}', values: "1800x10"}
       - {series: 'availd_checkpoint_timestamp_seconds{job="availd", instance="sick"}', values: "0x10"}
       - {series: 'availd_checkpoint_timestamp_seconds{job="availd", instance="well"}', values: "0+60x10"}
-      - {series: 'availd_records_total{job="availd", instance="sick", outcome="invalid"}', values: "0+1x10"}
-      - {series: 'availd_records_total{job="availd", instance="well", outcome="invalid"}', values: "7x10"}
-      - {series: 'availd_records_total{job="availd", instance="well", outcome="accepted"}', values: "0+9x10"}
+      - {series: 'availd_records_total{job="availd", instance="sick", partition="p", outcome="invalid"}', values: "0+1x10"}
+      - {series: 'availd_records_total{job="availd", instance="well", partition="q", outcome="invalid"}', values: "7x10"}
+      - {series: 'availd_records_total{job="availd", instance="well", partition="q", outcome="accepted"}', values: "0+9x10"}
+      - {series: 'availd_fleet_incomplete{job="availd", instance="sick"}', values: "1x10"}
+      - {series: 'availd_snapshot_failing{job="availd", instance="sick"}', values: "1x10"}
+      - {series: 'availd_config_differs{job="availd", instance="sick"}', values: "1x10"}
+      - {series: 'availd_config_differs{job="availd", instance="well"}', values: "0x10"}
+      - {series: 'availd_misplaced_connections{job="availd", instance="sick", partition="p"}', values: "2x10"}
+      - {series: 'availd_misplaced_connections{job="availd", instance="well", partition="q"}', values: "0x10"}
     promql_expr_test:
-      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+      - expr: count by (alertname, instance, partition) (ALERTS{alertstate="firing"})
         eval_time: 10m
         exp_samples:
           - {labels: '{alertname="AvaildDown", instance="sick"}', value: 1}
@@ -91,4 +97,8 @@ tests:
           - {labels: '{alertname="AvaildIngestLagging", instance="sick"}', value: 1}
           - {labels: '{alertname="AvaildCheckpointFailing", instance="sick"}', value: 1}
           - {labels: '{alertname="AvaildRetentionNearCheckpoint", instance="sick"}', value: 1}
-          - {labels: '{alertname="AvaildRecordsRejected", instance="sick"}', value: 1}
+          - {labels: '{alertname="AvaildRecordsRejected", partition="p"}', value: 1}
+          - {labels: '{alertname="AvaildConnectionsMisplaced", partition="p"}', value: 1}
+          - {labels: '{alertname="AvaildPartitionMissing"}', value: 1}
+          - {labels: '{alertname="AvaildSnapshotFailing", instance="sick"}', value: 1}
+          - {labels: '{alertname="AvaildConfigDiffers", instance="sick"}', value: 1}

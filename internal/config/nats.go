@@ -5,6 +5,8 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -18,8 +20,9 @@ type NATS struct {
 	MaxBytes int64      // of each partition's log; 0 leaves it to the room that the server has
 	TLS      access.TLS // of the daemon, as a server or as a client
 
-	URL   string // of an outside server; if empty, one is embedded
-	Login access.Login
+	URL      string // of an outside server, or several with commas; if empty, one is embedded
+	Replicas int64  // copies of each stream; 0 if the file does not say
+	Login    access.Login
 
 	// Of the embedded server.
 	Listen         string
@@ -53,7 +56,8 @@ func (c *NATS) read(n node, dir string) {
 			n.fields(field{"cert_file", fileIn(dir, &c.TLS.CertFile)}, field{"key_file", fileIn(dir, &c.TLS.KeyFile)}, field{"ca_file", fileIn(dir, &c.TLS.CAFile)})
 		}},
 
-		field{"url", into(&c.URL, notEmpty)},
+		field{"url", c.readURLs},
+		field{"replicas", into(&c.Replicas, parseReplicas)},
 		field{"credentials_file", fileIn(dir, &c.Login.CredentialsFile)},
 		field{"nkey_file", fileIn(dir, &c.Login.NKeyFile)},
 		field{"token_file", fileIn(dir, &c.Login.Token.File)},
@@ -71,6 +75,24 @@ func (c *NATS) read(n node, dir string) {
 			key.failf("sets up the embedded server, but url names an outside one: keep one or the other")
 		}
 	}
+}
+
+func (c *NATS) readURLs(n node) {
+	var urls []string
+	for _, item := range n.oneOrMore() {
+		var url string
+		into(&url, notEmpty)(item)
+		urls = append(urls, url)
+	}
+	c.URL = strings.Join(urls, ",")
+}
+
+func parseReplicas(text string) (int64, error) {
+	n, err := strconv.ParseInt(text, 10, 64)
+	if err != nil || n < 1 || n > 5 {
+		return 0, fmt.Errorf("%q is not from 1 to 5; three copies outlive the loss of one server", text)
+	}
+	return n, nil
 }
 
 func (c *NATS) readUsers(list node, dir string) {

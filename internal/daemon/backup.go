@@ -39,9 +39,11 @@ func Backup(ctx context.Context, dataDir, dir string, patience time.Duration) (c
 		if err := os.MkdirAll(dir, 0o750); err != nil {
 			return copies, err
 		}
-		if c.Stamp, err = store.Copy(ctx, from, c.Path); err != nil {
+		cp, err := store.Copy(ctx, from, c.Path)
+		if err != nil {
 			return copies, err
 		}
+		c.Stamp = cp.Stamp
 		copies = append(copies, c)
 	}
 	if len(copies) == 0 {

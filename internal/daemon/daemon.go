@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -18,6 +17,7 @@ import (
 
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/export"
+	"github.com/availd/availd/internal/fleet"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/web"
@@ -29,11 +29,10 @@ type Daemon struct {
 	NATSURL string // without any password
 
 	log      *zap.Logger
-	started  *config.Config                    // the one that it started with
-	setting  atomic.Pointer[partition.Setting] // the one in force
-	configMu sync.Mutex                        // held while that is replaced
+	started  *config.Config // the one that it started with
+	configMu sync.Mutex     // held while the one in force is replaced
 	bus      *ingest.Bus
-	fleet    partition.Fleet
+	fleet    *fleet.Fleet
 	metrics  *export.Metrics
 	failed   chan error // the HTTP server has ended by itself
 	undo     []func()   // what Stop does, from last to first
@@ -69,13 +68,14 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 	d.onStop(func() { _ = listener.Close() }) // unless the server has closed it
 	d.background(paceCollector)
 	// Before the log is touched: a ledger that is refused leaves all as it was.
+	var held partition.Set
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), cfg.DataDir, name, policy, log)
 		if err != nil {
 			return nil, err
 		}
 		d.onStop(p.Close)
-		d.fleet = append(d.fleet, p)
+		held = append(held, p)
 	}
 	if err := d.connect(cfg, log); err != nil {
 		return nil, err
@@ -84,10 +84,11 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 	d.HTTPURL = scheme + "://" + listener.Addr().String()
 	log.Info("availd started", zap.String("version", version),
 		zap.String("http", d.HTTPURL), zap.String("nats", d.NATSURL), zap.String("data_dir", cfg.DataDir))
-	d.metrics = export.NewMetrics(d.fleet, d.setting.Load, version, log)
+	d.fleet = fleet.New(held, d.bus, log)
+	d.metrics = export.NewMetrics(d.fleet, version, log)
 	d.configure(cfg)
 	d.judge(policy, ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
-	d.serve(listener, web.Handler(d.fleet, d.metrics, d.setting.Load, d.NATSURL, log), log)
+	d.serve(listener, web.Handler(d.fleet, d.metrics, d.NATSURL, log), log)
 	return d, nil
 }
 
@@ -142,6 +143,7 @@ func (d *Daemon) connect(cfg *config.Config, log *zap.Logger) (err error) {
 		d.bus, err = d.embed(cfg, log)
 	}
 	if err == nil {
+		d.bus.Replicas = int(cfg.NATS.Replicas)
 		d.onStop(d.bus.Close)
 	}
 	return err
@@ -165,6 +167,9 @@ func serverOptions(cfg *config.Config) ingest.ServerOptions {
 }
 
 func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error) {
+	if cfg.NATS.Replicas > 1 {
+		return nil, errors.New("nats.replicas needs a cluster, and the embedded server is one alone: name the cluster with nats.url or --nats-url")
+	}
 	// The server would find the port taken only after it has read all its streams.
 	probe, err := listen(cfg.NATS.Listen, "NATS", "--nats-listen")
 	if err != nil {
@@ -183,9 +188,9 @@ func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error)
 }
 
 func (d *Daemon) judge(policy []byte, retention ingest.Retention) {
-	jobs := []func(context.Context){d.watchNotices}
-	for _, p := range d.fleet {
-		p.Follow(d.bus, policy, retention)
+	jobs := []func(context.Context){d.watchNotices, d.fleet.Run}
+	for _, p := range d.fleet.Set {
+		p.Follow(d.bus, policy, retention, d.fleet.Forget)
 		jobs = append(jobs, p.Run)
 	}
 	d.background(jobs...)

@@ -36,12 +36,12 @@ paths:
 `, now.Add(-10*time.Minute).Unix(), now.Add(time.Hour).Unix())
 }
 
-// Demo publishes a plan's records to the named partition of d, each in its time, until
+// Demo publishes a plan's records to the partitions of d, each in its time, until
 // ctx ends. It calls live once those of the past have been judged.
-func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, name string, live func()) error {
-	pub, err := ingest.NewPublisher(ctx, d.bus, ingest.PublishOptions{Partition: name, Source: "demo", ConnectTimeout: time.Minute})
+func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, live func()) error {
+	pub, err := ingest.NewSpread(ctx, d.bus, d.started.Partitions, ingest.PublishOptions{Source: "demo", ConnectTimeout: time.Minute})
 	if err == nil {
-		err = plan.Run(ctx, &demoSink{pub, d.fleet, live}, true)
+		err = plan.Run(ctx, &demoSink{pub, d.fleet.Set, live}, true)
 		_, _ = pub.Close(ctx) // it holds nothing that Run has not flushed or failed on
 	}
 	if errors.Is(ctx.Err(), context.Canceled) {
@@ -52,13 +52,13 @@ func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, name string, live
 
 // A demoSink is first flushed when its plan has reached the present.
 type demoSink struct {
-	*ingest.Publisher
-	fleet partition.Fleet
+	*ingest.Spread
+	fleet partition.Set
 	live  func()
 }
 
 func (s *demoSink) Flush(ctx context.Context) error {
-	if err := s.Publisher.Flush(ctx); err != nil || s.live == nil {
+	if err := s.Spread.Flush(ctx); err != nil || s.live == nil {
 		return err
 	}
 	if err := s.fleet.AwaitLog(ctx, time.Now()); err != nil {

@@ -11,7 +11,6 @@ import (
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/display"
 	"github.com/availd/availd/internal/ingest"
-	"github.com/availd/availd/internal/partition"
 )
 
 // policyText returns the judging configuration of cfg, as the log is to hold it.
@@ -50,11 +49,11 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 
 func (d *Daemon) configure(cfg *config.Config) {
 	for _, warning := range cfg.Warnings {
-		if old := d.setting.Load(); old == nil || !slices.Contains(old.Warnings, warning) {
+		if old := d.fleet.Setting(); old == nil || !slices.Contains(old.Warnings, warning) {
 			d.log.Warn("maintenance notices", zap.String("warning", display.Line(warning)))
 		}
 	}
-	d.setting.Store(partition.NewSetting(cfg))
+	d.fleet.Configure(cfg)
 }
 
 // watchNotices restates the contract when a file of maintenance notices comes, changes or goes.
@@ -66,7 +65,7 @@ func (d *Daemon) watchNotices(ctx context.Context) {
 		case <-poll:
 		}
 		d.configMu.Lock()
-		if cfg := d.setting.Load().Refreshed(); cfg != nil {
+		if cfg := d.fleet.Setting().Refreshed(); cfg != nil {
 			d.configure(cfg)
 			d.log.Info("maintenance notices read again", zap.Int("in_force", len(cfg.Notices)))
 		}

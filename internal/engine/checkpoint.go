@@ -117,7 +117,11 @@ func (e *Engine) packHead(c *pack.Codec) {
 	pack.Ints(c, &e.lastTick, &e.covered.From, &e.covered.To)
 	pack.Ints(c, &e.now)
 	pack.Ints(c, &e.bridged)
-	pack.Slice(c, &e.judges, func(j *Judge) {
+	packJudges(c, &e.judges)
+}
+
+func packJudges(c *pack.Codec, judges *[]Judge) {
+	pack.Slice(c, judges, func(j *Judge) {
 		pack.Text(c, &j.Profile)
 		pack.Text(c, &j.Method)
 		pack.Text(c, &j.Settings)
@@ -155,19 +159,23 @@ func (e *Engine) packPast(c *pack.Codec, conn *connection) {
 	pack.Ints(c, &conn.floor, &p.began, &p.recovered)
 	pack.Ints(c, &conn.calm)
 	pack.Text(c, &p.cause)
-	pack.Slice(c, &p.warned, func(w *Warning) {
-		pack.Ints(c, &w.From, &w.To)
-		pack.Text(c, &w.Text)
-	})
-	pack.Slice(c, &p.eras, func(era *era) {
-		pack.Ints(c, &era.until)
-		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= len(e.judges) {
-			c.Fail()
-		}
-	})
+	packChanges(c, &p.warned, &p.eras, len(e.judges))
 	if c.Loading() && (p.episode != episode{} || len(p.warned)+len(p.eras) > 0) {
 		conn.past = new(*p)
 	}
+}
+
+func packChanges(c *pack.Codec, warnings *[]Warning, eras *[]era, judges int) {
+	pack.Slice(c, warnings, func(w *Warning) {
+		pack.Ints(c, &w.From, &w.To)
+		pack.Text(c, &w.Text)
+	})
+	pack.Slice(c, eras, func(era *era) {
+		pack.Ints(c, &era.until)
+		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= judges {
+			c.Fail()
+		}
+	})
 }
 
 func (d *direction) pack(c *pack.Codec) {

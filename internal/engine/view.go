@@ -4,12 +4,14 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/timeline"
 )
 
 // A View is a snapshot of a connection. Any goroutine may read it.
 type View struct {
+	ID           int // its number in the engine
 	Name         string
 	Rule         *profile.Rule
 	Timelines    [timeline.NumPerspectives]timeline.Timeline
@@ -26,6 +28,23 @@ type View struct {
 	warnings []Warning
 	eras     []era
 	judges   []Judge
+}
+
+// Pack saves or loads all of v but its Rule, for another daemon.
+func (v *View) Pack(c *pack.Codec) {
+	pack.Text(c, &v.Name)
+	pack.Bools(c, &v.Retired, &v.Troubled, &v.Unavailable)
+	pack.Ints(c, &v.LastObserved, &v.Patience, &v.Since, &v.Long.From, &v.Long.To)
+	pack.Text(c, &v.Cause)
+	for p := range v.Timelines {
+		v.Timelines[p].Pack(c)
+	}
+	if !c.Loading() && len(v.eras) == 0 {
+		pack.Len(c, 0) // no judges
+	} else {
+		packJudges(c, &v.judges)
+	}
+	packChanges(c, &v.warnings, &v.eras, len(v.judges))
 }
 
 // WarningsAbout returns what v's warnings say of r, each text once.
@@ -80,6 +99,17 @@ func (e *Engine) Views(from, to int) iter.Seq[View] {
 	}
 }
 
+// Names yields those of the connections [from, to).
+func (e *Engine) Names(from, to int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for c := range e.conns.between(from, to) {
+			if !yield(c.name) {
+				return
+			}
+		}
+	}
+}
+
 // View returns a snapshot of the named connection, if Views would.
 func (e *Engine) View(name string) (v View, ok bool) {
 	if c := e.conns.find([]byte(name)); c != nil && c.known {
@@ -96,7 +126,7 @@ func (c *connection) patience() int64 {
 
 func (e *Engine) view(c *connection) View {
 	v := View{
-		Name: c.name, Rule: c.rule, Timelines: c.timelines,
+		ID: int(c.id), Name: c.name, Rule: c.rule, Timelines: c.timelines,
 		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), warnings: c.warnings(),
 		Troubled: e.troubled(c), judges: e.judges,
 	}

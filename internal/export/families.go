@@ -108,6 +108,16 @@ var (
 		"When the last message that the ledger holds reached the log.")
 	checkpointFailing = gauge("checkpoint_failing",
 		"1 while the ledger cannot be written.")
+	snapshotTime = gauge("snapshot_timestamp_seconds",
+		"When the last message in the best snapshot of the ledger reached the log.")
+	snapshotFailing = gauge("snapshot_failing",
+		"1 while no snapshot of the ledger can be stored.")
+	configDiffers = gauge("config_differs",
+		"1 while the judging configuration in force is not that of this daemon's file.")
+	doubles = gauge("misplaced_connections",
+		"Connections that report to an earlier partition too, and count only there.")
+	fleetIncomplete = gauge("fleet_incomplete",
+		"1 while some partition has no live holder, so that the gauges of groups and paths lack its part.")
 	historyUnreadable = gauge("history_unreadable",
 		"1 if gauges are missing from this page because spans could not be read from a ledger.")
 	retentionLeft = gauge("retention_left_seconds",

@@ -11,19 +11,17 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/partition"
+	"github.com/availd/availd/internal/fleet"
 )
 
 // Metrics gathers the daemon's metrics.
 type Metrics struct {
-	fleet    partition.Fleet
+	fleet    *fleet.Fleet
 	log      *zap.Logger
 	process  *prometheus.Registry
 	reloaded prometheus.Gauge
-	setting  func() *partition.Setting // the one in force
 
-	groups tally
-	full   chan struct{} // one full scrape at a time: each holds all of its series in memory
+	full chan struct{} // one full scrape at a time: each holds all of its series in memory
 
 	summaryMu    sync.Mutex
 	summary      *Page
@@ -31,8 +29,8 @@ type Metrics struct {
 }
 
 // NewMetrics returns the metrics of a daemon of the given version.
-func NewMetrics(fleet partition.Fleet, setting func() *partition.Setting, version string, log *zap.Logger) *Metrics {
-	m := &Metrics{fleet: fleet, setting: setting, log: log, process: prometheus.NewRegistry(), full: make(chan struct{}, 1)}
+func NewMetrics(f *fleet.Fleet, version string, log *zap.Logger) *Metrics {
+	m := &Metrics{fleet: f, log: log, process: prometheus.NewRegistry(), full: make(chan struct{}, 1)}
 	m.reloaded = prometheus.NewGauge(prometheus.GaugeOpts{
 		Name: "availd_config_last_reload_successful", Help: "0 if the last SIGHUP found a bad configuration, and kept the old one.",
 	})
@@ -73,8 +71,8 @@ func (m *Metrics) Summary(ctx context.Context) (_ *Page, err error) {
 }
 
 func (m *Metrics) gather(ctx context.Context, full bool) (*Page, error) {
-	s := scrape{Page: newPage(), Setting: m.setting(), full: full, now: time.Now()}
-	if err := s.run(ctx, m.fleet, &m.groups); err != nil {
+	s := scrape{Page: newPage(), Setting: m.fleet.Setting(), full: full, now: time.Now()}
+	if err := s.run(ctx, m.fleet); err != nil {
 		return nil, err
 	}
 	var err error

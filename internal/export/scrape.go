@@ -1,7 +1,6 @@
 package export
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -11,6 +10,7 @@ import (
 	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/estimate"
+	"github.com/availd/availd/internal/fleet"
 	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/record"
@@ -21,7 +21,7 @@ import (
 // A scrape fills one page.
 type scrape struct {
 	*Page
-	*partition.Setting
+	*fleet.Setting
 	full bool // it has the connections that are not in trouble too
 	now  time.Time
 
@@ -34,37 +34,36 @@ type scrape struct {
 	unreadable error
 }
 
-func (s *scrape) run(ctx context.Context, fleet partition.Fleet, groups *tally) error {
-	complete := fleet.Complete() == nil
-	status, err := fleet.Status(ctx)
+func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
+	complete := f.Complete() == nil
+	status, err := f.Status(ctx)
 	if err != nil {
 		return err
 	}
-	s.alarms = map[string]*labels{}
+	s.alarms, s.infos = map[string]*labels{}, map[*profile.Rule]*labels{}
 	for i := range status {
-		if s.health(&status[i]); complete {
-			s.counters(&status[i])
-		}
+		s.health(&status[i])
 	}
 	if !complete {
 		return nil
 	}
 
-	covered := partition.Covered(status)
-	s.periods, s.terms, s.infos = s.Current(s.now.Unix()), s.Running.Read(covered, s.now.Unix()), map[*profile.Rule]*labels{}
-	counted, err := groups.update(ctx, fleet, s.Setting, covered, s.now)
+	gauges, err := f.Gauges(ctx, s.Setting, s.now)
 	if err != nil {
 		return err
 	}
-	s.unreadable = counted.unreadable
-	for _, name := range slices.Sorted(maps.Keys(counted.groups)) {
-		s.group(name, counted.groups[name])
+	for i := range status {
+		s.counters(&status[i], gauges)
 	}
-	if err := cmp.Or(s.connections(ctx, fleet, counted.troubled), s.paths(ctx, fleet)); err != nil {
+	s.periods, s.terms, s.unreadable = gauges.Periods, s.Running.Read(gauges.Covered, s.now.Unix()), gauges.Unreadable
+	s.groups(gauges)
+	if err := s.connections(ctx, f, gauges.Troubled); err != nil {
 		return err
 	}
+	s.paths(ctx, gauges)
 	s.about("")
 	s.put(historyUnreadable, noLabels, zeroOne(s.unreadable != nil))
+	s.put(fleetIncomplete, noLabels, zeroOne(gauges.Incomplete))
 	return ctx.Err()
 }
 
@@ -75,6 +74,10 @@ func (s *scrape) health(p *partition.Status) {
 	s.put(rebuilds, ofPartition, float64(p.Rebuilds))
 	s.put(eventsPending, ofPartition, float64(p.Outbox))
 	s.put(checkpointFailing, ofPartition, zeroOne(p.CheckpointFailing))
+	s.put(snapshotFailing, ofPartition, zeroOne(p.SnapshotFailing))
+	if p.Snapshot != 0 {
+		s.put(snapshotTime, ofPartition, float64(p.Snapshot))
+	}
 	if !p.Stamp.IsZero() {
 		s.put(lag, ofPartition, max(s.now.Sub(p.Stamp).Seconds(), 0))
 	}
@@ -86,31 +89,37 @@ func (s *scrape) health(p *partition.Status) {
 	s.put(retentionLeft, ofPartition, max(p.Keeps-age, 0).Seconds())
 }
 
-func (s *scrape) counters(p *partition.Status) {
+func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
+	s.about(p.Name)
 	for outcome, n := range p.Tally {
 		s.put(records, newLabels("partition", map[string]string{"outcome": record.Outcome(outcome).String()}), float64(n))
 	}
 	s.put(bridged, ofPartition, float64(p.Bridged))
 	s.put(holes, ofPartition, float64(p.Holes))
+	s.put(configDiffers, ofPartition, zeroOne(p.Differs))
+	s.put(doubles, ofPartition, float64(gauges.Doubles[p.Name]))
 }
 
-func (s *scrape) group(name string, g *sum) {
-	s.about(name)
-	s.put(groupConnections, ofGroups.plain, float64(g.Connections))
-	s.put(groupUnavailable, ofGroups.plain, float64(g.Unavailable))
-	if s.unreadable != nil {
-		return
-	}
-	for i, over := range s.periods {
-		for p, t := range g.Totals[i] {
-			s.figures(ofGroups, timeline.Perspective(p), over, t, nil)
+func (s *scrape) groups(gauges *fleet.Gauges) {
+	for _, name := range slices.Sorted(maps.Keys(gauges.Groups)) {
+		g := gauges.Groups[name]
+		s.about(name)
+		s.put(groupConnections, ofGroups.plain, float64(g.Connections))
+		s.put(groupUnavailable, ofGroups.plain, float64(g.Unavailable))
+		if s.unreadable != nil || gauges.Incomplete {
+			continue
+		}
+		for i, over := range s.periods {
+			for p, t := range g.Totals[i] {
+				s.figures(ofGroups, timeline.Perspective(p), over, t, nil)
+			}
 		}
 	}
 }
 
-func (s *scrape) connections(ctx context.Context, fleet partition.Fleet, troubled []*report.Connection) error {
+func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*report.Connection) error {
 	if s.full {
-		return fleet.Each(ctx, func(c *report.Connection) error {
+		return f.EachHeld(ctx, func(c *report.Connection) error {
 			s.connection(ctx, c)
 			return nil
 		})
@@ -171,17 +180,17 @@ func (s *scrape) describe(c *report.Connection, terms contract.Terms) {
 	}
 }
 
-func (s *scrape) paths(ctx context.Context, fleet partition.Fleet) error {
-	members, err := fleet.Members(ctx, s.Contract.Paths)
-	if err != nil {
-		return err
-	}
+func (s *scrape) paths(ctx context.Context, gauges *fleet.Gauges) {
+	members := gauges.Members
 	for i := range s.Contract.Paths {
 		path := &s.Contract.Paths[i]
 		terms := s.terms.Terms(path.Name)
 		s.about(path.Name)
 		excluded := s.state(ofPaths, path.Unavailable(func(name string) bool { return members[name] != nil && members[name].Unavailable }), terms)
 		s.put(pathAlarm, ofPaths.plain, zeroOne(!excluded && alarmed(path, members, terms)))
+		if gauges.Incomplete && slices.ContainsFunc(path.Members(), func(name string) bool { return members[name] == nil }) {
+			continue
+		}
 		for _, over := range s.periods {
 			if m, err := s.Running.PathMeter(ctx, path, members, over, terms.Excluded); err != nil {
 				s.unreadable = err
@@ -190,7 +199,6 @@ func (s *scrape) paths(ctx context.Context, fleet partition.Fleet) error {
 			}
 		}
 	}
-	return nil
 }
 
 // long reports whether an outage is worth a page.

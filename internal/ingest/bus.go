@@ -25,6 +25,9 @@ const (
 
 // A Bus is a connection to NATS that never gives up.
 type Bus struct {
+	// Replicas is how many copies each stream is to have; 0 makes one, and changes no stream that exists.
+	Replicas int
+
 	conn     *nats.Conn
 	js       jetstream.JetStream
 	name     string  // for messages: it holds no password
@@ -35,13 +38,14 @@ type Bus struct {
 	reserving sync.Mutex // held while a new stream finds its size
 }
 
-// Connect reaches an outside server. One that is down is no error: the Bus keeps trying.
+// Connect reaches an outside server, or any of a list with commas. One that is down is no error: the Bus keeps trying.
 func Connect(url string, login access.Login) (*Bus, error) {
 	options, err := loginOptions(login)
 	if err != nil {
 		return nil, fmt.Errorf("log in to NATS: %w", err)
 	}
-	return connect(url, options...)
+	// A server that is frozen or cut off is left for another within seconds, rather than minutes.
+	return connect(url, append(options, nats.PingInterval(2*time.Second), nats.MaxPingsOutstanding(3))...)
 }
 
 // Connect reaches s without a socket.
@@ -62,6 +66,7 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 	refused := func(_ *nats.Conn, err error) { b.refusal.Store(&err) }
 	conn, err := nats.Connect(url, append(options,
 		nats.Name("availd"),
+		nats.NoEcho(),
 		nats.RetryOnFailedConnect(true),
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(retryPause),
@@ -88,6 +93,9 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 	b.conn, b.js = conn, js
 	return b, nil
 }
+
+// Embedded reports whether b's server is inside this process.
+func (b *Bus) Embedded() bool { return b.embedded != nil }
 
 // Close ends the connection.
 func (b *Bus) Close() { b.conn.Close() }

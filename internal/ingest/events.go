@@ -43,10 +43,11 @@ type Emitter struct {
 	bus       *Bus
 	partition string
 
-	synced bool // last and seq are those of the stream
-	last   EventID
-	seq    uint64
-	atomic bool // the stream takes batches, as from NATS 2.12 on
+	replicated bool // it has given the stream its copies
+	synced     bool // last and seq are those of the stream
+	last       EventID
+	seq        uint64
+	atomic     bool // the stream takes batches, as from NATS 2.12 on
 }
 
 // NewEmitter returns the emitter of a partition. It is for one goroutine at a time.
@@ -91,6 +92,9 @@ func (e *Emitter) sync(ctx context.Context) error {
 	}, eventBytes, 16)
 	if err != nil {
 		return err
+	}
+	if !e.replicated {
+		e.replicated = e.bus.replicate(ctx, stream.CachedInfo().Config) == nil // events are stored meanwhile
 	}
 	msg, err := optional(stream.GetLastMsgForSubject(ctx, e.subject()))
 	if err != nil {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"sort"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -26,9 +25,12 @@ type Follower struct {
 	limited  bool     // it has given the stream its retention
 	seenUpTo uint64
 
-	policyMu  sync.Mutex
-	policy    []byte // the daemon's judging configuration
-	announced bool   // the log has that
+	join   Join
+	rejoin atomic.Bool // join is due
+	gap    bool        // it has found a gap at its position, and join has been or will be told
+	extent atomic.Pointer[Extent]
+
+	policies
 
 	problem  atomic.Pointer[error]
 	rebuilds atomic.Uint64
@@ -37,9 +39,34 @@ type Follower struct {
 
 var errStarting = errors.New("reading the log")
 
-// NewFollower returns a follower that starts after a position.
-func NewFollower(bus *Bus, partition string, after Position, policy []byte, retention Retention, logger *zap.Logger) *Follower {
-	f := &Follower{bus: bus, log: log{partition}, at: after, policy: policy, retention: retention, logger: logger}
+// A Start is a position, and the judging configuration in force there.
+type Start struct {
+	Position
+	Policy []byte
+}
+
+// An Extent is what a log holds.
+type Extent struct {
+	Created time.Time
+	First   uint64
+}
+
+// Continues reports whether the log has all that follows a position.
+func (e Extent) Continues(at Position) bool {
+	return e.First <= at.Seq+1 && (at.Created.IsZero() || at.Created.Equal(e.Created) || at.Stamp.After(e.Created))
+}
+
+// A Join may move the reader's state to another start, which it returns. A follower
+// calls it at first, and before it gives any messages up for lost.
+type Join func(context.Context, Extent) (*Start, error)
+
+// NewFollower returns a follower for a daemon whose own judging configuration is policy.
+func NewFollower(bus *Bus, partition string, start Start, policy []byte, retention Retention, join Join, logger *zap.Logger) *Follower {
+	f := &Follower{bus: bus, log: log{partition}, at: start.Position, join: join, retention: retention, logger: logger}
+	f.own.Store(&policy)
+	f.enforce(start.Policy)
+	f.rejoin.Store(true)
+	f.extent.Store(new(Extent))
 	f.problem.Store(&errStarting)
 	f.keeps.Store(int64(retention.MaxAge))
 	return f
@@ -55,6 +82,12 @@ func (f *Follower) Problem() error {
 	}
 	return nil
 }
+
+// Extent returns that of the log, as of the last second in which f followed it.
+func (f *Follower) Extent() Extent { return *f.extent.Load() }
+
+// Rejoin has f call its Join again soon.
+func (f *Follower) Rejoin() { f.rejoin.Store(true) }
 
 // Rebuilds counts the consumers that f has given up for new ones.
 func (f *Follower) Rebuilds() uint64 { return f.rebuilds.Load() }
@@ -90,6 +123,9 @@ func (f *Follower) follow(ctx context.Context, entries chan<- Entry) error {
 	if err != nil {
 		return fmt.Errorf("open stream %s: %w", f.log.stream(), err)
 	}
+	if err := f.joinIfDue(ctx, stream.CachedInfo()); err != nil {
+		return fmt.Errorf("start from a snapshot: %w", err)
+	}
 	if err := f.resume(ctx, stream, entries); err != nil {
 		return fmt.Errorf("prepare stream %s: %w", f.log.stream(), err)
 	}
@@ -100,6 +136,23 @@ func (f *Follower) follow(ctx context.Context, entries chan<- Entry) error {
 	defer s.close()
 	defer f.rebuilds.Add(1)
 	return s.run(ctx)
+}
+
+func (f *Follower) joinIfDue(ctx context.Context, info *jetstream.StreamInfo) error {
+	extent := Extent{info.Created, info.State.FirstSeq}
+	if f.extent.Store(&extent); f.gap {
+		extent.First = max(extent.First, f.at.Seq+2) // it may be in the middle of the log
+	}
+	if f.gap = !extent.Continues(f.at); !f.gap && !f.rejoin.Load() {
+		return nil
+	}
+	start, err := f.join(ctx, extent)
+	if start != nil {
+		f.at, f.gap = start.Position, !extent.Continues(start.Position)
+		f.enforce(start.Policy)
+	}
+	f.rejoin.Store(err != nil)
+	return err
 }
 
 // resume finds f's place in stream, and sees to it that the stream holds the
@@ -133,6 +186,7 @@ func (f *Follower) resume(ctx context.Context, stream jetstream.Stream, entries 
 		entries <- Entry{Kind: Hole, Position: at}
 	}
 	if first != nil {
+		f.enforce(first)
 		entries <- Entry{Kind: Policy, Position: at, Data: first}
 	}
 	return nil

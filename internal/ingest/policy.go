@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
+	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/nats-io/nats.go/jetstream"
@@ -52,20 +54,42 @@ func unpackPolicy(data []byte) []byte {
 	return data
 }
 
+// policies are what a follower knows of judging configurations.
+type policies struct {
+	own     atomic.Pointer[[]byte] // the daemon's
+	inForce atomic.Pointer[[]byte] // at the follower's position
+	echoed  atomic.Bool            // own has been in force since the daemon took it
+
+	mu        sync.Mutex // held while the log is written
+	announced bool       // own has been the last in the log since the daemon took it
+}
+
+// Own returns the daemon's judging configuration.
+func (p *policies) Own() []byte { return *p.own.Load() }
+
+func (p *policies) enforce(text []byte) {
+	if p.inForce.Store(&text); bytes.Equal(text, p.Own()) {
+		p.echoed.Store(true)
+	}
+}
+
 // Announce makes text the daemon's judging configuration, and writes it to the
 // log unless it is the last there. After an error, f keeps trying.
 func (f *Follower) Announce(ctx context.Context, text []byte) error {
-	f.policyMu.Lock()
-	f.policy, f.announced = text, false
-	f.policyMu.Unlock()
+	f.mu.Lock()
+	f.own.Store(&text)
+	f.echoed.Store(bytes.Equal(text, *f.inForce.Load()))
+	f.announced = false
+	f.mu.Unlock()
 	return f.announce(ctx, false)
 }
 
-// announce writes the daemon's configuration if it has not yet, or if it must do so again.
-func (f *Follower) announce(ctx context.Context, again bool) error {
-	f.policyMu.Lock()
-	defer f.policyMu.Unlock()
-	if f.announced && !again {
+// announce writes the daemon's configuration if it has not yet. If the log may have
+// lost one, it sees to it that there is one: a replica's, once that has taken over.
+func (f *Follower) announce(ctx context.Context, lost bool) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.announced && !lost {
 		return nil
 	}
 	stream, err := f.bus.js.Stream(ctx, f.log.stream())
@@ -73,27 +97,41 @@ func (f *Follower) announce(ctx context.Context, again bool) error {
 		return err
 	}
 	last, err := optional(stream.GetLastMsgForSubject(ctx, f.log.policy()))
-	if err == nil && !bytes.Equal(unpackPolicy(last.Data), f.policy) {
-		err = f.replacePolicy(ctx, last.Data)
+	switch taken := f.announced && f.echoed.Load(); {
+	case err != nil:
+	case taken && last.Data == nil:
+		err = f.replacePolicy(ctx, last, *f.inForce.Load())
+	case !taken && !bytes.Equal(unpackPolicy(last.Data), f.Own()):
+		err = f.replacePolicy(ctx, last, f.Own())
 	}
-	if f.announced = err == nil; err != nil {
+	if err != nil {
 		return fmt.Errorf("write the judging configuration: %w", err)
 	}
+	f.announced = true
 	return nil
 }
 
-// replacePolicy writes the old one again before the new. The daemon also writes
-// its own again when that expires. So whatever retention has taken, the first
+// replacePolicy writes the last one again before the new. The one in force is also
+// written again when it expires. So whatever retention has taken, the first
 // policy in the log is the one that judged the records before it.
-func (f *Follower) replacePolicy(ctx context.Context, old []byte) error {
-	packed, err := packPolicy(f.policy)
-	if err == nil && old != nil {
-		_, err = f.bus.js.Publish(ctx, f.log.policy(), old)
+func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamMsg, text []byte) error {
+	packed, err := packPolicy(text)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		_, err = f.bus.js.Publish(ctx, f.log.policy(), packed)
+	seq := last.Sequence
+	for _, data := range [][]byte{last.Data, packed} {
+		if data == nil {
+			continue
+		}
+		// A replica may be doing the same.
+		ack, err := f.bus.js.Publish(ctx, f.log.policy(), data, jetstream.WithExpectLastSequencePerSubject(seq))
+		if err != nil {
+			return err
+		}
+		seq = ack.Sequence
 	}
-	return err
+	return nil
 }
 
 // policyAfter returns the one in force just after a sequence that follows a hole, or nil if the log has none.

@@ -25,19 +25,20 @@ const (
 
 // PublishOptions say where records go, and how long to try.
 type PublishOptions struct {
-	Partition, Source string
-	ConnectTimeout    time.Duration // for the first acknowledgement
-	RetryFor          time.Duration // for each later one; 0 is for ever
-	Retrying          func(error)   // if not nil, is told of the first failure of each message
+	Source         string
+	ConnectTimeout time.Duration // for the first acknowledgement
+	RetryFor       time.Duration // for each later one; 0 is for ever
+	Retrying       func(error)   // if not nil, is told of the first failure of each message
 }
 
-// A Publisher sends records in batches, in order, and waits for the
+// A publisher sends records in batches, in order, and waits for the
 // acknowledgement of each. Records of a slow feed wait a second at most.
-type Publisher struct {
-	bus     *Bus
-	options PublishOptions
-	id      string // makes its message ids unique, so that a retry is stored once
-	stop    func()
+type publisher struct {
+	bus       *Bus
+	partition string
+	options   PublishOptions
+	id        string // makes its message ids unique, so that a retry is stored once
+	stop      func()
 
 	mu       sync.Mutex
 	batch    batcher
@@ -46,12 +47,9 @@ type Publisher struct {
 	err      error  // the first; nothing is sent after it
 }
 
-// NewPublisher waits for the connection. The caller must Close the Publisher.
-func NewPublisher(ctx context.Context, bus *Bus, options PublishOptions) (*Publisher, error) {
-	if err := bus.await(ctx, options.ConnectTimeout); err != nil {
-		return nil, err
-	}
-	p := &Publisher{bus: bus, options: options, id: rand.Text()}
+// newPublisher returns one that must be stopped.
+func newPublisher(ctx context.Context, bus *Bus, partition string, options PublishOptions) *publisher {
+	p := &publisher{bus: bus, partition: partition, options: options, id: rand.Text()}
 	closed := make(chan struct{})
 	var lingering sync.WaitGroup
 	lingering.Go(func() { p.linger(ctx, closed) })
@@ -59,11 +57,10 @@ func NewPublisher(ctx context.Context, bus *Bus, options PublishOptions) (*Publi
 		close(closed)
 		lingering.Wait()
 	}
-	return p, nil
+	return p
 }
 
-// Add queues r, and sends what has been queued long enough.
-func (p *Publisher) Add(ctx context.Context, r *record.Record) error {
+func (p *publisher) add(ctx context.Context, r *record.Record) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.batch.add(r)
@@ -71,8 +68,7 @@ func (p *Publisher) Add(ctx context.Context, r *record.Record) error {
 	return p.err
 }
 
-// AddPoint is Add for a line of line protocol, which the daemon is to read by its own inputs.
-func (p *Publisher) AddPoint(ctx context.Context, line []byte, point *codec.Point) error {
+func (p *publisher) addPoint(ctx context.Context, line []byte, point *codec.Point) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.batch.addPoint(line, point)
@@ -80,24 +76,16 @@ func (p *Publisher) AddPoint(ctx context.Context, line []byte, point *codec.Poin
 	return p.err
 }
 
-// Flush sends all that is queued.
-func (p *Publisher) Flush(ctx context.Context) error {
+func (p *publisher) flush(ctx context.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.sendAll(ctx, 0, always)
 	return p.err
 }
 
-// Close flushes p, and returns how many records were acknowledged in all.
-func (p *Publisher) Close(ctx context.Context) (records uint64, err error) {
-	p.stop()
-	err = p.Flush(ctx)
-	return p.records, err
-}
-
 func always(*parcel) bool { return true }
 
-func (p *Publisher) linger(ctx context.Context, closed <-chan struct{}) {
+func (p *publisher) linger(ctx context.Context, closed <-chan struct{}) {
 	for tick := time.Tick(time.Second / agesPerSecond); ; {
 		select {
 		case <-closed:
@@ -112,7 +100,7 @@ func (p *Publisher) linger(ctx context.Context, closed <-chan struct{}) {
 }
 
 // sendAll sends parcels while they are ready and more than keep bytes are queued.
-func (p *Publisher) sendAll(ctx context.Context, keep int, ready func(*parcel) bool) {
+func (p *publisher) sendAll(ctx context.Context, keep int, ready func(*parcel) bool) {
 	for p.err == nil && p.batch.size > keep {
 		message := p.batch.cut(max(int(min(p.bus.conn.MaxPayload(), maxMessage))-headerRoom, 1), ready)
 		if len(message) == 0 {
@@ -126,12 +114,12 @@ func (p *Publisher) sendAll(ctx context.Context, keep int, ready func(*parcel) b
 }
 
 // send has one message under way at a time, so that a retry cannot change the order.
-func (p *Publisher) send(ctx context.Context, message []byte) error {
+func (p *publisher) send(ctx context.Context, message []byte) error {
 	patience := p.options.RetryFor
 	if p.messages == 0 {
 		patience = p.options.ConnectTimeout
 	}
-	subject := log{p.options.Partition}.records() + "." + p.options.Source
+	subject := log{p.partition}.records() + "." + p.options.Source
 	id := jetstream.WithMsgID(fmt.Sprintf("%s-%d", p.id, p.messages))
 
 	for start, first := time.Now(), true; ; first = false {
@@ -149,12 +137,12 @@ func (p *Publisher) send(ctx context.Context, message []byte) error {
 	}
 }
 
-func (p *Publisher) explain(err error) error {
+func (p *publisher) explain(err error) error {
 	if down := p.bus.down(); down != nil {
 		return down
 	}
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
-		return fmt.Errorf("no stream at %s takes partition %q: is availd serve running with it?", p.bus.name, p.options.Partition)
+		return fmt.Errorf("no stream at %s takes partition %q: is availd serve running with it?", p.bus.name, p.partition)
 	}
 	return fmt.Errorf("publish to %s: %w", p.bus.name, err)
 }

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,8 @@ const (
 var (
 	errStalled     = fmt.Errorf("the consumer has stalled: no tick came back for %d s", stallSeconds)
 	errReconnected = errors.New("the connection to NATS was broken")
+	errGap         = errors.New("the next message is missing")
+	errRejoin      = errors.New("a replica has a better state")
 )
 
 // A session is a follower's use of one cursor, and the ticks that show it to be alive.
@@ -86,7 +89,11 @@ func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
 			return err
 		}
 		s.watchRetention(ctx, info)
-		if err := s.announce(ctx, len(info.State.Subjects) == 0); err != nil {
+		if s.extent.Store(&Extent{info.Created, info.State.FirstSeq}); s.rejoin.Load() {
+			return errRejoin
+		}
+		// The one in force is known only at the end of the log.
+		if err := s.announce(ctx, len(info.State.Subjects) == 0 && s.caughtUp.Load()); err != nil && !raced(err) {
 			return err
 		}
 	}
@@ -98,10 +105,15 @@ func (s *session) watchRetention(ctx context.Context, info *jetstream.StreamInfo
 
 	// Not before the log is read, since a lower limit drops messages; and once, since another daemon may differ.
 	if cfg := info.Config; s.caughtUp.Load() && !s.limited {
+		var err error
 		if s.limited = true; s.retention.apply(&cfg) {
-			if _, err := s.bus.js.UpdateStream(ctx, cfg); err != nil {
-				s.logger.Error("the stream keeps its old max_age and max_bytes", zap.Error(err))
-			}
+			_, err = s.bus.js.UpdateStream(ctx, cfg)
+		}
+		if err == nil {
+			err = s.bus.replicate(ctx, cfg)
+		}
+		if err != nil {
+			s.logger.Error("the stream keeps its old max_age, max_bytes or replicas", zap.Error(err))
 		}
 	}
 }
@@ -150,17 +162,16 @@ func (s *session) deliver(ctx context.Context, msg jetstream.Msg) error {
 	if err != nil {
 		return err
 	}
-	// The server passes over what it no longer holds, and does not say so.
-	if lost := entry.Seq - s.at.Seq - 1; lost > 0 {
-		// One of them may have changed the policy.
-		policy, err := s.policyAfter(ctx, s.stream, s.at.Seq)
-		if err != nil {
+	if entry.Seq <= s.at.Seq {
+		return nil // the consumer is on a server that was behind, and began at its end
+	}
+	if entry.Seq > s.at.Seq+1 {
+		if err := s.cross(ctx, entry.Seq); err != nil {
 			return err
 		}
-		s.logger.Error("messages were removed from the stream before they were read: their time stays unobserved",
-			zap.Uint64("messages", lost), zap.Uint64("first", s.at.Seq+1))
-		s.at.Seq += lost
-		s.entries <- Entry{Kind: Hole, Position: s.at, Data: policy}
+	}
+	if s.gap = false; entry.Kind == Policy {
+		s.enforce(entry.Data)
 	}
 	entry.Created, entry.Seen = s.at.Created, entry.Seq <= s.seenUpTo
 	s.at = entry.Position
@@ -170,5 +181,30 @@ func (s *session) deliver(ctx context.Context, msg jetstream.Msg) error {
 		s.entries <- Entry{Kind: CaughtUp, Position: s.at}
 		s.problem.Store(nil)
 	}
+	return nil
+}
+
+// cross moves up to the message next. The server passes over what it no longer holds, and does not say so.
+func (s *session) cross(ctx context.Context, next uint64) error {
+	// Only the stream's leader is to be believed.
+	if msg, err := optional(s.stream.GetMsg(ctx, s.at.Seq+1)); err != nil || msg.Sequence != 0 {
+		return cmp.Or(err, errDropped)
+	}
+	if !s.gap {
+		s.gap = true
+		return errGap
+	}
+	// One of them may have changed the policy.
+	policy, err := s.policyAfter(ctx, s.stream, s.at.Seq)
+	if err != nil {
+		return err
+	}
+	if policy != nil {
+		s.enforce(policy)
+	}
+	s.logger.Error("messages were removed from the stream before they were read: their time stays unobserved",
+		zap.Uint64("messages", next-s.at.Seq-1), zap.Uint64("first", s.at.Seq+1))
+	s.at.Seq = next - 1
+	s.entries <- Entry{Kind: Hole, Position: s.at, Data: policy}
 	return nil
 }

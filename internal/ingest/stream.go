@@ -3,6 +3,8 @@ package ingest
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -53,6 +55,7 @@ func (r Retention) apply(cfg *jetstream.StreamConfig) bool {
 // size, a new one gets want bytes, or one part in share of what the server can
 // reserve if that is less.
 func (b *Bus) openStream(ctx context.Context, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
+	cfg.Replicas = b.Replicas
 	stream, err := b.js.Stream(ctx, cfg.Name)
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
@@ -77,9 +80,39 @@ func (b *Bus) openStream(ctx context.Context, cfg jetstream.StreamConfig, want, 
 	return b.js.UpdateStream(ctx, cfg)
 }
 
+// replicate gives a stream as many copies as it is to have.
+func (b *Bus) replicate(ctx context.Context, cfg jetstream.StreamConfig) error {
+	if b.Replicas == 0 || cfg.Replicas == b.Replicas {
+		return nil
+	}
+	cfg.Replicas = b.Replicas
+	_, err := b.js.UpdateStream(ctx, cfg)
+	return err
+}
+
+// Partitions lists those that have a log, in order.
+func (b *Bus) Partitions(ctx context.Context) ([]string, error) {
+	if err := b.down(); err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	names, streams := []string{}, b.js.StreamNames(ctx, jetstream.WithStreamListSubject(log{"*"}.ticks()))
+	for stream := range streams.Name() {
+		if name, ok := strings.CutPrefix(stream, log{}.stream()); ok {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names, streams.Err()
+}
+
 func noRoom(err error) bool {
+	if refusedFor(err, server.JSClusterNoPeersErrF) { // which also says that too few servers are up
+		return strings.Contains(err.Error(), "insufficient storage")
+	}
 	return refusedFor(err, server.JSStorageResourcesExceededErr, server.JSAccountResourcesExceededErr, server.JSInsufficientResourcesErr,
-		server.JSStreamMaxStreamBytesExceeded, server.JSClusterNoPeersErrF)
+		server.JSStreamMaxStreamBytesExceeded)
 }
 
 func refusedFor(err error, reasons ...server.ErrorIdentifier) bool {

@@ -35,19 +35,14 @@ type keeper struct {
 
 // Open restores a partition from its ledger in dir, or starts one that judges
 // by policy, a text from config.MarshalPolicy. The caller must Close it.
-func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger) (*Partition, error) {
-	path := filepath.Join(dir, name+store.Ext)
-	ledger, cp, err := store.Open(ctx, path)
-	if err != nil {
-		return nil, err
-	}
+func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger) (p *Partition, err error) {
 	log = log.With(zap.String("partition", name))
-	p := &Partition{name: name, ledger: ledger, calls: make(chan func()), stopped: make(chan struct{}), journal: newJournal(log)}
+	p = &Partition{name: name, path: filepath.Join(dir, name+store.Ext), calls: make(chan func()), stopped: make(chan struct{}), journal: newJournal(log)}
 	p.keeper.init("write the ledger", log)
 	p.sender.init("store events", log)
-	p.Policy = string(policy)
-	if err := p.restore(cp.Pages); err != nil {
-		return nil, errors.Join(store.Damaged(path, err), ledger.Close())
+	p.sharer.problem.what, p.sharer.problem.log = "store a snapshot", log
+	if p.restored, err = restore(ctx, p.path, string(policy)); err != nil {
+		return nil, err
 	}
 	p.keeper.stamp = p.Position.Stamp
 	return p, nil
@@ -60,19 +55,32 @@ func (p *Partition) Close() {
 	}
 }
 
-func (p *Partition) restore(pages [][]byte) error {
+// restore opens the ledger at path. If that has no checkpoint, the state is one that judges by policy.
+func restore(ctx context.Context, path, policy string) (r restored, err error) {
+	var cp *store.Checkpoint
+	if r.ledger, cp, err = store.Open(ctx, path); err != nil {
+		return r, err
+	}
+	r.Policy = policy
+	if err := r.load(cp.Pages); err != nil {
+		return r, errors.Join(store.Damaged(path, err), r.ledger.Close())
+	}
+	return r, nil
+}
+
+func (r *restored) load(pages [][]byte) error {
 	if len(pages) > 0 {
-		if err := json.Unmarshal(pages[0], &p.state); err != nil {
+		if err := json.Unmarshal(pages[0], &r.state); err != nil {
 			return err
 		}
 	}
-	policy, err := config.UnmarshalPolicy([]byte(p.Policy))
+	policy, err := config.UnmarshalPolicy([]byte(r.Policy))
 	switch {
 	case err != nil:
 	case len(pages) == 0:
-		p.engine = engine.New(policy)
+		r.engine = engine.New(policy)
 	default:
-		p.engine, err = engine.Load(policy, pages[1:])
+		r.engine, err = engine.Load(policy, pages[1:])
 	}
 	return err
 }
@@ -103,13 +111,13 @@ func (p *Partition) checkpoint(ctx context.Context) {
 		return compress(page)
 	})
 	cp := &store.Checkpoint{Stamp: p.Position.Stamp, Pages: append([][]byte{compress(head)}, saved.Pages...), Chunks: saved.Chunks}
-	covers := k.unsaved
+	covers, ledger := k.unsaved, p.ledger
 
 	k.start(func() error {
 		if err != nil {
 			return err
 		}
-		return p.ledger.Commit(ctx, cp)
+		return ledger.Commit(ctx, cp)
 	}, func(err error) {
 		if k.last, k.cost = time.Now(), time.Since(began); err != nil {
 			return

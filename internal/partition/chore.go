@@ -9,13 +9,18 @@ import (
 
 const retryPause = 250 * time.Millisecond
 
+// A complaint is the error of the last try at something. Its log has each change of that.
+type complaint struct {
+	what    string // "write the ledger"
+	log     *zap.Logger
+	problem atomic.Pointer[error]
+}
+
 // A chore is slow work that the owner has another goroutine do, one job at a time.
 type chore struct {
-	what    string // for the log: "write the ledger"
-	log     *zap.Logger
-	done    chan func() // the owner receives from it, and calls what it gets
-	busy    bool
-	problem atomic.Pointer[error] // of the last job
+	complaint
+	done chan func() // the owner receives from it, and calls what it gets
+	busy bool
 }
 
 func (c *chore) init(what string, log *zap.Logger) {
@@ -42,7 +47,7 @@ func (c *chore) wait() {
 	}
 }
 
-func (c *chore) note(err error) {
+func (c *complaint) note(err error) {
 	switch old := c.err(); {
 	case err != nil && (old == nil || old.Error() != err.Error()):
 		c.log.Error("cannot "+c.what+"; trying again", zap.Error(err))
@@ -53,7 +58,7 @@ func (c *chore) note(err error) {
 }
 
 // err may be called by any goroutine.
-func (c *chore) err() error {
+func (c *complaint) err() error {
 	if err := c.problem.Load(); err != nil {
 		return *err
 	}

@@ -22,18 +22,26 @@ import (
 // A Partition is one log, one engine and one ledger.
 type Partition struct {
 	name     string
-	ledger   *store.Ledger
+	path     string // of its ledger
+	sharer   sharer
+	replaced func() // is told when a snapshot has taken the place of its state
 	follower *ingest.Follower
 	calls    chan func() // run by the owner, between two messages
 	stopped  chan struct{}
 	caughtUp atomic.Bool // the state is no older than it was before the last stop
 
 	// The owner alone touches the rest, but for the problem of each chore.
-	state
-	engine  *engine.Engine
+	restored
 	journal journal
 	keeper  keeper
 	sender  sender
+}
+
+// restored is a ledger, and the state that began as its checkpoint.
+type restored struct {
+	state
+	ledger *store.Ledger
+	engine *engine.Engine
 }
 
 // state is what a checkpoint holds beside the engine. It is part of the ledger's format.
@@ -43,24 +51,32 @@ type state struct {
 	Tally    record.Tally    `json:"tally"`
 	Holes    uint64          `json:"holes"`
 	Rejects  []Reject        `json:"rejects"` // oldest first
+	Since    int64           `json:"since"`   // the stream timestamp of the first message ever read, in Unix nanoseconds
 	Latest   int64           `json:"latest"`  // stream timestamp so far, in Unix nanoseconds
 	LastID   ingest.EventID  `json:"last_event"`
 	Outbox   []ingest.Event  `json:"outbox"` // events that may not be in their stream yet
 }
 
-// Follow sets p up to judge by policy, a text from config.MarshalPolicy, from the end of its log on.
-func (p *Partition) Follow(bus *ingest.Bus, policy []byte, retention ingest.Retention) {
-	p.follower = ingest.NewFollower(bus, p.name, p.Position, policy, retention, p.journal.log)
+// Follow sets p up to judge by policy, a text from config.MarshalPolicy, from the end of
+// its log on. It calls replaced whenever it has started afresh from a snapshot.
+func (p *Partition) Follow(bus *ingest.Bus, policy []byte, retention ingest.Retention, replaced func()) {
+	start := ingest.Start{Position: p.Position, Policy: []byte(p.Policy)}
+	p.follower = ingest.NewFollower(bus, p.name, start, policy, retention, p.join, p.journal.log)
 	p.sender.emitter = ingest.NewEmitter(bus, p.name)
+	p.sharer.bus, p.sharer.shelf, p.sharer.broken, p.replaced = bus, ingest.NewShelf(bus, p.name), map[string]bool{}, replaced
 }
 
 // Run owns p until ctx ends, the log is drained, and a last checkpoint has been tried.
 func (p *Partition) Run(ctx context.Context) {
-	defer close(p.stopped)
 	entries := make(chan ingest.Entry)
-	var follower sync.WaitGroup
-	defer follower.Wait()
-	follower.Go(func() {
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	defer close(p.stopped)
+	helpers.Go(func() { p.offerSnapshots(ctx) })
+	if !p.sharer.bus.Embedded() { // where a snapshot would share the ledger's disk
+		helpers.Go(func() { p.keepSharing(ctx) })
+	}
+	helpers.Go(func() {
 		defer close(entries)
 		p.follower.Run(ctx, entries)
 	})
@@ -96,6 +112,9 @@ func (p *Partition) Run(ctx context.Context) {
 func (p *Partition) apply(entry *ingest.Entry) {
 	p.Position = entry.Position
 	if !entry.Stamp.IsZero() {
+		if p.Latest == 0 {
+			p.Since = entry.Stamp.UnixNano()
+		}
 		p.Latest = max(p.Latest, entry.Stamp.UnixNano())
 	}
 	p.keeper.unsaved += len(entry.Data) + 1

@@ -9,8 +9,8 @@ import (
 	"github.com/availd/availd/internal/record"
 )
 
-// keptRejects is how many of the latest rejects are kept.
-const keptRejects = 100
+// KeptRejects is how many of the latest rejects are kept.
+const KeptRejects = 100
 
 // A Reject is an invalid record, or a duplicate whose values differ.
 type Reject struct {
@@ -26,7 +26,7 @@ type Reject struct {
 
 // reject keeps a record for /api/v1/rejects.
 func (p *Partition) reject(entry *ingest.Entry, res *engine.Result) {
-	p.Rejects = append(p.Rejects[max(len(p.Rejects)+1-keptRejects, 0):], Reject{
+	p.Rejects = append(p.Rejects[max(len(p.Rejects)+1-KeptRejects, 0):], Reject{
 		Time: entry.Stamp.UTC(), Partition: p.name,
 		Source: codec.Excerpt(res.Record.Source, record.MaxName), Conn: string(res.Record.Conn),
 		Line: res.Line, Outcome: res.Outcome.String(), Reason: res.Reason.Error(),

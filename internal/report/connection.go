@@ -26,15 +26,20 @@ type Connection struct {
 
 // Spans returns those in r, from a perspective.
 func (c *Connection) Spans(ctx context.Context, p timeline.Perspective, r timeline.Range) (iter.Seq[timeline.Span], error) {
-	t := &c.Timelines[p]
-	if r.From >= t.Stored() {
-		return t.Spans(r), nil
+	chunks, err := c.Stored(ctx, p, r)
+	return c.Timelines[p].Spans(r, chunks...), err
+}
+
+// Stored returns the chunks that hold the part of r which has left the engine.
+func (c *Connection) Stored(ctx context.Context, p timeline.Perspective, r timeline.Range) ([]timeline.Chunk, error) {
+	if r.To = min(r.To, c.Timelines[p].Stored()); r.Seconds() <= 0 {
+		return nil, nil
 	}
-	chunks, err := c.Archive.Read(ctx, c.Name, p, timeline.Range{From: r.From, To: min(r.To, t.Stored())})
+	chunks, err := c.Archive.Read(ctx, c.Name, p, r)
 	if err != nil {
 		return nil, fmt.Errorf("read the history of %q: %w", c.Name, err)
 	}
-	return t.Spans(r, chunks...), nil
+	return chunks, nil
 }
 
 // Members gathers the connections that some paths are made of. One that has not been offered is nil.
@@ -54,9 +59,10 @@ func NewMembers(paths []contract.Path) Members {
 // Names lists the members.
 func (m Members) Names() []string { return slices.Collect(maps.Keys(m)) }
 
-// Offer keeps a copy of c if it is a member.
+// Offer keeps a copy of c if it is a member. Of two with one name, it keeps that which is not retired, or else that of the first partition.
 func (m Members) Offer(c *Connection) {
-	if _, member := m[c.Name]; member {
+	old, member := m[c.Name]
+	if member && (old == nil || old.Retired && !c.Retired || old.Retired == c.Retired && c.Partition < old.Partition) {
 		m[c.Name] = new(*c)
 	}
 }

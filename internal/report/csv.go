@@ -27,6 +27,9 @@ func newCSVEncoder(w *bufio.Writer, r *Report) encoder {
 		e.index[name] = i
 	}
 	_ = e.out.Write(header)
+	for _, fault := range r.faults {
+		writeCSV(e, "incomplete", warningColumns, &warning{text: fault})
+	}
 	return e
 }
 

@@ -21,7 +21,7 @@ var statement = theme.Parse(statementFile, "statement.html")
 func Statement(controls template.HTML, limit int) *Format {
 	return &Format{"text/html; charset=utf-8", true, func(w *bufio.Writer, r *Report) encoder {
 		e := &htmlEncoder{w: w, limit: limit, sheet: sheet{
-			layout: r.layout(), Controls: controls, Query: r.query, Range: r.span, Made: time.Now().Unix(),
+			layout: r.layout(), Controls: controls, Faults: r.faults, Query: r.query, Range: r.span, Made: time.Now().Unix(),
 			Clock: theme.Clock{Zone: r.query.Zone},
 		}}
 		e.write("start", line{})
@@ -43,6 +43,7 @@ type htmlEncoder struct {
 type sheet struct {
 	layout
 	Controls template.HTML
+	Faults   []string
 	Query    Query
 	Range    timeline.Range
 	Made     int64

@@ -18,7 +18,19 @@ func newJSONEncoder(w *bufio.Writer, r *Report) encoder {
 	if r.query.Spans {
 		e.lists = []string{"spans", "warnings"}
 	}
-	_, _ = w.WriteString(`{"` + e.lists[0] + `": [`)
+	head := jx.Writer{Buf: []byte("{")}
+	if len(r.faults) > 0 {
+		head.RawStr(`"incomplete": true, "errors": [`)
+		for i, fault := range r.faults {
+			if i > 0 {
+				head.RawStr(", ")
+			}
+			head.Str(fault)
+		}
+		head.RawStr("],\n ")
+	}
+	head.RawStr(`"` + e.lists[0] + `": [`)
+	_, _ = w.Write(head.Buf)
 	return e
 }
 

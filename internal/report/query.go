@@ -23,11 +23,10 @@ type Query struct {
 	From, To int64 // 0 leaves that end to the records
 	By       calendar.Period
 	Zone     *time.Location
-	Match    profile.Glob
-	Names    []string // if there are any, no other is selected
-	Group    string
-	Format   *Format
-	Spans    bool // list the timelines in place of the figures
+	Filter
+	Names  []string // if there are any, no other is selected
+	Format *Format
+	Spans  bool // list the timelines in place of the figures
 }
 
 // A QueryError is a fault of the query, rather than of whoever answers it.
@@ -35,7 +34,7 @@ type QueryError struct{ error }
 
 // Parse checks p. Dates and periods are in zone.
 func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
-	q := Query{Zone: zone, Match: profile.Glob(p.Match), Group: p.Group, Spans: p.Spans}
+	q := Query{Zone: zone, Filter: Filter{profile.Glob(p.Match), p.Group}, Spans: p.Spans}
 	if p.Name != "" {
 		q.Names = []string{p.Name}
 	}
@@ -73,6 +72,17 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 		return q, nil
 	}
 	return q, QueryError{err}
+}
+
+// A Filter selects connections. The zero Filter takes all.
+type Filter struct {
+	Match profile.Glob
+	Group string
+}
+
+// Takes reports whether f selects c.
+func (f Filter) Takes(c *Connection) bool {
+	return inGroup(c.Rule, f.Group) && (f.Match == "" || f.Match.Matches(c.Name))
 }
 
 func (q Query) selects(name string) bool {

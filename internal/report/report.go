@@ -9,8 +9,8 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/engine"
@@ -24,7 +24,7 @@ const (
 	MaxYears   = 200 // of a range to which exclusions apply
 )
 
-// A Report is the answer to a query. It is shown each connection, and then written.
+// A Report is the answer to a query. It is shown each connection, settled, and then written.
 type Report struct {
 	query   Query
 	span    timeline.Range
@@ -33,7 +33,9 @@ type Report struct {
 
 	conns   []*Connection
 	paths   []contract.Path
+	offered []*Connection // members of those, until Settle
 	members Members
+	faults  []string
 	groups  map[string]*group
 	series  int // rows in each period
 }
@@ -65,29 +67,34 @@ func Of(q Query, terms *contract.Contract, engines ...*engine.Engine) (*Report, 
 	if err != nil {
 		return nil, err
 	}
-	for _, e := range engines {
+	for i, e := range engines {
 		for v := range e.Views(0, e.Len()) {
-			if err := r.Add(&Connection{View: v}); err != nil {
+			c := &Connection{View: v, Partition: "number " + strconv.Itoa(i+1)}
+			if err := cmp.Or(r.Add(c), r.AddMember(c)); err != nil {
 				return nil, err
 			}
 		}
 	}
-	return r, nil
+	return r, r.Settle(context.Background(), nil)
 }
 
-// Needs returns the names of all the connections that r needs, or nil if it must see them all.
-func (r *Report) Needs() []string {
-	if r.query.Names == nil {
-		return nil
+// Range returns the time that r is about.
+func (r *Report) Range() timeline.Range { return r.span }
+
+// Members lists the connections that r's paths are made of.
+func (r *Report) Members() []string { return r.members.Names() }
+
+// AddMember keeps a copy of c if it is one of those.
+func (r *Report) AddMember(c *Connection) error {
+	if _, member := r.members[c.Name]; member {
+		r.offered = append(r.offered, new(*c))
 	}
-	names := slices.AppendSeq(slices.Clone(r.query.Names), maps.Keys(r.members))
-	slices.Sort(names)
-	return slices.Compact(names)
+	return nil
 }
 
-// Add keeps a copy of c if the query needs it.
+// Add keeps a copy of c if the query selects it.
 func (r *Report) Add(c *Connection) error {
-	if r.members.Offer(c); !r.query.selects(c.Name) || !inGroup(c.Rule, r.query.Group) {
+	if !r.query.selects(c.Name) || !r.query.Takes(c) {
 		return nil
 	}
 	r.conns = append(r.conns, new(*c))
@@ -117,7 +124,6 @@ func (r *Report) Empty() bool { return len(r.conns)+len(r.paths) == 0 }
 
 // Write writes the answer, once. If that fails, what has been written is incomplete.
 func (r *Report) Write(ctx context.Context, w io.Writer) error {
-	slices.SortFunc(r.conns, func(a, b *Connection) int { return cmp.Compare(a.Name, b.Name) })
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	buffered := bufio.NewWriterSize(cancellingWriter{w, cancel}, 64<<10)

@@ -23,7 +23,7 @@ type Running struct {
 
 type runningKey struct {
 	name        string
-	path        bool
+	partition   string // empty for a path
 	perspective timeline.Perspective
 	period      calendar.Period
 }
@@ -59,7 +59,7 @@ func (run *Running) Meter(ctx context.Context, c *Connection, p timeline.Perspec
 	if over.Kind == calendar.Total && excluded.Empty() {
 		return t.Meter(), nil
 	}
-	r, err := run.upTo(t.Stored(), runningKey{c.Name, false, p, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
+	r, err := run.upTo(t.Stored(), runningKey{c.Name, c.Partition, p, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
 		return c.Spans(ctx, p, r)
 	})
 	m := r.Meter
@@ -79,7 +79,7 @@ func (run *Running) PathMeter(ctx context.Context, path *contract.Path, members 
 			final = 0
 		}
 	}
-	r, err := run.upTo(final, runningKey{path.Name, true, timeline.Network, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
+	r, err := run.upTo(final, runningKey{path.Name, "", timeline.Network, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
 		spans, err := members.Spans(ctx, path, r)
 		return slices.Values(spans), err
 	})

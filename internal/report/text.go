@@ -30,6 +30,9 @@ const (
 )
 
 func newTextEncoder(w *bufio.Writer, r *Report) encoder {
+	for _, fault := range r.faults {
+		fmt.Fprintf(w, "INCOMPLETE: %s.\n", display.Line(fault))
+	}
 	return &textEncoder{w: w, report: r, layout: r.layout()}
 }
 

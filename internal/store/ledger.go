@@ -10,6 +10,7 @@ import (
 	"hash/crc32"
 	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/klauspost/compress/s2"
@@ -53,6 +54,7 @@ type Ledger struct {
 	writer  *sql.DB
 	readers *sql.DB
 	read    *sql.Stmt
+	closing sync.RWMutex // no read outlasts Close, after which the file may be another
 }
 
 // A Checkpoint is the state of a partition at one position of its log.
@@ -74,6 +76,8 @@ func Compressor() func(page []byte) []byte {
 
 // Close closes l.
 func (l *Ledger) Close() error {
+	l.closing.Lock()
+	defer l.closing.Unlock()
 	// The writer goes last, and folds the write-ahead log into the file.
 	return errors.Join(l.read.Close(), l.readers.Close(), l.writer.Close())
 }
@@ -174,6 +178,8 @@ func (l *Ledger) Read(ctx context.Context, conn string, p timeline.Perspective, 
 	if err := ctx.Err(); err != nil || r.Seconds() <= 0 {
 		return nil, err
 	}
+	l.closing.RLock()
+	defer l.closing.RUnlock()
 	// The query is short, and one that can be cancelled costs a goroutine.
 	rows, err := l.read.QueryContext(context.WithoutCancel(ctx), conn, p.String(), r.From, r.To)
 	var chunks []timeline.Chunk

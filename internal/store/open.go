@@ -136,16 +136,16 @@ func writeAtomically(path string, write func(temp string) error) error {
 	if err := write(temp); err != nil {
 		return err
 	}
-	if err := sync(temp); err != nil {
+	if err := syncFile(temp); err != nil {
 		return err
 	}
 	if err := os.Rename(temp, path); err != nil {
 		return err
 	}
-	return sync(filepath.Dir(path))
+	return syncFile(filepath.Dir(path))
 }
 
-func sync(path string) error {
+func syncFile(path string) error {
 	f, err := os.Open(path)
 	if err != nil {
 		return err

@@ -9,27 +9,40 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/report"
 	"github.com/availd/availd/internal/timeline"
 )
 
+// shortfall leads an answer that lacks part of the fleet.
+type shortfall struct {
+	Incomplete bool     `json:"incomplete,omitempty"`
+	Errors     []string `json:"errors,omitempty"`
+}
+
+func shortfallOf(faults []string) shortfall { return shortfall{len(faults) > 0, faults} }
+
 func (rt *routes) rejects(w http.ResponseWriter, r *http.Request, _ url.Values) error {
-	rejects, err := rt.fleet.Rejects(r.Context())
+	view, err := rt.fleet.Look(r.Context())
+	if err != nil {
+		return err
+	}
+	rejects, err := view.Rejects(r.Context())
 	if err != nil {
 		return err
 	}
 	writeJSON(w, http.StatusOK, struct {
+		shortfall
 		Rejects []partition.Reject `json:"rejects"`
-	}{rejects})
+	}{shortfallOf(view.Faults), rejects})
 	return nil
 }
 
 // A connection is the state of one now.
 type connection struct {
 	Name         string            `json:"name"`
+	Partition    string            `json:"partition"`
 	Profile      string            `json:"profile"`
 	Method       string            `json:"method"`
 	Group        string            `json:"group,omitempty"`
@@ -41,10 +54,10 @@ type connection struct {
 	Warnings     []string          `json:"warnings,omitempty"`
 }
 
-func describe(v *engine.View) connection {
+func describe(v *report.Connection) connection {
 	c := connection{
-		Name: v.Name, Profile: v.Rule.Profile.Name, Method: v.Rule.Profile.Method,
-		Group: v.Rule.Group, Labels: v.Rule.Labels, State: "retired",
+		Name: v.Name, Partition: v.Partition, Profile: v.Rule.Profile.Name, Method: v.Rule.Profile.Method,
+		Group: v.Rule.Group, Labels: v.Rule.Labels, State: retired,
 		Warnings: v.WarningsAbout(timeline.Range{From: v.LastObserved - 3600, To: timeline.All.To}),
 	}
 	if !v.Retired {
@@ -59,6 +72,18 @@ func describe(v *engine.View) connection {
 	return c
 }
 
+// compare orders by name. Of two with one name, the first is the one that counts.
+func (c connection) compare(d connection) int {
+	if c.Name != d.Name || (c.State == retired) == (d.State == retired) {
+		return cmp.Or(cmp.Compare(c.Name, d.Name), cmp.Compare(c.Partition, d.Partition))
+	} else if c.State == retired {
+		return 1
+	}
+	return -1
+}
+
+const retired = "retired"
+
 const maxConnectionsPage = 100_000
 
 func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.Values) error {
@@ -66,25 +91,28 @@ func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.
 	if err != nil || limit < 1 || limit > maxConnectionsPage {
 		return badRequest{fmt.Errorf("limit: %q is not from 1 to %d", query.Get("limit"), maxConnectionsPage)}
 	}
-	if err := rt.fleet.Complete(); err != nil {
+	view, err := rt.fleet.Look(r.Context())
+	if err != nil {
 		return err
 	}
 	page := struct {
+		shortfall
 		Connections []connection `json:"connections"`
 		Next        string       `json:"next,omitempty"` // the "after" of the next page
 	}{Connections: []connection{}}
 
 	// trim keeps the first names, and so bounds memory by the page rather than the fleet.
 	trim := func() {
-		slices.SortFunc(page.Connections, func(a, b connection) int { return cmp.Compare(a.Name, b.Name) })
+		slices.SortFunc(page.Connections, connection.compare)
+		page.Connections = slices.CompactFunc(page.Connections, func(a, b connection) bool { return a.Name == b.Name })
 		if len(page.Connections) > limit {
 			page.Connections, page.Next = page.Connections[:limit], page.Connections[limit-1].Name
 		}
 	}
-	match, after := profile.Glob(cmp.Or(query.Get("match"), "*")), query.Get("after")
-	err = rt.fleet.Each(r.Context(), func(c *report.Connection) error {
-		if c.Name > after && match.Matches(c.Name) {
-			if page.Connections = append(page.Connections, describe(&c.View)); len(page.Connections) > 2*limit {
+	filter, after := report.Filter{Match: profile.Glob(query.Get("match"))}, query.Get("after")
+	err = view.Each(r.Context(), filter, func(c *report.Connection) error {
+		if c.Name > after {
+			if page.Connections = append(page.Connections, describe(c)); len(page.Connections) > 2*limit {
 				trim()
 			}
 		}
@@ -94,6 +122,7 @@ func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.
 		return err
 	}
 	trim()
+	page.shortfall = shortfallOf(slices.Concat(view.Faults, view.Doubles()))
 	writeJSON(w, http.StatusOK, page)
 	return nil
 }

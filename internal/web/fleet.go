@@ -68,18 +68,18 @@ func (rt *routes) fleetPage(w http.ResponseWriter, r *http.Request, f *frame) er
 	if err != nil {
 		return badRequest{err}
 	}
-	ranking, err := rt.fleet.Rank(r.Context(), census, f.setting)
+	ranking, err := f.view.Rank(r.Context(), census)
 	if err != nil {
 		return err
 	}
-	if ranking.Fleet == 0 {
+	if ranking.Fleet == 0 && len(f.view.Faults) == 0 {
 		return rt.emptyPage(w, r, f)
 	}
 
 	page.count(ranking, census)
 	page.Range = f.soFar(census.Period.Kind)
 	if ranks := ranking.Worst[min(census.Limit-pageRows, len(ranking.Worst)):]; len(ranks) > 0 {
-		if err := rt.fillRows(r, page, ranks); err != nil {
+		if err := page.fillRows(r, ranks); err != nil {
 			return err
 		}
 	}
@@ -141,12 +141,12 @@ func (p *fleetPage) count(ranking *report.Ranking, census report.Census) {
 }
 
 // fillRows reads the history of those few that are shown.
-func (rt *routes) fillRows(r *http.Request, p *fleetPage, ranks []report.Rank) error {
+func (p *fleetPage) fillRows(r *http.Request, ranks []report.Rank) error {
 	q := report.Query{From: p.Range.From, To: p.Range.To, Zone: p.Clock.Zone}
 	for _, rank := range ranks {
 		q.Names = append(q.Names, rank.Name)
 	}
-	accounts, err := rt.accounts(r, p.frame, q, report.Detail{Cells: theme.SmallStrip})
+	accounts, err := p.accounts(r, q, report.Detail{Cells: theme.SmallStrip})
 	for _, rank := range ranks {
 		if a := find(accounts, rank.Name, rank.Path, timeline.Network); a != nil {
 			p.Rows = append(p.Rows, a)
@@ -155,8 +155,8 @@ func (rt *routes) fillRows(r *http.Request, p *fleetPage, ranks []report.Rank) e
 	return err
 }
 
-func (rt *routes) accounts(r *http.Request, f *frame, q report.Query, detail report.Detail) ([]*report.Account, error) {
-	answer, err := rt.fleet.Report(r.Context(), q, f.setting.Contract)
+func (f *frame) accounts(r *http.Request, q report.Query, detail report.Detail) ([]*report.Account, error) {
+	answer, err := f.view.Report(r.Context(), q)
 	if err != nil {
 		return nil, err
 	}
@@ -175,18 +175,18 @@ func find(accounts []*report.Account, name string, path bool, p timeline.Perspec
 
 // emptyPage shows the command that sends some records.
 func (rt *routes) emptyPage(w http.ResponseWriter, r *http.Request, f *frame) error {
-	rejects, err := rt.fleet.Rejects(r.Context())
+	rejects, err := f.view.Rejects(r.Context())
 	if err != nil {
 		return err
 	}
 	flags := "--nats-url " + rt.natsURL
-	if name := f.setting.Partitions[0]; name != config.DefaultPartition {
+	if name := f.view.Partitions[0]; name != config.DefaultPartition {
 		flags += " --partition " + name
 	}
-	if f.setting.NATS.TLS.CertFile != "" {
+	if f.view.NATS.TLS.CertFile != "" {
 		flags += " --nats-ca-file FILE"
 	}
-	if len(f.setting.NATS.Users) > 0 {
+	if len(f.view.NATS.Users) > 0 {
 		flags += " --nats-user NAME --nats-password-file FILE"
 	}
 	f.Title = "No records yet"

@@ -9,11 +9,13 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/availd/availd/internal/calendar"
 	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/fleet"
 	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/report"
 	"github.com/availd/availd/internal/theme"
@@ -46,9 +48,16 @@ type frame struct {
 	Clock          theme.Clock
 	Unready        string
 
-	query   url.Values
-	setting *partition.Setting
-	covered timeline.Range
+	query url.Values
+	view  *fleet.View
+}
+
+// Faults returns why the page is incomplete, if it is.
+func (f *frame) Faults() []string {
+	if f.view == nil {
+		return nil
+	}
+	return slices.Concat(f.view.Faults, f.view.Doubles())
 }
 
 // Script is the one that keeps a page fresh.
@@ -83,7 +92,7 @@ func (f *frame) link(changes ...string) string {
 
 // stale reports whether no record is of this month, as when old files are loaded.
 func (f *frame) stale() bool {
-	return f.covered.To != 0 && f.covered.To <= calendar.Month.Holding(f.Now, f.Clock.Zone).From
+	return f.view.Covered.To != 0 && f.view.Covered.To <= calendar.Month.Holding(f.Now, f.Clock.Zone).From
 }
 
 // usual is the period that a page shows unless told otherwise.
@@ -97,10 +106,10 @@ func (f *frame) usual() calendar.Period {
 // soFar returns the part of a current period that the daemon could have seen.
 func (f *frame) soFar(p calendar.Period) timeline.Range {
 	if f.stale() && p == calendar.Total {
-		return f.covered
+		return f.view.Covered
 	}
-	r := timeline.Range{From: max(p.Holding(f.Now, f.Clock.Zone).From, f.covered.From), To: max(f.Now, f.covered.To)}
-	if f.covered.To == 0 || r.From >= r.To {
+	r := timeline.Range{From: max(p.Holding(f.Now, f.Clock.Zone).From, f.view.Covered.From), To: max(f.Now, f.view.Covered.To)}
+	if f.view.Covered.To == 0 || r.From >= r.To {
 		r.From = r.To - 1
 	}
 	return r
@@ -139,8 +148,8 @@ func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Req
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
 		w.Header().Set("Cache-Control", "no-store")
-		f := &frame{Section: section, Now: time.Now().Unix(), setting: rt.setting()}
-		f.Clock.Zone = f.setting.Zone
+		f := &frame{Section: section, Now: time.Now().Unix()}
+		f.Clock.Zone = rt.fleet.Setting().Zone
 		err := rt.prepare(r, f, params)
 		if err == nil {
 			err = serve(w, r, f)
@@ -164,19 +173,17 @@ func (rt *routes) prepare(r *http.Request, f *frame, params []string) (err error
 	if f.query, err = parseQuery(r.URL.RawQuery, params); err != nil {
 		return err
 	}
-	if err := rt.fleet.Complete(); err != nil {
+	if f.view, err = rt.fleet.Look(r.Context()); err != nil {
 		return err
 	}
 	if err := rt.fleet.Ready(); err != nil {
 		f.Unready = err.Error()
 	}
-	status, err := rt.fleet.Status(r.Context())
-	f.covered = partition.Covered(status)
-	return err
+	return nil
 }
 
 func (rt *routes) rejectsPage(w http.ResponseWriter, r *http.Request, f *frame) error {
-	rejects, err := rt.fleet.Rejects(r.Context())
+	rejects, err := f.view.Rejects(r.Context())
 	if err != nil {
 		return err
 	}

@@ -15,11 +15,14 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/partition"
+	"github.com/availd/availd/internal/fleet"
 	"github.com/availd/availd/internal/report"
 )
 
-const reportPath = "/api/v1/report"
+const (
+	reportPath       = "/api/v1/report"
+	incompleteHeader = "Availd-Incomplete" // says why, percent-encoded
+)
 
 // reportParams binds the parameters of a report's URL to their fields, but for spans.
 func reportParams(p *report.Params) map[string]*string {
@@ -42,28 +45,31 @@ func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Value
 		return badRequest{fmt.Errorf("spans: %q is neither true nor false", query.Get("spans"))}
 	}
 	p.Output = cmp.Or(p.Output, "json")
-	setting := rt.setting()
-	q, err := p.Parse(setting.Zone, time.Now())
+	q, err := p.Parse(rt.fleet.Setting().Zone, time.Now())
 	if err != nil {
 		return err
 	}
-	if err := rt.fleet.Complete(); err != nil {
+	view, err := rt.fleet.Look(r.Context())
+	if err != nil {
 		return err
 	}
-	return rt.writeReport(w, r, q, setting)
+	return rt.writeReport(w, r, q, view)
 }
 
 // writeReport returns an error only if it has written nothing.
-func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Query, setting *partition.Setting) error {
-	answer, err := rt.fleet.Report(r.Context(), q, setting.Contract)
+func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Query, view *fleet.View) error {
+	answer, err := view.Report(r.Context(), q)
 	if err != nil {
 		return err
 	}
-	if q.Names != nil && answer.Empty() {
+	if q.Names != nil && answer.Empty() && len(answer.Faults()) == 0 {
 		return notFound{fmt.Errorf("there is no connection or path %q among those selected", q.Names[0])}
 	}
 
 	w.Header().Set("Content-Type", q.Format.ContentType)
+	if faults := answer.Faults(); len(faults) > 0 {
+		w.Header().Set(incompleteHeader, url.PathEscape(report.Incomplete(faults).Error()))
+	}
 	body := &patientWriter{ResponseWriter: w}
 	if err = answer.Write(r.Context(), body); err == nil || body.written == 0 {
 		return err
@@ -131,6 +137,10 @@ func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p re
 	}
 	if _, err := io.Copy(out, resp.Body); err != nil {
 		return fmt.Errorf("the report is incomplete: %w", err)
+	}
+	if why := resp.Header.Get(incompleteHeader); why != "" {
+		text, _ := url.PathUnescape(why)
+		return errors.New(cmp.Or(text, why))
 	}
 	return nil
 }

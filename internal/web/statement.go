@@ -40,7 +40,7 @@ func (f *frame) monthName(second int64) string {
 }
 
 func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame) error {
-	latest := min(cmp.Or(f.covered.To, f.Now+1)-1, f.Now)
+	latest := min(cmp.Or(f.view.Covered.To, f.Now+1)-1, f.Now)
 	f.query.Set("period", cmp.Or(f.query.Get("period"), f.monthName(latest)))
 	params := readParams(f.query)
 	params.Output = "html"
@@ -50,7 +50,7 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 	}
 
 	var groups []string
-	for _, rule := range f.setting.Policy.Rules {
+	for _, rule := range f.view.Policy.Rules {
 		if rule.Group != "" {
 			groups = append(groups, rule.Group)
 		}
@@ -63,14 +63,14 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 		Bys: options(params.By, "", "Month", "week", "Week", "day", "Day"),
 	})
 	q.Format = report.Statement(template.HTML(controls.String()), statementLines)
-	return rt.writeReport(w, r, q, f.setting)
+	return rt.writeReport(w, r, q, f.view)
 }
 
 // months lists those from now back to the first record, and the chosen period.
 func (f *frame) months(chosen string) (list []option) {
 	for second := f.Now; len(list) < statementMonths; {
 		list = append(list, options(chosen, f.monthName(second), f.Clock.Format("January 2006", second))...)
-		if second = calendar.Month.Holding(second, f.Clock.Zone).From - 1; second < cmp.Or(f.covered.From, f.Now) {
+		if second = calendar.Month.Holding(second, f.Clock.Zone).From - 1; second < cmp.Or(f.view.Covered.From, f.Now) {
 			break
 		}
 	}

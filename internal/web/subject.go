@@ -40,7 +40,7 @@ func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) 
 		return badRequest{err}
 	}
 	q := report.Query{From: page.Range.From, To: page.Range.To, By: page.By, Zone: f.Clock.Zone, Names: []string{name}}
-	accounts, err := rt.accounts(r, f, q, report.Detail{Cells: theme.LargeStrip, Outages: pageOutages})
+	accounts, err := f.accounts(r, q, report.Detail{Cells: theme.LargeStrip, Outages: pageOutages})
 	if err != nil {
 		return err
 	}

@@ -16,21 +16,20 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/export"
-	"github.com/availd/availd/internal/partition"
+	"github.com/availd/availd/internal/fleet"
 	"github.com/availd/availd/internal/report"
 )
 
 type routes struct {
-	fleet   partition.Fleet
+	fleet   *fleet.Fleet
 	metrics *export.Metrics
-	setting func() *partition.Setting // the one in force
-	natsURL string                    // without any password
+	natsURL string // without any password
 	log     *zap.Logger
 }
 
 // Handler returns the routes.
-func Handler(fleet partition.Fleet, metrics *export.Metrics, setting func() *partition.Setting, natsURL string, log *zap.Logger) http.Handler {
-	rt := &routes{fleet, metrics, setting, natsURL, log}
+func Handler(f *fleet.Fleet, metrics *export.Metrics, natsURL string, log *zap.Logger) http.Handler {
+	rt := &routes{f, metrics, natsURL, log}
 	mux := http.NewServeMux()
 	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "state", "period", "page"))
 	subject := rt.page("", rt.subjectPage, "name", "from", "to", "from_was", "to_was", "period", "by", "perspective")

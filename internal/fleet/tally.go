@@ -1,6 +1,7 @@
-package export
+package fleet
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -8,29 +9,30 @@ import (
 
 	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/engine"
-	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/report"
 	"github.com/availd/availd/internal/timeline"
 )
 
-// A tally keeps the sums of the groups from one scrape to the next. Timelines only
+// A tally keeps the sums of a partition's groups from one scrape to the next. Timelines only
 // grow, so each scrape adds what has been decided since the last: for nearly
 // every connection, the end of its latest span. TestTallyEqualsAReport holds
 // that equal to adding all up afresh.
 type tally struct {
 	mu       sync.Mutex
-	setting  *partition.Setting
+	setting  *Setting
+	doubles  *doubles
 	periods  []report.Period
 	terms    *contract.Reading
 	excludes bool           // the contract may exclude some time
 	covers   timeline.Range // records within this need no other terms
 
-	marks  [][]mark // for each partition and connection
+	marks  []mark // for each connection
 	sums   map[*profile.Rule]*ruleSum
 	mask   *timeline.Mask // the last that was made, which the next connection is likely to share
 	steps  [6]step
 	oldest int
+	last   *count
 }
 
 // A move is from a mark to the ends of a connection's latest spans.
@@ -44,7 +46,7 @@ type move struct {
 type step struct {
 	move
 	to    mark
-	adds  sum // for each of them
+	adds  Sum // for each of them
 	times int64
 }
 
@@ -56,92 +58,83 @@ type mark struct {
 	down     [timeline.NumPerspectives]uint8 // bit i: an outage is under way in period i
 }
 
-// A sum is that of some connections.
-type sum struct {
-	Connections, Unavailable int
-	Totals                   [][timeline.NumPerspectives]timeline.Totals // for each period; only what the gauges need is kept
-}
-
 type ruleSum struct {
-	sum
+	Sum
 	rule *profile.Rule
-}
-
-func (s *sum) add(t *sum) {
-	s.Connections += t.Connections
-	s.Unavailable += t.Unavailable
-	for i := range s.Totals {
-		for p := range s.Totals[i] {
-			s.Totals[i][p].Add(t.Totals[i][p])
-		}
-	}
 }
 
 // A count is the result of one pass.
 type count struct {
-	groups     map[string]*sum
+	Sums
+	began      time.Time
+	covered    timeline.Range
 	troubled   []*report.Connection
-	unreadable error // some history is missing from the totals
+	unreadable error // some history is missing from the sums
 }
 
-// update brings t up to date.
-func (t *tally) update(ctx context.Context, fleet partition.Fleet, setting *partition.Setting, covered timeline.Range, now time.Time) (*count, error) {
+// update brings t up to date, unless that was begun within age.
+func (t *tally) update(ctx context.Context, h *held, covered timeline.Range, age time.Duration) (*count, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	setting, doubles, now := h.fleet.Setting(), h.doubles.Load(), time.Now()
 	periods := setting.Current(now.Unix())
-	for stale := setting != t.setting || !slices.Equal(periods, t.periods) || t.covers.Union(covered) != t.covers; ; {
+	stale := setting != t.setting || doubles != t.doubles || !slices.Equal(periods, t.periods) || t.covers.Union(covered) != t.covers
+	if !stale && t.last != nil && now.Sub(t.last.began) < age {
+		return t.last, nil
+	}
+	for {
 		if stale {
 			const day = 24 * 3600
 			t.covers = covered.Union(timeline.Range{From: now.Unix() - day, To: now.Unix() + day})
-			t.setting, t.periods, t.terms = setting, periods, setting.Running.Read(t.covers, now.Unix())
-			t.marks, t.sums, t.mask = make([][]mark, len(fleet)), map[*profile.Rule]*ruleSum{}, new(timeline.Mask)
+			t.setting, t.doubles, t.periods, t.terms = setting, doubles, periods, setting.Running.Read(t.covers, now.Unix())
+			t.marks, t.sums, t.mask, t.last = nil, map[*profile.Rule]*ruleSum{}, new(timeline.Mask), nil
 			t.excludes = setting.Contract.Excludes()
 		}
-		c := new(count)
+		c := &count{Sums: newSums(periods), began: now, covered: covered}
 		var err error
-		if stale, err = t.pass(ctx, fleet, c); !stale || err != nil {
-			c.groups = t.groups()
-			return c, err
+		if stale, err = t.pass(ctx, h, c); err != nil {
+			return nil, err
+		} else if stale {
+			continue
 		}
+		for rule, s := range t.sums {
+			for name := range rule.Groups {
+				c.group(name).add(&s.Sum)
+			}
+		}
+		t.last = &count{Sums: c.Sums, began: now, unreadable: c.unreadable} // a storm's connections are not worth keeping
+		return c, nil
 	}
 }
 
 // pass reports whether a connection has moved to another rule, so that the sums are of no use.
-func (t *tally) pass(ctx context.Context, fleet partition.Fleet, c *count) (stale bool, err error) {
-	defer func() {
-		for i := range t.steps {
-			t.steps[i].flush()
-		}
-	}()
+func (t *tally) pass(ctx context.Context, h *held, c *count) (stale bool, err error) {
 	for _, s := range t.sums {
 		s.Connections, s.Unavailable = 0, 0
 	}
-	for i, p := range fleet {
-		marks := &t.marks[i]
-		err := p.Sift(ctx, func(id int, pulse *engine.Pulse) bool {
-			if id >= len(*marks) {
-				*marks = append(*marks, make([]mark, id+1-len(*marks))...)
-			}
-			m := &(*marks)[id]
-			if m.sum != nil && m.sum.rule != pulse.Rule {
-				stale = true
-			}
-			return !stale && (pulse.Troubled || !t.extend(m, pulse))
-		}, func(id int, conn *report.Connection) {
-			if m := &(*marks)[id]; m.sum != nil && m.sum.rule != conn.Rule {
-				stale = true
-			} else if err := t.catchUp(ctx, m, conn); err != nil {
-				c.unreadable = err
-			}
-			if conn.Troubled {
-				c.troubled = append(c.troubled, new(*conn))
-			}
-		})
-		if err != nil {
-			return false, err
-		}
+	moved := func(m *mark, rule *profile.Rule) bool {
+		stale = stale || m.sum != nil && m.sum.rule != rule
+		return stale
 	}
-	return stale, nil
+	err = h.Sift(ctx, func(id int, pulse *engine.Pulse) bool {
+		if id >= len(t.marks) {
+			t.marks = append(t.marks, make([]mark, id+1-len(t.marks))...)
+		}
+		m := &t.marks[id]
+		return !moved(m, pulse.Rule) && !t.doubles.yields(id) && (pulse.Troubled || !t.extend(m, pulse))
+	}, func(conn *report.Connection) error {
+		if m := &t.marks[conn.ID]; !moved(m, conn.Rule) {
+			c.unreadable = cmp.Or(c.unreadable, t.catchUp(ctx, m, conn))
+		}
+		if conn.Troubled {
+			c.troubled = append(c.troubled, new(*conn))
+		}
+		return nil
+	})
+	for i := range t.steps {
+		t.steps[i].flush()
+	}
+	return stale, err
 }
 
 // extend adds what is new of a connection that is not in trouble, unless that is more than the end of its latest spans.
@@ -178,7 +171,7 @@ func (t *tally) stepOf(m move) *step {
 	s := &t.steps[t.oldest]
 	s.flush()
 	if s.move, s.to = m, m.from; len(s.adds.Totals) != len(t.periods) {
-		s.adds = t.newSum()
+		s.adds = newSum(t.periods)
 	}
 	for p, r := range m.news {
 		t.measure(&s.to, &s.adds, timeline.Perspective(p), timeline.Span{Start: r.From, End: r.To, State: m.state[p]})
@@ -211,7 +204,7 @@ func (t *tally) catchUp(ctx context.Context, m *mark, c *report.Connection) erro
 			return err
 		}
 		for span := range spans {
-			t.measure(m, &s.sum, p, span)
+			t.measure(m, &s.Sum, p, span)
 		}
 	}
 	return nil
@@ -222,7 +215,7 @@ func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *report.Connec
 	if mask := t.terms.Terms(c.Name).Excluded; !mask.Equal(*t.mask) {
 		t.mask = new(mask)
 	}
-	fresh, all := mark{sum: s, excluded: t.mask}, t.newSum()
+	fresh, all := mark{sum: s, excluded: t.mask}, newSum(t.periods)
 	for p := range c.Perspectives {
 		fresh.end[p] = c.Timelines[p].End()
 		for i, period := range t.periods {
@@ -239,7 +232,7 @@ func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *report.Connec
 	return nil
 }
 
-func (t *tally) measure(m *mark, s *sum, p timeline.Perspective, span timeline.Span) {
+func (t *tally) measure(m *mark, s *Sum, p timeline.Perspective, span timeline.Span) {
 	m.end[p] = span.End
 	for i := range t.periods {
 		if part, ok := t.periods[i].Clip(span); ok {
@@ -257,35 +250,9 @@ func (m *mark) setDown(p timeline.Perspective, period int, down bool) {
 	}
 }
 
-func (s *sum) count(retired, unavailable bool) {
-	if !retired {
-		s.Connections++
-	}
-	if unavailable {
-		s.Unavailable++
-	}
-}
-
 func (t *tally) sumOf(rule *profile.Rule) *ruleSum {
 	if t.sums[rule] == nil {
-		t.sums[rule] = &ruleSum{t.newSum(), rule}
+		t.sums[rule] = &ruleSum{newSum(t.periods), rule}
 	}
 	return t.sums[rule]
-}
-
-func (t *tally) newSum() sum {
-	return sum{Totals: make([][timeline.NumPerspectives]timeline.Totals, len(t.periods))}
-}
-
-func (t *tally) groups() map[string]*sum {
-	groups := map[string]*sum{profile.GroupAll: new(t.newSum())}
-	for rule, s := range t.sums {
-		for name := range rule.Groups {
-			if groups[name] == nil {
-				groups[name] = new(t.newSum())
-			}
-			groups[name].add(&s.sum)
-		}
-	}
-	return groups
 }

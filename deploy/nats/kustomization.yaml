@@ -1,0 +1,5 @@
+# Gives node.conf to ../kubernetes.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+configMapGenerator:
+  - {name: nats, files: [node.conf]}

@@ -1,0 +1,185 @@
+package ingest
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+)
+
+// A Shelf is the object store that holds the snapshots of a partition's ledger.
+//
+// A Put that fails can leave a broken object in place of a good one. So each
+// snapshot has a name of its own, and loses the mark of a draft once it has been read back.
+type Shelf struct {
+	bus    *Bus
+	bucket string
+}
+
+// A Snapshot is one on a Shelf.
+type Snapshot struct {
+	Name  string
+	Label string // whatever its maker said of it
+}
+
+const (
+	draftMark = ".draft"
+	draftLife = 15 * time.Minute // after its last write
+	labelKey  = "availd"
+)
+
+// NewShelf returns that of a partition. The store is made with the first snapshot.
+func NewShelf(bus *Bus, partition string) *Shelf { return &Shelf{bus, "AVAILD_SNAPSHOTS_" + partition} }
+
+// List returns those that were whole when they were made.
+func (s *Shelf) List(ctx context.Context) (snapshots []Snapshot, err error) {
+	_, objects, err := s.objects(ctx)
+	for _, o := range objects {
+		if !strings.HasSuffix(o.Name, draftMark) {
+			snapshots = append(snapshots, Snapshot{o.Name, o.Metadata[labelKey]})
+		}
+	}
+	return snapshots, err
+}
+
+func (s *Shelf) objects(ctx context.Context) (store jetstream.ObjectStore, objects []*jetstream.ObjectInfo, err error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
+	defer cancel()
+	if store, err = s.bus.js.ObjectStore(ctx, s.bucket); err == nil {
+		objects, err = store.List(ctx)
+	}
+	if err == nil || errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrNoObjectsFound) {
+		return store, objects, nil
+	}
+	return nil, nil, fmt.Errorf("list %s: %w", s.bucket, err)
+}
+
+// Put adds the file at path.
+func (s *Shelf) Put(ctx context.Context, path, label string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	store, err := s.open(ctx)
+	if err != nil {
+		return fmt.Errorf("open %s: %w", s.bucket, err)
+	}
+
+	name := time.Now().UTC().Format("20060102T150405Z-") + rand.Text()[:8]
+	meta := jetstream.ObjectMeta{Name: name + draftMark, Metadata: map[string]string{labelKey: label}}
+	if _, err := store.Put(ctx, meta, pacedReader{file, s.bus}); err != nil {
+		return fmt.Errorf("write to %s: %w", s.bucket, err)
+	}
+	// A server that is a moment behind may be the one to answer.
+	for tries := 1; ; tries++ {
+		if err = s.Get(ctx, meta.Name, io.Discard); err == nil {
+			err = store.UpdateMeta(ctx, meta.Name, jetstream.ObjectMeta{Name: name, Metadata: meta.Metadata})
+		}
+		if err == nil {
+			return nil
+		}
+		if tries == 4 || !pause(ctx) {
+			return fmt.Errorf("read back from %s: %w", s.bucket, err)
+		}
+	}
+}
+
+// A pacedReader lets each chunk reach the server before the next is sent, so that ticks do not queue behind a whole ledger.
+type pacedReader struct {
+	io.Reader
+	bus *Bus
+}
+
+func (r pacedReader) Read(p []byte) (int, error) {
+	if err := r.bus.conn.FlushTimeout(requestTimeout); err != nil {
+		return 0, err
+	}
+	return r.Reader.Read(p)
+}
+
+func (s *Shelf) open(ctx context.Context) (jetstream.ObjectStore, error) {
+	cfg := jetstream.ObjectStoreConfig{Bucket: s.bucket, Description: "availd: snapshots of a partition's ledger", Replicas: s.bus.Replicas}
+	store, err := s.bus.js.ObjectStore(ctx, s.bucket)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		return s.bus.js.CreateObjectStore(ctx, cfg)
+	} else if err != nil {
+		return nil, err
+	}
+	stream, err := s.stream(ctx)
+	if err == nil {
+		err = s.bus.replicate(ctx, stream.CachedInfo().Config)
+	}
+	return store, err
+}
+
+func (s *Shelf) stream(ctx context.Context) (jetstream.Stream, error) {
+	return s.bus.js.Stream(ctx, "OBJ_"+s.bucket)
+}
+
+// Get copies one to w, and checks its digest.
+func (s *Shelf) Get(ctx context.Context, name string, w io.Writer) error {
+	// An object that lacks chunks would be waited for without end.
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	const patience = 2 * requestTimeout
+	watchdog := time.AfterFunc(patience, cancel)
+	defer watchdog.Stop()
+
+	store, err := s.bus.js.ObjectStore(ctx, s.bucket)
+	if err != nil {
+		return err
+	}
+	object, err := store.Get(ctx, name)
+	if err != nil {
+		return err
+	}
+	for err == nil {
+		if _, err = io.CopyN(w, object, 1<<20); !watchdog.Reset(patience) {
+			err = errors.New("its chunks have stopped coming")
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return errors.Join(err, object.Close())
+}
+
+// Prune deletes some snapshots, and what daemons that died in mid-write have left.
+func (s *Shelf) Prune(ctx context.Context, names []string) error {
+	store, objects, err := s.objects(ctx)
+	if err != nil {
+		return err
+	}
+	stream, err := s.stream(ctx)
+	if err != nil {
+		return err
+	}
+	chunks := "$O." + s.bucket + ".C."
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunks+"*"))
+	if err != nil {
+		return err
+	}
+	for _, o := range objects {
+		delete(info.State.Subjects, chunks+o.NUID)
+		if slices.Contains(names, o.Name) || strings.HasSuffix(o.Name, draftMark) && time.Since(o.ModTime) > draftLife {
+			// Delete would leave a marker of each for ever.
+			meta := "$O." + s.bucket + ".M." + base64.URLEncoding.EncodeToString([]byte(o.Name))
+			err = errors.Join(err, store.Delete(ctx, o.Name), stream.Purge(ctx, jetstream.WithPurgeSubject(meta)))
+		}
+	}
+	for orphan := range info.State.Subjects {
+		if last, failed := stream.GetLastMsgForSubject(ctx, orphan); failed == nil && time.Since(last.Time) > draftLife {
+			err = errors.Join(err, stream.Purge(ctx, jetstream.WithPurgeSubject(orphan)))
+		}
+	}
+	return err
+}
