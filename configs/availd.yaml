@@ -16,6 +16,7 @@ nats:
   max_age: 24h                 # how long the log keeps a message
   # max_bytes: 8GiB            # default: that, or a quarter of the server's room if less
   # url: nats://bus.example.net:4222   # an outside server, in place of listen and sync
+  # replicas: 3                # copies of each stream, on a cluster
 
 metrics:
   periods: [month, total]      # of the ratio and MTBO gauges

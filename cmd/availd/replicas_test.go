@@ -155,6 +155,7 @@ func (x *trial) requireAgreement() {
 		d.await("/-/ready", "^ready")
 		d.awaitReport(fmt.Sprint("to=", until), want)
 		for _, name := range []string{"east", "west"} {
+			d.awaitSeries(fmt.Sprintf(`availd_ledger_diverged{partition=%q} 0`, name))
 			d.awaitSeries(fmt.Sprintf(`availd_log_holes_total{partition=%q} 0`, name))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
@@ -108,7 +109,9 @@ func (s *server) awaitCheckpointOf(partitions ...string) {
 func TestAConnectionInTwoPartitionsCountsOnce(t *testing.T) {
 	t.Parallel()
 	bus := startOutside(t)
-	east, west := bus.hold("east"), bus.hold("west")
+	const paths = "paths: {route: {series: [twice, once]}}\n"
+	east := bus.hold("east", "--config", writeConfig(t, paths+"metrics: {periods: [day, total]}"))
+	west := bus.hold("west", "--config", writeConfig(t, paths))
 	east.publishTo("east", seconds("twice", 0, 20, good))
 	east.publishTo("west", seconds("twice", 0, 30, bad)+seconds("once", 0, 20, good))
 
@@ -123,7 +126,7 @@ func TestAConnectionInTwoPartitionsCountsOnce(t *testing.T) {
 		}
 		requireLines(t, s.awaitSeries(`availd_group_availability_ratio{group="all",period="total",perspective="network"} 1`), `availd_group_connections{group="all"} 2`)
 		s.await("/", "is in two partitions")
-		if rows := s.rows(""); len(rows) != 2 {
+		if rows := s.rows(""); len(rows) != 3 {
 			t.Errorf("the page has %v", rows)
 		}
 	}
@@ -131,8 +134,40 @@ func TestAConnectionInTwoPartitionsCountsOnce(t *testing.T) {
 	// A retire makes it a move, which leaves later ranges whole.
 	east.publishTo("east", seconds("twice", 19, 20, `"event":"retire"`))
 	west.awaitSeries(`availd_misplaced_connections{partition="west"} 0`)
+	for _, s := range []*server{east, west} {
+		s.awaitSeries(`availd_group_availability_ratio{group="all",period="total",perspective="network"} 0.4`)
+		s.awaitSeries(`availd_path_availability_ratio{path="route",period="total",perspective="network"} 0`)
+		s.await("/api/v1/report?output=csv", `^group,all,,,network,[^,]*,[^,]*,20,30,`)
+	}
 	if got := availd(t, "", "report", "--server", east.http, "--name", "twice", "--from", fmt.Sprint(epoch+20)); !strings.Contains(got, "cell_loss") {
 		t.Error(got)
+	}
+}
+
+func TestAStrangeLedgerCostsNoReplicaItsHistory(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	stranger := serve(t, dir)
+	stranger.publish(seconds("old", 0, 10, good))
+	stranger.stop()
+	<-time.After(time.Second) // streams that were made within one are taken for the same
+
+	bus := startOutside(t)
+	holder := bus.hold("main")
+	holder.publish(seconds("new", 0, 10, good))
+	holder.awaitSeries(`availd_group_connections{group="all"} 1`)
+	holder.awaitCheckpoint()
+	log := must(jetStream(t, bus.url).Stream(t.Context(), stream))
+	check(t, log.Purge(t.Context(), jetstream.WithPurgeSequence(must(log.GetLastMsgForSubject(t.Context(), "availd.in.main.>")).Sequence+1)))
+
+	stranger = bus.serve(dir)
+	stranger.awaitSeries(`availd_ledger_diverged{partition="main"} 1`)
+	stranger.await("/metrics", "^availd_snapshot_timestamp_seconds")
+	holder.stop()
+	holder = launch(t, holder.cmd.Args[1:]...)
+	holder.awaitSeries(`availd_ledger_diverged{partition="main"} 1`)
+	for s, name := range map[*server]string{stranger: "old", holder: "new", bus.hold("main"): "new"} {
+		s.await("/api/v1/connections", `"name": "`+name)
 	}
 }
 

@@ -124,6 +124,12 @@ groups:
         annotations:
           summary: "No snapshot of {{ $labels.partition }} can be stored"
 
+      - alert: AvaildLedgerDiverged
+        expr: availd_ledger_diverged{job="availd"} == 1
+        labels: {severity: warning, topic: daemon}
+        annotations:
+          summary: "The replicas of {{ $labels.partition }} have different histories"
+
       - alert: AvaildConfigDiffers
         expr: availd_config_differs{job="availd"} == 1
         for: 10m

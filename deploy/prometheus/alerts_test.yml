@@ -83,6 +83,7 @@ tests:
       - {series: 'availd_records_total{job="availd", instance="well", partition="q", outcome="invalid"}', values: "7x10"}
       - {series: 'availd_records_total{job="availd", instance="well", partition="q", outcome="accepted"}', values: "0+9x10"}
       - {series: 'availd_fleet_incomplete{job="availd", instance="sick"}', values: "1x10"}
+      - {series: 'availd_ledger_diverged{job="availd", instance="sick"}', values: "1x10"}
       - {series: 'availd_snapshot_failing{job="availd", instance="sick"}', values: "1x10"}
       - {series: 'availd_config_differs{job="availd", instance="sick"}', values: "1x10"}
       - {series: 'availd_config_differs{job="availd", instance="well"}', values: "0x10"}
@@ -102,3 +103,4 @@ tests:
           - {labels: '{alertname="AvaildPartitionMissing"}', value: 1}
           - {labels: '{alertname="AvaildSnapshotFailing", instance="sick"}', value: 1}
           - {labels: '{alertname="AvaildConfigDiffers", instance="sick"}', value: 1}
+          - {labels: '{alertname="AvaildLedgerDiverged", instance="sick"}', value: 1}

@@ -6,52 +6,76 @@ import (
 	"github.com/availd/availd/internal/record"
 )
 
+// A lead is the text before a value, such as `,"sent":`. Records of one feed nearly
+// all have the same in the same places, so a decoder remembers the last in each.
+type lead struct {
+	text    [32]byte
+	size    int // 0 if it has none
+	key     [2]uint8
+	ts      bool
+	isCount bool
+	counter record.Counter
+}
+
 // flat reads an object as nearly all are written: on the one level, with plain
 // strings, whole numbers and no fault. It takes a third of the time that object
 // does, and leaves anything else to that. FuzzFlat holds the two equal.
 func (d *decoder) flat(text []byte) bool {
-	at := skipBlanks(text, 0)
-	for open := byte('{'); at < len(text) && text[at] == open; open = ',' {
-		var key []byte
-		if key, at = plainString(text, skipBlanks(text, at+1)); at >= len(text) || text[at] != ':' {
+	for i := 0; ; i++ {
+		l := &d.leads[min(i, len(d.leads)-1)]
+		if l.size == 0 || len(text) < l.size || string(text[:l.size]) != string(l.text[:l.size]) {
+			if end := skipBlanks(text, 0); i > 0 && end < len(text) && text[end] == '}' {
+				return skipBlanks(text, end+1) == len(text)
+			}
+			if !l.learn(text, i == 0) {
+				return false
+			}
+		}
+		text = text[l.size:]
+
+		var n uint64
+		size := 0
+		for ; size < len(text) && text[size]-'0' <= 9; size++ {
+			n = n*10 + uint64(text[size]-'0')
+		}
+		switch {
+		case size == 0:
+			var value []byte
+			if value, size = plainString(text, 0); size > len(text) || d.set(l.text[l.key[0]:l.key[1]], jx.String, value) != nil {
+				return false
+			}
+		case size > maxDigits || text[0] == '0' && size > 1:
+			return false
+		case l.isCount:
+			d.rec.Counts.Put(l.counter, n)
+		case l.ts && 0 < n && n < endOfTime:
+			d.rec.Second, d.rec.Order.Nano = int64(n), 0
+		case d.set(l.text[l.key[0]:l.key[1]], jx.Number, text[:size]) != nil:
 			return false
 		}
-		if at = d.flatValue(key, text, skipBlanks(text, at+1)); at > len(text) {
-			return false
-		}
-		if at = skipBlanks(text, at); at < len(text) && text[at] == '}' {
-			return skipBlanks(text, at+1) == len(text)
-		}
+		text = text[size:]
 	}
-	return false
 }
 
-// flatValue reads the value at text[start:], and returns its end, or more than len(text).
-func (d *decoder) flatValue(key, text []byte, start int) (end int) {
-	var n uint64
-	for end = start; end < len(text) && text[end]-'0' <= 9; end++ {
-		n = n*10 + uint64(text[end]-'0')
+// learn takes the lead at the start of text, if there is one that fits.
+func (l *lead) learn(text []byte, first bool) bool {
+	open := byte(',')
+	if first {
+		open = '{'
 	}
-	kind, value := jx.Number, text[start:end]
-	switch {
-	case len(value) == 0:
-		kind = jx.String
-		value, end = plainString(text, start)
-	case len(value) > maxDigits || value[0] == '0' && len(value) > 1:
-		return len(text) + 1
-	case string(key) == "ts" && 0 < n && n < endOfTime:
-		d.rec.Second, d.rec.Order.Nano = int64(n), 0
-		return end
-	default:
-		if counter, ok := record.CounterNamed(key); ok {
-			d.rec.Counts.Put(counter, n)
-			return end
-		}
+	at := skipBlanks(text, 0)
+	if at == len(text) || text[at] != open {
+		return false
 	}
-	if d.set(key, kind, value) != nil {
-		return len(text) + 1
+	key, end := plainString(text, skipBlanks(text, at+1))
+	size := skipBlanks(text, end+1)
+	if end >= len(text) || text[end] != ':' || size > len(l.text) {
+		return false
 	}
-	return end
+	*l = lead{size: size, key: [2]uint8{uint8(end - 1 - len(key)), uint8(end - 1)}, ts: string(key) == "ts"}
+	copy(l.text[:], text[:size])
+	l.counter, l.isCount = record.CounterNamed(key)
+	return true
 }
 
 // plainString returns the one at text[start:] and its end, or more than len(text) if it needs any decoding.

@@ -26,6 +26,8 @@ func TestPlainRecordsAreFlat(t *testing.T) {
 func requireFlatIsFaithful(t *testing.T, text []byte) {
 	var short, long decoder
 	var got, want record.Record
+	short.begin(nil, new(record.Record))
+	short.flat([]byte(flatRecords[len(text)%len(flatRecords)])) // whose leads it remembers
 	short.begin(nil, &got)
 	long.begin(nil, &want)
 	if !short.flat(text) {

@@ -22,7 +22,13 @@ const (
 
 // A decoder reads one JSON object at a time, and allocates nothing for a plain one.
 type decoder struct {
-	json     jx.Decoder
+	json  jx.Decoder
+	leads [12]lead
+	progress
+}
+
+// progress is what a decoder knows of the object that it is reading.
+type progress struct {
 	text     []byte
 	rec      *record.Record // nil if values are only gathered
 	gathered []Cell
@@ -50,12 +56,12 @@ func (d *decoder) decode(text, source []byte, r *record.Record) error {
 
 func (d *decoder) begin(source []byte, r *record.Record) {
 	*r = record.Record{Source: source, Seconds: 1}
-	*d = decoder{rec: r}
+	d.progress = progress{rec: r}
 }
 
 // cells appends the values of an object to cells, and reads none of them.
 func (d *decoder) cells(text []byte, cells []Cell) ([]Cell, error) {
-	*d = decoder{gathered: cells}
+	d.progress = progress{gathered: cells}
 	err := d.object(text)
 	return d.gathered, err
 }

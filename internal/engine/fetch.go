@@ -36,6 +36,11 @@ func (e *Engine) find(name []byte) *connection {
 // loop here takes one link of every chain, so the processor waits for those together.
 func (e *Engine) fetch(names [][]byte) (found [batchSize]ref) {
 	x, known, sum := &e.conns, 0, int64(0)
+	if c := x.get(e.lastFound); c != nil && c.next == e.lastFound+1 { // the order is likely to be that of their arrival
+		for id := int(e.lastFound); id < min(int(e.lastFound)+len(names), x.len); id++ {
+			sum += x.at(id).touch()
+		}
+	}
 	for c := x.get(e.lastFound); known < len(names) && c != nil && c.next != 0 && x.get(c.next).is(names[known]); known++ {
 		found[known], c = c.next, x.get(c.next)
 	}
@@ -50,8 +55,8 @@ func (e *Engine) fetch(names [][]byte) (found [batchSize]ref) {
 	for i := known; i < len(names); i++ {
 		found[i] = x.slot(x.probe(hashes[i], hashes[i])).ref
 	}
-	for _, r := range found[:len(names)] {
-		if r != 0 {
+	for i, r := range found[:len(names)] {
+		if r != 0 && r != e.lastFound+1+ref(i) {
 			sum += x.get(r).touch()
 		}
 	}

@@ -114,8 +114,10 @@ var (
 		"1 while no snapshot of the ledger can be stored.")
 	configDiffers = gauge("config_differs",
 		"1 while the judging configuration in force is not that of this daemon's file.")
+	diverged = gauge("ledger_diverged",
+		"1 while this ledger and a replica's each have time that the other lacks.")
 	doubles = gauge("misplaced_connections",
-		"Connections that report to an earlier partition too, and count only there.")
+		"Connections that report to another partition too, and count only there.")
 	fleetIncomplete = gauge("fleet_incomplete",
 		"1 while some partition has no live holder, so that the gauges of groups and paths lack its part.")
 	historyUnreadable = gauge("history_unreadable",

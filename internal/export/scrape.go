@@ -97,6 +97,7 @@ func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
 	s.put(bridged, ofPartition, float64(p.Bridged))
 	s.put(holes, ofPartition, float64(p.Holes))
 	s.put(configDiffers, ofPartition, zeroOne(p.Differs))
+	s.put(diverged, ofPartition, zeroOne(p.Diverged))
 	s.put(doubles, ofPartition, float64(gauges.Doubles[p.Name]))
 }
 
@@ -110,6 +111,9 @@ func (s *scrape) groups(gauges *fleet.Gauges) {
 			continue
 		}
 		for i, over := range s.periods {
+			if gauges.Lacking[over.Kind] {
+				continue
+			}
 			for p, t := range g.Totals[i] {
 				s.figures(ofGroups, timeline.Perspective(p), over, t, nil)
 			}

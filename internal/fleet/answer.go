@@ -24,6 +24,7 @@ type greeting struct {
 	Covered   timeline.Range
 	Following bool
 	Stamp     time.Time
+	Lineage   uint64
 	Doubles   string
 }
 
@@ -63,7 +64,7 @@ type rule struct {
 
 func (h *held) greeting(ctx context.Context) (greeting, error) {
 	s, err := h.Status(ctx)
-	return greeting{s.Covered, s.Following, s.Stamp, h.doubles.Load().String()}, err
+	return greeting{s.Covered, s.Following, s.Stamp, s.Lineage, h.doubles.Load().String()}, err
 }
 
 func (h *held) greet(ctx context.Context) ([]byte, error) {

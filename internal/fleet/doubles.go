@@ -14,36 +14,39 @@ import (
 	"github.com/availd/availd/internal/report"
 )
 
-// doubles are the connections of a partition that report to an earlier one too, by
-// the order of their names. Each counts there, and not here. A nil *doubles has none.
+// doubles are the connections of a partition that count in another instead. A nil *doubles has none.
 //
 // A report sees all of its connections, and finds these itself. Gauges and counts
 // are added up partition by partition, so each must know beforehand what to leave out.
 type doubles struct {
 	ids     map[int]bool
+	live    int // of those; the others have moved away, which is no fault
 	example string
 }
 
 func (d *doubles) yields(id int) bool { return d != nil && d.ids[id] }
 
-func (d *doubles) len() int {
+func (d *doubles) misplaced() int {
 	if d == nil {
 		return 0
 	}
-	return len(d.ids)
+	return d.live
 }
 
 func (d *doubles) String() string {
-	if d.len() > 1 {
-		return fmt.Sprintf("%s; the same goes for %s", d.example, display.Count(d.len()-1, "more connection"))
-	} else if d != nil {
+	switch n := d.misplaced(); n {
+	case 0:
+		return ""
+	case 1:
 		return d.example
+	default:
+		return fmt.Sprintf("%s; the same goes for %s", d.example, display.Count(n-1, "more connection"))
 	}
-	return ""
 }
 
 // An overlap is the names that two partitions share, among those that have been compared.
 type overlap struct {
+	lineages [2]uint64
 	compared [2]int // of the connections of each, in order of arrival
 	names    map[string]bool
 }
@@ -56,52 +59,62 @@ func (f *Fleet) watchDoubles(ctx context.Context) {
 			return
 		case <-time.After(pause):
 		}
+		v, err := f.Look(ctx)
 		began := time.Now()
-		if v, err := f.Look(ctx); err == nil && len(v.Faults) == 0 {
-			for _, h := range f.held {
-				if found, err := h.findDoubles(ctx, v.shards, overlaps); err == nil { // or else the next round goes on from here
-					h.setDoubles(found)
-				}
+		for i := 0; err == nil && i < len(v.shards); i++ {
+			if h, ok := v.shards[i].(*held); ok {
+				err = h.findDoubles(ctx, v, overlaps) // after an error, the next round goes on from there
 			}
 		}
 		pause = min(max(time.Second, 20*time.Since(began)), time.Minute)
 	}
 }
 
-func (h *held) findDoubles(ctx context.Context, shards []shard, overlaps map[[2]string]*overlap) (*doubles, error) {
+func (h *held) findDoubles(ctx context.Context, v *View, overlaps map[[2]string]*overlap) error {
 	found := &doubles{ids: map[int]bool{}}
-	for _, earlier := range shards[:slices.Index(shards, shard(h))] {
-		key := [2]string{earlier.Name(), h.Name()}
-		if overlaps[key] == nil {
-			overlaps[key] = &overlap{names: map[string]bool{}}
+	for _, other := range v.shards {
+		if other == h {
+			continue
 		}
-		o := overlaps[key]
-		if err := o.extend(ctx, [2]shard{earlier, h}); err != nil {
-			return nil, err
+		key, lineages := [2]string{other.Name(), h.Name()}, [2]uint64{v.lineages[other.Name()], v.lineages[h.Name()]}
+		if o := overlaps[key]; o == nil || o.lineages != lineages {
+			if overlaps[key] = (&overlap{lineages: lineages, names: map[string]bool{}}); o != nil {
+				h.fleet.Forget() // the history of a path's member may have changed too
+			}
 		}
-		// One that has been retired from either partition has moved, which is no fault.
-		var live []string
-		err := eachLive(ctx, earlier, slices.Sorted(maps.Keys(o.names)), func(c *report.Connection) { live = append(live, c.Name) })
-		if err == nil {
-			err = eachLive(ctx, h, live, func(c *report.Connection) {
-				found.ids[c.ID] = true
-				found.example = cmp.Or(found.example, report.InTwo(c.Name, earlier.Name(), h.Name()))
-			})
-		}
-		if err != nil {
-			return nil, err
+		if err := found.add(ctx, overlaps[key], other, h); err != nil {
+			return err
 		}
 	}
-	return found, nil
+
+	old := cmp.Or(h.doubles.Load(), new(doubles))
+	if found.live > old.live {
+		h.fleet.log.Error("connections report to two partitions", zap.String("error", display.Line(found.String())))
+	}
+	if found.live != old.live || !maps.Equal(found.ids, old.ids) {
+		h.doubles.Store(found)
+	}
+	return nil
 }
 
-func eachLive(ctx context.Context, s shard, names []string, visit func(*report.Connection)) error {
-	if len(names) == 0 {
-		return nil
+// add adds those of h that count in other.
+func (d *doubles) add(ctx context.Context, o *overlap, other, h shard) error {
+	if err := o.extend(ctx, [2]shard{other, h}); err != nil || len(o.names) == 0 {
+		return err
 	}
-	return s.each(ctx, selection{Names: names}, func(c *report.Connection) error {
-		if !c.Retired {
-			visit(c)
+	shared, rivals := selection{Names: slices.Sorted(maps.Keys(o.names))}, map[string]*report.Connection{}
+	if err := other.each(ctx, shared, func(c *report.Connection) error {
+		rivals[c.Name] = new(*c)
+		return nil
+	}); err != nil {
+		return err
+	}
+	return h.each(ctx, shared, func(c *report.Connection) error {
+		if rival := rivals[c.Name]; rival != nil && rival.Prevails(c) && !d.ids[c.ID] {
+			if d.ids[c.ID] = true; !c.Retired {
+				d.live++
+				d.example = cmp.Or(d.example, report.InTwo(c.Name, rival.Partition, c.Partition))
+			}
 		}
 		return nil
 	})
@@ -127,15 +140,4 @@ func (o *overlap) extend(ctx context.Context, pair [2]shard) error {
 		}
 	}
 	return nil
-}
-
-func (h *held) setDoubles(found *doubles) {
-	old := h.doubles.Load()
-	if old.len() == found.len() && (old == nil || maps.Equal(old.ids, found.ids)) {
-		return
-	}
-	if found.len() > old.len() {
-		h.fleet.log.Error("connections report to two partitions", zap.String("error", display.Line(found.String())))
-	}
-	h.doubles.Store(found)
 }

@@ -88,9 +88,9 @@ func (f *Fleet) Run(ctx context.Context) {
 	running.Wait()
 }
 
-// foreign lists the partitions that have a log, and that this daemon does not hold. While
+// partitions lists those that have a log, or that this daemon holds. While
 // JetStream cannot tell, it goes by what it was last told.
-func (f *Fleet) foreign(ctx context.Context) (names []string, known bool) {
+func (f *Fleet) partitions(ctx context.Context) (names []string, known bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if time.Now().After(f.listAfter) {
@@ -100,7 +100,10 @@ func (f *Fleet) foreign(ctx context.Context) (names []string, known bool) {
 			f.listAfter = time.Now().Add(5 * time.Second)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(f.known), func(name string) bool {
-		return slices.ContainsFunc(f.held, func(h *held) bool { return h.Name() == name })
-	}), f.known != nil
+	names = slices.Clone(f.known)
+	for _, h := range f.held {
+		names = append(names, h.Name())
+	}
+	slices.Sort(names)
+	return slices.Compact(names), f.known != nil
 }

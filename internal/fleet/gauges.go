@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/availd/availd/internal/calendar"
 	"github.com/availd/availd/internal/partition"
 	"github.com/availd/availd/internal/report"
 	"github.com/availd/availd/internal/timeline"
@@ -20,8 +21,9 @@ type Gauges struct {
 	Troubled []*report.Connection // of this daemon's partitions
 	Doubles  map[string]int       // by those partitions
 
-	Incomplete bool  // some partition is missing from Sums and Members
-	Unreadable error // some history is missing from Sums
+	Lacking    [calendar.NumPeriods]bool // a period has just ended, or another daemon's file does not have it
+	Incomplete bool                      // some partition is missing from Sums and Members
+	Unreadable error                     // some history is missing from Sums
 }
 
 // Gauges brings them up to date.
@@ -36,7 +38,7 @@ func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*G
 		}
 		g.add(&count.Sums, count.covered)
 		g.Troubled, g.Unreadable = append(g.Troubled, count.troubled...), cmp.Or(g.Unreadable, count.unreadable)
-		g.Doubles[h.Name()], own.shards = h.doubles.Load().len(), append(own.shards, h)
+		g.Doubles[h.Name()], own.shards = h.doubles.Load().misplaced(), append(own.shards, h)
 	}
 	var err error
 	if g.Members, err = own.members(ctx, setting.Contract.Paths); err != nil {
@@ -44,7 +46,7 @@ func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*G
 	}
 
 	news := others()
-	g.Incomplete = g.Incomplete || news.incomplete
+	g.Incomplete = news.incomplete
 	for _, sums := range news.sums {
 		g.add(sums, news.covered)
 	}
@@ -57,13 +59,18 @@ func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*G
 }
 
 func (g *Gauges) add(part *Sums, covered timeline.Range) {
-	// A period has just ended, or another daemon's file has other ones.
-	if g.Covered = g.Covered.Union(covered); !slices.Equal(part.Periods, g.Periods) {
-		g.Incomplete = true
-		return
-	}
+	g.Covered = g.Covered.Union(covered)
 	for name, sum := range part.Groups {
-		g.group(name).add(sum)
+		alike := newSum(g.Periods)
+		alike.Connections, alike.Unavailable = sum.Connections, sum.Unavailable
+		for i, period := range g.Periods {
+			if at := slices.Index(part.Periods, period); at >= 0 {
+				alike.Totals[i] = sum.Totals[at]
+			} else {
+				g.Lacking[period.Kind] = true
+			}
+		}
+		g.group(name).add(&alike)
 	}
 }
 
@@ -133,7 +140,7 @@ func (a *abroad) refresh(ctx context.Context, f *Fleet) func() *news {
 }
 
 func (f *Fleet) fetchNews(ctx context.Context) *news {
-	v := f.lookAbroad(ctx)
+	v := f.lookAbroad(ctx, f.held)
 	n := &news{covered: v.Covered, alone: len(v.shards)+len(v.Faults) == 0}
 	err := v.ask(ctx, func(s shard) error {
 		sums, err := s.sums(ctx)

@@ -21,17 +21,19 @@ type View struct {
 	Covered timeline.Range // by the accepted records
 	Faults  []string       // why answers are incomplete; queries may add to them
 
-	shards  []shard // in order of name
-	doubles []string
+	shards   []shard // in order of name
+	lineages map[string]uint64
+	doubles  []string
 }
 
 // Look finds a holder for each partition. It fails only if this daemon has no figures of its own yet.
 func (f *Fleet) Look(ctx context.Context) (*View, error) {
-	if err := f.Complete(); err != nil {
-		return nil, err
+	ready := slices.DeleteFunc(slices.Clone(f.held), func(h *held) bool { return h.Complete() != nil })
+	if len(ready) == 0 {
+		return nil, cmp.Or(f.Complete(), errors.New("the daemon has only just caught up"))
 	}
-	v := f.lookAbroad(ctx)
-	for _, h := range f.held {
+	v := f.lookAbroad(ctx, ready)
+	for _, h := range ready {
 		g, err := h.greeting(ctx)
 		if err != nil {
 			return nil, err
@@ -42,13 +44,16 @@ func (f *Fleet) Look(ctx context.Context) (*View, error) {
 	return v, nil
 }
 
-// lookAbroad is Look for the partitions that this daemon does not hold.
-func (f *Fleet) lookAbroad(ctx context.Context) *View {
-	v := &View{Setting: f.Setting()}
-	names, known := f.foreign(ctx)
+// lookAbroad is Look for all partitions but some of this daemon's.
+func (f *Fleet) lookAbroad(ctx context.Context, but []*held) *View {
+	v := &View{Setting: f.Setting(), lineages: map[string]uint64{}}
+	names, known := f.partitions(ctx)
 	if !known {
 		v.Faults = append(v.Faults, "JetStream has not said which partitions there are")
 	}
+	names = slices.DeleteFunc(names, func(name string) bool {
+		return slices.ContainsFunc(but, func(h *held) bool { return h.Name() == name })
+	})
 	found, errs := make([]*asked, len(names)), make([]error, len(names))
 	var calls sync.WaitGroup
 	for i, name := range names {
@@ -68,7 +73,7 @@ func (f *Fleet) lookAbroad(ctx context.Context) *View {
 
 func (v *View) add(s shard, g greeting) {
 	v.shards, v.Covered = append(v.shards, s), v.Covered.Union(g.Covered)
-	if !g.Following {
+	if v.lineages[s.Name()] = g.Lineage; !g.Following {
 		v.Faults = append(v.Faults, fmt.Sprintf("partition %s is not following its log, and has nothing after %s", s.Name(), g.Stamp.UTC().Format(time.RFC3339)))
 	}
 	if g.Doubles != "" {

@@ -52,8 +52,12 @@ type Extent struct {
 }
 
 // Continues reports whether the log has all that follows a position.
-func (e Extent) Continues(at Position) bool {
-	return e.First <= at.Seq+1 && (at.Created.IsZero() || at.Created.Equal(e.Created) || at.Stamp.After(e.Created))
+func (e Extent) Continues(at Position) bool { return e.First <= at.Seq+1 && e.Same(at) }
+
+// Same reports whether a position is in this stream, and not in another of its name.
+// The servers of a cluster may differ a little on when they made it.
+func (e Extent) Same(at Position) bool {
+	return at.Created.IsZero() || at.Created.Sub(e.Created).Abs() < time.Second
 }
 
 // A Join may move the reader's state to another start, which it returns. A follower

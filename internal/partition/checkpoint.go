@@ -20,7 +20,8 @@ const (
 	checkpointShare = 100
 	// A backlog brings one forward, which bounds memory and the tail that a restart reads.
 	backlogBytes = 64 << 20
-	backlogShare = 10 // times the size of the last checkpoint
+	backlogShare = 5  // times the size of the last checkpoint
+	behindShare  = 20 // the same while the daemon is catching up, which is worth more
 )
 
 // A keeper is the chore of writing checkpoints.
@@ -41,6 +42,7 @@ func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger)
 	p.keeper.init("write the ledger", log)
 	p.sender.init("store events", log)
 	p.sharer.problem.what, p.sharer.problem.log = "store a snapshot", log
+	p.sharer.diverged.what, p.sharer.diverged.log = "agree with a replica", log
 	if p.restored, err = restore(ctx, p.path, string(policy)); err != nil {
 		return nil, err
 	}
@@ -78,7 +80,7 @@ func (r *restored) load(pages [][]byte) error {
 	switch {
 	case err != nil:
 	case len(pages) == 0:
-		r.engine = engine.New(policy)
+		r.lineage, r.engine = newLineage(), engine.New(policy)
 	default:
 		r.engine, err = engine.Load(policy, pages[1:])
 	}
@@ -92,7 +94,11 @@ func (p *Partition) checkpointIfDue(ctx context.Context) {
 	}
 	// Retention must not come near the checkpoint, however short it is.
 	pause := min(max(checkpointPause, checkpointShare*k.cost), p.follower.Keeps()/4)
-	backlog := k.unsaved > max(backlogBytes, backlogShare*k.size)
+	share := backlogShare
+	if p.lag > 5*time.Second {
+		share = behindShare
+	}
+	backlog := k.unsaved > max(backlogBytes, share*k.size)
 	if k.err() != nil {
 		pause, backlog = max(time.Second, 4*k.cost), false
 	}

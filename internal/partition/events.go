@@ -55,7 +55,7 @@ func (p *Partition) sendEvents(ctx context.Context) {
 	if s.busy || len(p.Outbox) == 0 && s.started.Load() && s.err() == nil || ctx.Err() != nil || time.Now().Before(s.retryAt) {
 		return
 	}
-	batch, stored := p.Outbox[:min(len(p.Outbox), eventBatch)], 0
+	batch, stored, began := p.Outbox[:min(len(p.Outbox), eventBatch)], 0, time.Now()
 	s.start(func() (err error) {
 		if stored, err = s.emitter.Store(ctx, batch); errors.Is(ctx.Err(), context.Canceled) {
 			return nil // the rest stays in the outbox
@@ -67,8 +67,11 @@ func (p *Partition) sendEvents(ctx context.Context) {
 		}
 		if err != nil {
 			s.retryAt = time.Now().Add(retryPause)
-		} else {
-			s.started.Store(true)
+			return
+		}
+		// In a storm, storing events must not take the cores from judging, on which the pages wait.
+		if s.started.Store(true); len(p.Outbox) > eventBatch && len(p.Outbox) < maxOutbox && p.lag > time.Second/2 {
+			s.retryAt = time.Now().Add(min(4*time.Since(began), time.Second))
 		}
 	})
 }
@@ -77,6 +80,7 @@ func (p *Partition) flushEvents(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, flushTimeout)
 	defer cancel()
 	for p.sender.wait(); len(p.Outbox) > 0 && p.sender.err() == nil && ctx.Err() == nil; p.sender.wait() {
+		p.sender.retryAt = time.Time{}
 		p.sendEvents(ctx)
 	}
 }

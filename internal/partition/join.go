@@ -13,7 +13,7 @@ import (
 	"github.com/availd/availd/internal/store"
 )
 
-// join starts p afresh from a snapshot, if one is better than its own state. It is an ingest.Join.
+// join starts p afresh from a snapshot, if one has all that its own state has, and more. It is an ingest.Join.
 func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.Start, err error) {
 	p.sharer.mu.Lock()
 	defer p.sharer.mu.Unlock()
@@ -24,10 +24,12 @@ func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.
 	// The second round is for the snapshot that another holder makes, if the shelf's are of no use.
 	for round := 1; ; round++ {
 		shelved, _, err := p.snapshots(ctx, log)
-		for i := 0; err == nil && i < len(shelved) && worthTaking(shelved[i], own, log); i++ {
-			var taken *ingest.Start
-			if taken, err = p.take(ctx, shelved[i].name); taken != nil {
-				start, own = taken, shelved[i]
+		for i := 0; err == nil && i < len(shelved); i++ {
+			if s := shelved[i]; s.covers(own) && (!own.covers(s.lineage) || s.Position.Stamp.Sub(own.Position.Stamp) > snapshotPause) {
+				var taken *ingest.Start
+				if taken, err = p.take(ctx, s.name); taken != nil {
+					start, own = taken, s.lineage
+				}
 			}
 		}
 		switch {
@@ -42,12 +44,6 @@ func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.
 			p.journal.log.Warn("another holder made no snapshot", zap.Error(err))
 		}
 	}
-}
-
-func worthTaking(snapshot, own lineage, log ingest.Extent) bool {
-	ahead := snapshot.Position.Stamp.Sub(own.Position.Stamp)
-	order := snapshot.compare(own)
-	return order < 0 || order == 0 && (ahead > snapshotPause || ahead > 0 && !log.Continues(own.Position))
 }
 
 func (p *Partition) askForSnapshot(ctx context.Context) error {

@@ -32,6 +32,7 @@ type Partition struct {
 
 	// The owner alone touches the rest, but for the problem of each chore.
 	restored
+	lag     time.Duration // for which the last message waited in the log
 	journal journal
 	keeper  keeper
 	sender  sender
@@ -46,15 +47,14 @@ type restored struct {
 
 // state is what a checkpoint holds beside the engine. It is part of the ledger's format.
 type state struct {
-	Position ingest.Position `json:"position"`
-	Policy   string          `json:"policy"` // the one in force there
-	Tally    record.Tally    `json:"tally"`
-	Holes    uint64          `json:"holes"`
-	Rejects  []Reject        `json:"rejects"` // oldest first
-	Since    int64           `json:"since"`   // the stream timestamp of the first message ever read, in Unix nanoseconds
-	Latest   int64           `json:"latest"`  // stream timestamp so far, in Unix nanoseconds
-	LastID   ingest.EventID  `json:"last_event"`
-	Outbox   []ingest.Event  `json:"outbox"` // events that may not be in their stream yet
+	lineage
+	Policy  string         `json:"policy"` // the one in force there
+	Tally   record.Tally   `json:"tally"`
+	Holes   uint64         `json:"holes"`
+	Rejects []Reject       `json:"rejects"` // oldest first
+	Latest  int64          `json:"latest"`  // stream timestamp so far, in Unix nanoseconds
+	LastID  ingest.EventID `json:"last_event"`
+	Outbox  []ingest.Event `json:"outbox"` // events that may not be in their stream yet
 }
 
 // Follow sets p up to judge by policy, a text from config.MarshalPolicy, from the end of
@@ -110,12 +110,17 @@ func (p *Partition) Run(ctx context.Context) {
 }
 
 func (p *Partition) apply(entry *ingest.Entry) {
-	p.Position = entry.Position
+	switch entry.Kind {
+	case ingest.Hole:
+		p.miss(p.follower.Extent())
+		p.Position = entry.Position
+	case ingest.Records, ingest.Tick:
+		p.advance(entry.Position)
+	default: // the follower may have made it up
+		p.Position = entry.Position
+	}
 	if !entry.Stamp.IsZero() {
-		if p.Latest == 0 {
-			p.Since = entry.Stamp.UnixNano()
-		}
-		p.Latest = max(p.Latest, entry.Stamp.UnixNano())
+		p.Latest, p.lag = max(p.Latest, entry.Stamp.UnixNano()), time.Since(entry.Stamp)
 	}
 	p.keeper.unsaved += len(entry.Data) + 1
 

@@ -27,7 +27,9 @@ type Status struct {
 	Rebuilds  uint64
 	Holes     uint64
 	Outbox    int
-	Differs   bool // the judging configuration in force is not the daemon's
+	Lineage   uint64 // is the same for holders that number the connections alike
+	Diverged  bool   // a replica has had other messages
+	Differs   bool   // the judging configuration in force is not the daemon's
 
 	Checkpoint        time.Time     // the stamp of its last message
 	CheckpointFailing bool          // the last attempt failed
@@ -42,6 +44,7 @@ func (p *Partition) Status(ctx context.Context) (s Status, err error) {
 		s = Status{
 			Name: p.name, Summary: p.engine.Summary(), Tally: p.Tally,
 			Following: p.follower.Problem() == nil, Stamp: p.Position.Stamp, Rebuilds: p.follower.Rebuilds(), Holes: p.Holes, Outbox: len(p.Outbox),
+			Lineage: p.fingerprint(), Diverged: p.sharer.diverged.err() != nil,
 			Differs:    p.Policy != string(p.follower.Own()),
 			Checkpoint: p.keeper.stamp, CheckpointFailing: p.keeper.err() != nil, Keeps: p.follower.Keeps(),
 			Snapshot: p.sharer.stamp.Load(), SnapshotFailing: p.sharer.problem.err() != nil,

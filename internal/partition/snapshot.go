@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -33,57 +32,35 @@ type sharer struct {
 	mu     sync.Mutex      // held while the ledger's file is copied or replaced
 	broken map[string]bool // snapshots that could not be started from
 
-	stamp   atomic.Int64 // of the best on the shelf, in Unix seconds
-	problem complaint
+	stamp             atomic.Int64 // of the best on the shelf, in Unix seconds
+	problem, diverged complaint
 }
 
-// A lineage says how good a state is. Replicas that have read the same log have the
-// same; one that has missed some of it must not pass its state on to them.
-type lineage struct {
-	Since    int64           `json:"since"`
-	Holes    uint64          `json:"holes"`
-	Position ingest.Position `json:"position"`
-
-	name string // of its snapshot
+// A snapshot is one on the shelf.
+type snapshot struct {
+	lineage
+	name string
 }
 
-// lineage counts the hole that would follow s in the log as it is.
-func (s *state) lineage(log ingest.Extent) lineage {
-	if s.Latest == 0 {
-		return lineage{Since: math.MaxInt64}
-	}
-	return lineage{Since: s.Since, Holes: s.Holes, Position: s.Position}.in(log)
-}
-
-func (l lineage) in(log ingest.Extent) lineage {
-	if !log.Continues(l.Position) {
-		l.Holes++
-	}
-	return l
-}
-
-// compare puts first the longer history, and then the one with fewer holes.
-func (l lineage) compare(m lineage) int {
-	return cmp.Or(cmp.Compare(l.Since, m.Since), cmp.Compare(l.Holes, m.Holes))
-}
-
-// snapshots lists those on the shelf, the best first and, among equals, the newest.
-func (p *Partition) snapshots(ctx context.Context, log ingest.Extent) (all []lineage, broken []string, err error) {
+// snapshots lists those with the fewest gaps first and, among equals, the newest.
+func (p *Partition) snapshots(ctx context.Context, log ingest.Extent) (all []snapshot, broken []string, err error) {
 	list, err := p.sharer.shelf.List(ctx)
 	for _, s := range list {
-		l := lineage{name: s.Name}
-		if p.sharer.broken[s.Name] || json.Unmarshal([]byte(s.Label), &l) != nil {
+		var l lineage
+		if p.sharer.broken[s.Name] || json.Unmarshal([]byte(s.Label), &l) != nil || l.Position.Seq == 0 {
 			broken = append(broken, s.Name)
 		} else {
-			all = append(all, l.in(log))
+			all = append(all, snapshot{l.in(log), s.Name})
 		}
 	}
-	slices.SortFunc(all, func(a, b lineage) int { return cmp.Or(a.compare(b), b.Position.Stamp.Compare(a.Position.Stamp)) })
+	slices.SortFunc(all, func(a, b snapshot) int {
+		return cmp.Or(cmp.Compare(len(a.Missed), len(b.Missed)), b.Position.Stamp.Compare(a.Position.Stamp))
+	})
 	return all, broken, err
 }
 
 func (p *Partition) own(ctx context.Context, log ingest.Extent) (l lineage, err error) {
-	err = p.call(ctx, func() { l = p.lineage(log) })
+	err = p.call(ctx, func() { l = p.in(log) })
 	return l, err
 }
 
@@ -102,6 +79,7 @@ func (p *Partition) keepSharing(ctx context.Context) {
 		}
 		err := p.share(ctx, p.snapshotPause())
 		if errors.Is(err, errNoCheckpoint) || ctx.Err() != nil {
+			pause = checkpointPause
 			continue
 		}
 		p.sharer.problem.note(err)
@@ -120,7 +98,7 @@ func (p *Partition) offerSnapshots(ctx context.Context) {
 	}
 }
 
-var errNoCheckpoint = errors.New("the ledger has no checkpoint yet")
+var errNoCheckpoint = errors.New("the ledger has no checkpoint since the last gap in its log")
 
 // share makes a snapshot, unless the shelf has one that is better, or as good and no older than age.
 func (p *Partition) share(ctx context.Context, age time.Duration) error {
@@ -131,31 +109,42 @@ func (p *Partition) share(ctx context.Context, age time.Duration) error {
 	if err != nil {
 		return err
 	}
-	shelved, broken, err := p.snapshots(ctx, log)
+	shelved, spent, err := p.snapshots(ctx, log)
 	if err != nil {
 		return err
 	}
-	if len(shelved) > 0 {
-		best := shelved[0]
-		p.sharer.stamp.Store(best.Position.Stamp.Unix())
-		switch order := best.compare(own); {
-		case order < 0:
+	var lesser []snapshot // own has all that they have
+	var newest time.Time  // of those that are as good
+	var diverged error
+	for _, s := range shelved {
+		switch {
+		case own.covers(s.lineage):
+			if lesser = append(lesser, s); s.covers(own) && s.Position.Stamp.After(newest) {
+				newest = s.Position.Stamp
+			}
+		case s.covers(own):
 			p.follower.Rejoin()
 			return nil
-		case order == 0 && own.Position.Stamp.Sub(best.Position.Stamp) < age:
-			return nil
+		case log.Continues(s.Position):
+			diverged = errDiverged
 		}
 	}
-	if err := p.putSnapshot(ctx); err != nil {
+	if p.sharer.diverged.note(diverged); !newest.IsZero() && own.Position.Stamp.Sub(newest) < age {
+		p.sharer.stamp.Store(newest.Unix())
+		return nil
+	}
+	if err := p.putSnapshot(ctx, own); err != nil {
 		return err
 	}
-	for _, old := range shelved[min(len(shelved), keptSnapshots-1):] {
-		broken = append(broken, old.name)
+	for _, old := range lesser[min(len(lesser), keptSnapshots-1):] {
+		spent = append(spent, old.name)
 	}
-	return p.sharer.shelf.Prune(ctx, broken)
+	return p.sharer.shelf.Prune(ctx, spent)
 }
 
-func (p *Partition) putSnapshot(ctx context.Context) (err error) {
+var errDiverged = errors.New("each ledger has time that the other lacks, so neither is replaced: move away the one that you can do without, and restart its daemon")
+
+func (p *Partition) putSnapshot(ctx context.Context, own lineage) (err error) {
 	path := p.path + ".snapshot"
 	store.Discard(path)
 	defer store.Discard(path)
@@ -164,10 +153,10 @@ func (p *Partition) putSnapshot(ctx context.Context) (err error) {
 		return err
 	}
 	var s state
-	if len(cp.Pages) == 0 || json.Unmarshal(cp.Pages[0], &s) != nil || s.Latest == 0 {
+	if len(cp.Pages) == 0 || json.Unmarshal(cp.Pages[0], &s) != nil || !slices.Equal(s.Missed, own.Missed) {
 		return errNoCheckpoint
 	}
-	label, err := json.Marshal(lineage{Since: s.Since, Holes: s.Holes, Position: s.Position})
+	label, err := json.Marshal(s.lineage)
 	if err == nil {
 		err = p.sharer.shelf.Put(ctx, path, string(label))
 	}

@@ -47,18 +47,10 @@ var counterNames = [numCounters]string{
 
 func (c Counter) String() string { return counterNames[c] }
 
-// countersBySize lists those whose names have each length.
-var countersBySize = func() (lists [16][]Counter) {
-	for c, name := range counterNames {
-		lists[len(name)] = append(lists[len(name)], Counter(c))
-	}
-	return lists
-}()
-
 // CounterNamed returns the counter that is spelt name.
 func CounterNamed(name []byte) (Counter, bool) {
-	for _, c := range countersBySize[len(name)%len(countersBySize)] {
-		if counterNames[c][1] == name[1] && counterNames[c] == string(name) {
+	for c := range numCounters {
+		if counterNames[c] == string(name) {
 			return c, true
 		}
 	}

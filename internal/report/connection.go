@@ -59,10 +59,9 @@ func NewMembers(paths []contract.Path) Members {
 // Names lists the members.
 func (m Members) Names() []string { return slices.Collect(maps.Keys(m)) }
 
-// Offer keeps a copy of c if it is a member. Of two with one name, it keeps that which is not retired, or else that of the first partition.
+// Offer keeps a copy of c if it is a member.
 func (m Members) Offer(c *Connection) {
-	old, member := m[c.Name]
-	if member && (old == nil || old.Retired && !c.Retired || old.Retired == c.Retired && c.Partition < old.Partition) {
+	if old, member := m[c.Name]; member && (old == nil || c.Prevails(old)) {
 		m[c.Name] = new(*c)
 	}
 }

@@ -10,6 +10,19 @@ import (
 	"github.com/availd/availd/internal/timeline"
 )
 
+// Prevails reports whether c counts rather than its namesake in another partition: if it alone is
+// not retired, or was the last to be; or else if its partition comes first by name.
+func (c *Connection) Prevails(other *Connection) bool {
+	mine, theirs := c.Timelines[timeline.Network].End(), other.Timelines[timeline.Network].End()
+	switch {
+	case c.Retired != other.Retired:
+		return other.Retired
+	case c.Retired && mine != theirs:
+		return mine > theirs
+	}
+	return c.Partition < other.Partition
+}
+
 // InTwo says that a connection is in two partitions.
 func InTwo(name, counted, other string) string {
 	return fmt.Sprintf("connection %q is in two partitions, %s and %s, and counts only in %[2]s", name, counted, other)
@@ -61,7 +74,7 @@ func (r *Report) once(ctx context.Context, conns []*Connection, doubles map[stri
 		if err := cmp.Or(firstErr, err); err != nil {
 			return nil, err
 		}
-		if !firstHas && (has || first.Retired) {
+		if has && !firstHas || has == firstHas && c.Prevails(first) {
 			kept[n], c = c, first
 		}
 		if firstHas && has || !kept[n].Retired && !c.Retired {

@@ -23,7 +23,7 @@ type Running struct {
 
 type runningKey struct {
 	name        string
-	partition   string // empty for a path
+	partition   string // for a path, those of its members
 	perspective timeline.Perspective
 	period      calendar.Period
 }
@@ -72,14 +72,16 @@ func (run *Running) Meter(ctx context.Context, c *Connection, p timeline.Perspec
 // PathMeter returns one that has had the spans of a path in a period.
 func (run *Running) PathMeter(ctx context.Context, path *contract.Path, members Members, over Period, excluded timeline.Mask) (timeline.Meter, error) {
 	final := timeline.All.To // every member has decided the time before
+	partitions := "/"
 	for _, name := range path.Members() {
 		if c := members[name]; c != nil {
+			partitions += c.Partition + "/"
 			final = min(final, c.Timelines[timeline.Network].End())
 		} else {
 			final = 0
 		}
 	}
-	r, err := run.upTo(final, runningKey{path.Name, "", timeline.Network, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
+	r, err := run.upTo(final, runningKey{path.Name, partitions, timeline.Network, over.Kind}, over, excluded, func(r timeline.Range) (iter.Seq[timeline.Span], error) {
 		spans, err := members.Spans(ctx, path, r)
 		return slices.Values(spans), err
 	})
