@@ -77,6 +77,6 @@ func (b *bench) peer(ctx context.Context) (c cost, err error) {
 	time.Sleep(10 * time.Second) // until its window is full
 	before := p.cpu()
 	time.Sleep(seconds * time.Second)
-	memory, _ := p.memory()
+	_, memory := p.memory()
 	return cost{(p.cpu() - before) / seconds / peerConnections * 1e6, memory / peerConnections}, nil
 }

@@ -70,8 +70,8 @@ func (p *Partition) sendEvents(ctx context.Context) {
 			return
 		}
 		// In a storm, storing events must not take the cores from judging, on which the pages wait.
-		if s.started.Store(true); len(p.Outbox) > eventBatch && len(p.Outbox) < maxOutbox && p.lag > time.Second/2 {
-			s.retryAt = time.Now().Add(min(4*time.Since(began), time.Second))
+		if s.started.Store(true); len(p.Outbox) > eventBatch && len(p.Outbox) < maxOutbox && p.lag > time.Second/10 {
+			s.retryAt = time.Now().Add(min(3*time.Since(began), time.Second))
 		}
 	})
 }
