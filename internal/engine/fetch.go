@@ -30,55 +30,74 @@ func (e *Engine) find(name []byte) *connection {
 }
 
 // fetch guesses the connections of a batch of names, and draws their state into the cache.
-//
-// Collectors mostly list their connections in the same order each second. If not,
-// a record takes a chain of misses: the index, its connection, its machine. Each
-// loop here takes one link of every chain, so the processor waits for those together.
 func (e *Engine) fetch(names [][]byte) (found [batchSize]ref) {
-	x, known, sum := &e.conns, 0, int64(0)
-	if c := x.get(e.lastFound); c != nil && c.next == e.lastFound+1 { // the order is likely to be that of their arrival
-		for id := int(e.lastFound); id < min(int(e.lastFound)+len(names), x.len); id++ {
-			sum += x.at(id).touch()
+	known := e.fetchInOrder(names, found[:len(names)])
+	e.fetchScattered(names[known:], found[known:len(names)])
+	return found
+}
+
+// fetchInOrder goes on for as long as the names follow each other as they did
+// the last time, which they mostly do, and returns how many that is.
+func (e *Engine) fetchInOrder(names [][]byte, found []ref) (known int) {
+	x, c := &e.conns, e.conns.get(e.lastFound)
+	if c == nil {
+		return 0
+	}
+	// If that is the order of their arrival, no load need wait for the one before.
+	if next := int(e.lastFound); c.next == e.lastFound+1 {
+		for ahead := range x.between(next, min(next+len(names), x.len)) {
+			e.fetched += ahead.touch()
 		}
 	}
-	for c := x.get(e.lastFound); known < len(names) && c != nil && c.next != 0 && x.get(c.next).is(names[known]); known++ {
-		found[known], c = c.next, x.get(c.next)
+	for ; known < len(names) && c.next != 0 && x.get(c.next).is(names[known]); known++ {
+		if found[known], c = c.next, x.get(c.next); found[known] != e.lastFound+1+ref(known) {
+			e.fetched += c.touch()
+		}
 	}
+	return known
+}
 
-	var hashes [batchSize]uint32
-	for i := known; i < len(names); i++ {
-		hashes[i] = x.hash(names[i])
+// fetchScattered takes names in any order. Each is a chain of misses: the index, its
+// connection, its machine. A loop takes one link of every chain, so that the processor waits for those together.
+func (e *Engine) fetchScattered(names [][]byte, found []ref) {
+	if len(names) == 0 {
+		return
 	}
-	for i := known; i < len(names); i++ {
+	x, sum := &e.conns, int64(0)
+	var hashes [batchSize]uint32
+	for i, name := range names {
+		hashes[i] = x.hash(name)
+	}
+	for i := range found {
 		sum += int64(x.slot(hashes[i]).hash)
 	}
-	for i := known; i < len(names); i++ {
+	for i := range found {
 		found[i] = x.slot(x.probe(hashes[i], hashes[i])).ref
 	}
-	for i, r := range found[:len(names)] {
-		if r != 0 && r != e.lastFound+1+ref(i) {
+	for _, r := range found {
+		if r != 0 {
 			sum += x.get(r).touch()
 		}
 	}
 	var machines [batchSize][]byte
-	for i := known; i < len(names); i++ {
-		if c := x.get(found[i]); c != nil && c.fwd.waiter != 0 { // so it is live
+	for i, r := range found {
+		if c := x.get(r); c != nil && c.fwd.waiter != 0 { // so it is live
 			machines[i] = bytesOf(reflect.ValueOf(c.fwd.machine))
 		}
 	}
-	for i := known; i < len(names); i++ {
+	for i, r := range found {
 		if m := machines[i]; m != nil {
-			sum += int64(m[0]+m[len(m)-1]) + int64(e.waiting[x.get(found[i]).fwd.waiter-1].due)
+			sum += int64(m[0]+m[len(m)-1]) + int64(e.waiting[x.get(r).fwd.waiter-1].due)
 		}
 	}
-	e.fetched = sum // or the compiler would drop the loads
-	return found
+	e.fetched += sum
 }
 
 // touch reads a word of each cache line that a record needs.
 func (c *connection) touch() int64 {
 	d, t := &c.fwd, &c.timelines[timeline.Network]
-	return int64(len(c.name)) + int64(d.open.Len()) + d.seen + d.closed + int64(d.heard) + t.End() + t.Totals().Available + int64(c.calm) + c.floor + int64(c.short[16]) + c.room.Touch()
+	return int64(len(c.name)+d.open.Len()) + d.seen + d.closed + int64(d.heard) +
+		t.End() + t.Totals().Available + int64(c.calm) + c.floor + int64(c.short[16]) + c.room.Touch()
 }
 
 // bytesOf returns the memory that a pointer points to.

@@ -59,21 +59,24 @@ func (e *Emitter) idFormat() string { return e.partition + " %d %d %d" }
 // Store stores those of events that come after the last in the stream, which it
 // makes if need be. It returns how many of them the stream has now.
 func (e *Emitter) Store(ctx context.Context, events []Event) (stored int, err error) {
-	for err, races := e.bus.down(), 0; ; {
-		if err == nil && !e.synced {
+	for races := 0; ; {
+		if err = e.bus.down(); err == nil && !e.synced {
 			err = e.sync(ctx)
 		}
 		for stored < len(events) && events[stored].ID.Compare(e.last) <= 0 {
 			stored, races = stored+1, 0
 		}
-		if e.synced = err == nil; err != nil {
-			return stored, fmt.Errorf("store events in %s: %w", eventStream, err)
-		} else if stored == len(events) {
-			return stored, nil
+		if err == nil && stored < len(events) {
+			err = e.store(ctx, events[stored:])
 		}
-		// A replica may be storing the same events. Give it time to, and then look.
-		if err = e.store(ctx, events[stored:]); raced(err) && races < maxRaces && pause(ctx) {
-			err, e.synced, races = nil, false, races+1
+		switch e.synced = err == nil; {
+		case err == nil && stored == len(events):
+			return stored, nil
+		case err == nil:
+		case raced(err) && races < maxRaces && pause(ctx):
+			races++ // a replica is storing the same events, and has now had time to
+		default:
+			return stored, fmt.Errorf("store events in %s: %w", eventStream, err)
 		}
 	}
 }

@@ -43,12 +43,11 @@ func (l *lineage) miss(log ingest.Extent) {
 	l.Missed = append(slices.Clip(l.Missed), gap{from, unclosed})
 }
 
-// advance moves l past a message.
-func (l *lineage) advance(to ingest.Position) {
+// resume ends any gap with the message at l's position.
+func (l *lineage) resume() {
 	if n := len(l.Missed) - 1; n >= 0 && l.Missed[n].To == unclosed {
-		l.Missed = append(slices.Clip(l.Missed[:n]), gap{l.Missed[n].From, to.Stamp.UnixNano()})
+		l.Missed = append(slices.Clip(l.Missed[:n]), gap{l.Missed[n].From, l.Position.Stamp.UnixNano()})
 	}
-	l.Position = to
 }
 
 // in returns l with the gap that would follow it in the log as that is.

@@ -110,14 +110,11 @@ func (p *Partition) Run(ctx context.Context) {
 }
 
 func (p *Partition) apply(entry *ingest.Entry) {
-	switch entry.Kind {
-	case ingest.Hole:
+	if entry.Kind == ingest.Hole {
 		p.miss(p.follower.Extent())
-		p.Position = entry.Position
-	case ingest.Records, ingest.Tick:
-		p.advance(entry.Position)
-	default: // the follower may have made it up
-		p.Position = entry.Position
+	}
+	if p.Position = entry.Position; entry.Kind == ingest.Records || entry.Kind == ingest.Tick { // the follower makes some of the others up
+		p.resume()
 	}
 	if !entry.Stamp.IsZero() {
 		p.Latest, p.lag = max(p.Latest, entry.Stamp.UnixNano()), time.Since(entry.Stamp)
