@@ -43,10 +43,13 @@ type node struct {
 	log                      output
 }
 
+var lastPort = 20000 + rand.IntN(10000)
+
 // freeAddress picks a port below those that the system hands out, so that it is still free after a restart.
 func freeAddress(t *testing.T) string {
 	for {
-		if l, err := new(net.ListenConfig).Listen(t.Context(), "tcp", fmt.Sprint("127.0.0.1:", 20000+rand.IntN(10000))); err == nil {
+		lastPort++
+		if l, err := new(net.ListenConfig).Listen(t.Context(), "tcp", fmt.Sprint("127.0.0.1:", lastPort)); err == nil {
 			check(t, l.Close())
 			return l.Addr().String()
 		}

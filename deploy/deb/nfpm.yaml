@@ -18,6 +18,8 @@ contents:
   - {src: configs, dst: /usr/share/doc/availd/configs, type: tree}
   - {src: deploy/prometheus, dst: /usr/share/doc/availd/deploy/prometheus, type: tree}
   - {src: deploy/grafana, dst: /usr/share/doc/availd/deploy/grafana, type: tree}
+  - {src: deploy/nats, dst: /usr/share/doc/availd/deploy/nats, type: tree}
+  - {src: deploy/kubernetes, dst: /usr/share/doc/availd/deploy/kubernetes, type: tree}
   - {src: deploy/telegraf, dst: /usr/share/doc/availd/deploy/telegraf, type: tree}
 scripts:
   postinstall: deploy/deb/postinst
