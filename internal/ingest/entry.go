@@ -60,8 +60,10 @@ func (l log) openCursor(ctx context.Context, bus *Bus, stream jetstream.Stream, 
 	c, closed := &cursor{log: l, messages: make(chan jetstream.Msg)}, make(chan struct{})
 	var pace pacer
 	pull, err := consumer.Consume(func(msg jetstream.Msg) {
-		if meta, err := msg.Metadata(); err == nil && bus.embedded != nil {
-			time.Sleep(pace.delay(meta.Timestamp, len(msg.Data())))
+		if bus.Embedded() {
+			if meta, err := msg.Metadata(); err == nil {
+				time.Sleep(pace.delay(meta.Timestamp, len(msg.Data())))
+			}
 		}
 		select {
 		case c.messages <- msg:

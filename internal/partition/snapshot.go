@@ -142,7 +142,8 @@ func (p *Partition) share(ctx context.Context, age time.Duration) error {
 	return p.sharer.shelf.Prune(ctx, spent)
 }
 
-var errDiverged = errors.New("each ledger has time that the other lacks, so neither is replaced: move away the one that you can do without, and restart its daemon")
+var errDiverged = errors.New("each ledger has time that the other lacks, so neither is replaced: " +
+	"stop the daemon whose history you can do without, move its ledger away, delete the object store of snapshots, and start it again")
 
 func (p *Partition) putSnapshot(ctx context.Context, own lineage) (err error) {
 	path := p.path + ".snapshot"
