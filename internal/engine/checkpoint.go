@@ -7,6 +7,7 @@ import (
 
 	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/profile"
+	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/timeline"
 )
 
@@ -17,13 +18,6 @@ const (
 	chunkBytes = 256
 )
 
-// A Checkpoint is all of an engine's state but its policy, undecided seconds
-// included. It shares nothing that the engine will change.
-type Checkpoint struct {
-	Pages  [][]byte // a head, the connections, and the lists that point to them
-	Chunks []Chunk  // history that the pages leave out
-}
-
 // A Chunk is finished history of a connection.
 type Chunk struct {
 	Conn        string
@@ -31,40 +25,40 @@ type Chunk struct {
 	timeline.Chunk
 }
 
-// Save returns a checkpoint, with the copy that keep makes of each page. Once that
-// is safely stored, and before the next Save, the caller tells e with Stored.
-func (e *Engine) Save(keep func(page []byte) []byte) *Checkpoint {
-	cp := new(Checkpoint)
-	var buf []byte
-	page := func(fill func(*pack.Codec)) {
-		c := pack.Saver(buf[:0])
-		fill(c)
-		buf = c.Saved()
-		cp.Pages = append(cp.Pages, keep(buf))
-	}
+// Pages returns how many make up a checkpoint: a head, the connections, and the lists that point to
+// them. With their chunks they are all of e's state but its policy, undecided seconds included.
+func (e *Engine) Pages() int { return 2 + (e.Len()+pageConnections-1)/pageConnections }
 
-	page(e.packHead)
-	for from := 0; from < e.Len(); from += pageConnections {
-		to := min(from+pageConnections, e.Len())
-		page(func(c *pack.Codec) {
-			pack.Len(c, to-from)
-			for conn := range e.conns.between(from, to) {
-				pack.Text(c, &conn.name)
-				e.packConnection(c, conn)
-				for p := range conn.timelines {
-					t := &conn.timelines[p]
-					if chunk := t.Finished(); len(chunk.Data) >= chunkBytes {
-						cp.Chunks = append(cp.Chunks, Chunk{conn.name, timeline.Perspective(p), chunk})
-						t = new(*t)
-						t.Forget(chunk)
-					}
-					t.Pack(c)
-				}
-			}
-		})
+// AppendPage appends one to buf, and returns the history that it leaves out. It changes nothing, so several
+// can be made at once. Once all are safely stored, and before the next checkpoint, the caller tells e with Stored.
+func (e *Engine) AppendPage(buf []byte, page int) (_ []byte, chunks []Chunk) {
+	c := pack.Saver(buf)
+	switch page {
+	case 0:
+		e.packHead(c)
+	case e.Pages() - 1:
+		e.packLists(c)
+	default:
+		from, to := (page-1)*pageConnections, min(page*pageConnections, e.Len())
+		pack.Len(c, to-from)
+		for conn := range e.conns.between(from, to) {
+			chunks = e.saveConnection(c, conn, chunks)
+		}
 	}
-	page(e.packLists)
-	return cp
+	return c.Saved(), chunks
+}
+
+func (e *Engine) saveConnection(c *pack.Codec, conn *connection, chunks []Chunk) []Chunk {
+	pack.Text(c, &conn.name)
+	e.packConnection(c, conn)
+	for p, t := range conn.timelines {
+		if chunk := t.Finished(); len(chunk.Data) >= chunkBytes {
+			chunks = append(chunks, Chunk{conn.name, timeline.Perspective(p), chunk})
+			t.Forget(chunk) // in a copy
+		}
+		t.Pack(c)
+	}
+	return chunks
 }
 
 // Stored lets e forget the chunks of its last checkpoint.
@@ -132,7 +126,7 @@ func packJudges(c *pack.Codec, judges *[]Judge) {
 func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
 	e.packPast(c, conn)
 	if c.Loading() && conn.live {
-		conn.equip(0)
+		e.equip(conn, 0)
 	}
 	for d := range conn.directions {
 		d.pack(c)
@@ -148,8 +142,7 @@ func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
 func (e *Engine) packPast(c *pack.Codec, conn *connection) {
 	p := conn.past
 	if p == nil {
-		e.noPast = past{}
-		p = &e.noPast
+		p = &past{}
 	}
 	hadLong := p.long.To != 0
 	if pack.Bools(c, &conn.live, &conn.known, &conn.unavailable, &conn.entered, &hadLong); hadLong {
@@ -218,39 +211,38 @@ func (e *Engine) packLists(c *pack.Codec) {
 		}
 		src := e.sources[*name]
 		pack.Bools(c, &src.doubted)
-		e.packDirections(c, &src.members, func(i int, d *direction) { d.source, d.member = src, int32(i) })
+		for i := range pack.Count(c, &src.members) {
+			if d := e.packAddress(c, &src.members[i]); d != nil {
+				d.source, d.member = src, int32(i)
+			}
+		}
 	})
 
-	waiting := make([]*direction, len(e.waiting))
-	for i, w := range e.waiting {
-		waiting[i] = w.direction
+	for i := range pack.Count(c, &e.waiting) {
+		if d := e.packAddress(c, &e.waiting[i].address); d != nil {
+			d.waiter = int32(i + 1)
+			e.wait(d)
+		}
 	}
-	e.packDirections(c, &waiting, func(_ int, d *direction) { e.wait(d) })
 }
 
-// packDirections saves or loads a list, and shows each direction that it loads to loaded.
-func (e *Engine) packDirections(c *pack.Codec, list *[]*direction, loaded func(int, *direction)) {
-	i := 0
-	pack.Slice(c, list, func(d **direction) {
-		var id int
-		var reverse bool
-		if !c.Loading() {
-			id, reverse = int((*d).conn.id), *d != &(*d).conn.fwd
-		}
-		pack.Ints(c, &id)
-		switch pack.Bools(c, &reverse); {
-		case !c.Loading():
-			return
-		case id < 0 || id >= e.conns.len || reverse && e.conns.at(id).twin == nil:
-			c.Fail()
-			return
-		case reverse:
-			*d = &e.conns.at(id).twin.rev
-		default:
-			*d = &e.conns.at(id).fwd
-		}
-		(*d).conn = e.conns.at(id)
-		loaded(i, *d)
-		i++
-	})
+// packAddress returns the direction at the address that it has loaded, if it has.
+func (e *Engine) packAddress(c *pack.Codec, a *address) *direction {
+	id, reverse := a.id(), a.dir() == record.Reverse
+	pack.Ints(c, &id)
+	if pack.Bools(c, &reverse); !c.Loading() {
+		return nil
+	}
+	if id < 0 || id >= e.conns.len || reverse && e.conns.at(id).twin == nil {
+		c.Fail()
+		return nil
+	}
+	conn := e.conns.at(id)
+	d := &conn.fwd
+	if reverse {
+		d = &conn.twin.rev
+	}
+	d.conn = conn
+	*a = d.address()
+	return d
 }

@@ -22,7 +22,7 @@ func (e *Engine) Tick(stamp time.Time) {
 	var paused []*direction
 	for _, w := range e.waiting {
 		if w.due <= e.now {
-			paused = append(paused, w.direction)
+			paused = append(paused, e.conns.direction(w.address))
 		}
 	}
 	// The order of transitions must not depend on when the engine was last loaded. Of twins, the one that trails goes first.
@@ -39,14 +39,14 @@ func (e *Engine) Tick(stamp time.Time) {
 
 // A waiter is a direction that a tick may have to close. Most are not due, which a tick sees without fetching them.
 type waiter struct {
-	*direction
+	address
 	due time.Duration // log time
 }
 
 // wait has a tick close d once it has been silent for longer than its lateness.
 func (e *Engine) wait(d *direction) {
 	if d.waiter == 0 {
-		e.waiting = append(e.waiting, waiter{direction: d})
+		e.waiting = append(e.waiting, waiter{address: d.address()})
 		d.waiter = int32(len(e.waiting))
 	}
 	e.waiting[d.waiter-1].due = d.heard + time.Duration(d.profile().Lateness+1)*time.Second
@@ -55,7 +55,7 @@ func (e *Engine) wait(d *direction) {
 func (e *Engine) stopWaiting(d *direction) {
 	if d.waiter != 0 {
 		last := e.waiting[len(e.waiting)-1]
-		e.waiting[d.waiter-1], last.waiter = last, d.waiter
+		e.waiting[d.waiter-1], e.conns.direction(last.address).waiter = last, d.waiter
 		e.waiting, d.waiter = e.waiting[:len(e.waiting)-1], 0
 	}
 }

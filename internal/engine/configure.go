@@ -55,7 +55,7 @@ func (e *Engine) Configure(policy *profile.Policy) {
 	}
 	e.policy = policy
 	for _, w := range e.waiting {
-		e.wait(w.direction) // by its new lateness
+		e.wait(e.conns.direction(w.address)) // by its new lateness
 	}
 }
 
@@ -105,6 +105,6 @@ func (e *Engine) replaceMethod(c *connection, rule *profile.Rule) (from int64) {
 		c.twin = nil
 	}
 	c.rule = rule
-	c.equip(from)
+	e.equip(c, from)
 	return from
 }

@@ -23,13 +23,12 @@ type connection struct {
 	timelines [timeline.NumPerspectives]timeline.Timeline
 
 	alarm
-	live  bool        // it has had a record since it was last retired; if not, it has no directions
-	known bool        // it has ever been live
-	id    int32       // its index in Engine.conns
-	next  ref         // a guess: the one that was looked up after it
-	floor int64       // a retire decided all seconds before this one
-	short [24]byte    // the start of name
-	room  window.Room // for the open seconds of fwd
+	live  bool     // it has had a record since it was last retired; if not, it has no directions
+	known bool     // it has ever been live
+	id    int32    // its index in Engine.conns
+	next  ref      // a guess: the one that was looked up after it
+	floor int64    // a retire decided all seconds before this one
+	short [24]byte // the start of name
 }
 
 // A past is what a connection remembers of outages and changes.
@@ -95,11 +94,11 @@ func (c *connection) direction(dir record.Dir) *direction {
 	return &c.fwd
 }
 
-func (c *connection) roomOf(d *direction) *window.Room {
-	if d == &c.fwd {
-		return &c.room
+func (e *Engine) roomOf(d *direction) *window.Room {
+	if d.dir() == record.Forward {
+		return e.conns.room(int(d.conn.id))
 	}
-	return &c.twin.room
+	return &d.conn.twin.room
 }
 
 // directions yields those that c has.
@@ -129,18 +128,18 @@ func (c *connection) end() (end int64) {
 func (e *Engine) start(c *connection) {
 	c.live, c.known = true, true
 	e.live++
-	c.equip(c.floor)
+	e.equip(c, c.floor)
 }
 
 // equip gives c what its profile needs to judge the seconds from start on.
-func (c *connection) equip(start int64) {
+func (e *Engine) equip(c *connection, start int64) {
 	p := c.rule.Profile
 	if p.Bidirectional && c.twin == nil {
 		c.twin = new(twin)
 	}
 	for d := range c.directions {
 		d.conn, d.machine = c, p.NewMachine()
-		d.open = window.NewBuffer(p.Counters, c.roomOf(d))
+		d.open = window.NewBuffer(p.Counters, e.roomOf(d))
 		d.closed, d.judged = start, start
 		for i := range d.decided {
 			d.decided[i] = start

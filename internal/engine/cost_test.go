@@ -111,7 +111,7 @@ func TestAMessageEqualsItsRecordsOneByOne(t *testing.T) {
 			want = append(want, outcome)
 		}
 		batched.TakeMessage(message, "a", time.Unix(second, 0), func(res *engine.Result) { got = append(got, res.Outcome) })
-		if !slices.Equal(got, want) || !reflect.DeepEqual(batched.Save(slices.Clone), plain.Save(slices.Clone)) {
+		if !slices.Equal(got, want) || !reflect.DeepEqual(save(batched), save(plain)) {
 			t.Fatalf("second %d: got %v, want %v, or the states differ", second-epoch, got, want)
 		}
 	}

@@ -43,7 +43,6 @@ type Engine struct {
 	reader  codec.Reader      // scratch
 	batch   [batchSize]Result // scratch
 	fetched int64             // means nothing, but keeps the compiler from dropping the loads of fetch
-	noPast  past              // scratch
 	between record.Record     // scratch
 	second  record.Second     // scratch
 	out     method.Output     // scratch

@@ -97,7 +97,7 @@ func (e *Engine) fetchScattered(names [][]byte, found []ref) {
 func (c *connection) touch() int64 {
 	d, t := &c.fwd, &c.timelines[timeline.Network]
 	return int64(len(c.name)+d.open.Len()) + d.seen + d.closed + int64(d.heard) +
-		t.End() + t.Totals().Available + int64(c.calm) + c.floor + int64(c.short[16]) + c.room.Touch()
+		t.End() + int64(c.calm) + c.floor + int64(c.short[16])
 }
 
 // bytesOf returns the memory that a pointer points to.

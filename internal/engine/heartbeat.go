@@ -5,7 +5,7 @@ import "github.com/availd/availd/internal/record"
 // A source is a collector, and the directions whose latest record came from it.
 type source struct {
 	name    string
-	members []*direction
+	members []address
 	doubted bool // the log has had a hole since its last heartbeat
 }
 
@@ -20,7 +20,8 @@ func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
 		src.doubted = false
 		return record.Ignored
 	}
-	for _, d := range src.members {
+	for _, member := range src.members {
+		d := e.conns.direction(member)
 		from := max(from, d.first)
 		if from >= to {
 			continue
@@ -35,8 +36,8 @@ func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
 		}
 	}
 	// Not before now: the heartbeat may have reached both twins.
-	for _, d := range src.members {
-		e.limitSkew(d.conn)
+	for _, member := range src.members {
+		e.limitSkew(e.conns.at(member.id()))
 	}
 	return outcome
 }
@@ -53,7 +54,7 @@ func (e *Engine) attach(d *direction, name []byte) {
 		e.sources[src.name] = src
 	}
 	d.source, d.member = src, int32(len(src.members))
-	src.members = append(src.members, d)
+	src.members = append(src.members, d.address())
 }
 
 func (e *Engine) detach(d *direction) {
@@ -63,7 +64,7 @@ func (e *Engine) detach(d *direction) {
 	}
 	n := len(src.members) - 1
 	last := src.members[n]
-	src.members[d.member], last.member = last, d.member
+	src.members[d.member], e.conns.direction(last).member = last, d.member
 	src.members, d.source = src.members[:n], nil
 	if n == 0 {
 		delete(e.sources, src.name)

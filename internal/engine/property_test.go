@@ -87,20 +87,33 @@ func TestARestartFromACheckpointChangesNothing(t *testing.T) {
 		if !slices.Equal(got, want) {
 			t.Fatalf("transitions %v, want %v", got, want)
 		}
-		if !reflect.DeepEqual(restarted.Save(slices.Clone), unbroken.Save(slices.Clone)) {
+		if !reflect.DeepEqual(save(restarted), save(unbroken)) {
 			t.Fatalf("restarted: %v\nunbroken: %v", spansOf(restarted), spansOf(unbroken))
 		}
 	})
 }
 
+type checkpoint struct {
+	pages  [][]byte
+	chunks []engine.Chunk
+}
+
+func save(e *engine.Engine) (cp checkpoint) {
+	for i := range e.Pages() {
+		page, chunks := e.AppendPage(nil, i)
+		cp.pages, cp.chunks = append(cp.pages, page), append(cp.chunks, chunks...)
+	}
+	return cp
+}
+
 // restart returns the engine that e's checkpoint gives. There is no ledger, so
 // an engine with history to store goes on as it is.
 func restart(t rapid.TB, e *engine.Engine, policy *profile.Policy) *engine.Engine {
-	cp := e.Save(slices.Clone)
-	if len(cp.Chunks) > 0 {
+	cp := save(e)
+	if len(cp.chunks) > 0 {
 		return e
 	}
-	e, err := engine.Load(policy, cp.Pages)
+	e, err := engine.Load(policy, cp.pages)
 	if err != nil {
 		t.Fatal(err)
 	}

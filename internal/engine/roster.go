@@ -4,6 +4,9 @@ import (
 	"hash/maphash"
 	"iter"
 	"strings"
+
+	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/window"
 )
 
 // A roster holds the connections, in order of arrival, and finds them by name.
@@ -14,7 +17,7 @@ import (
 // of numbers with linear probing, whose lookups fetch can also take apart into
 // steps. TestRosterEqualsAMap holds it equal to a map.
 type roster struct {
-	slabs [][]connection
+	slabs []*slab
 	len   int
 	names *strings.Builder // room for the next few
 
@@ -23,6 +26,12 @@ type roster struct {
 }
 
 const slabSize = 128
+
+// A slab keeps what has no pointers apart, where the collector does not look.
+type slab struct {
+	conns [slabSize]connection
+	rooms [slabSize]window.Room // for the open seconds of each forward direction
+}
 
 // A ref is 1 + the id of a connection, or 0 for none.
 type ref uint32
@@ -36,7 +45,11 @@ func newRoster() roster {
 	return roster{names: new(strings.Builder), seed: maphash.MakeSeed(), slots: make([]slot, 8)}
 }
 
-func (x *roster) at(id int) *connection { return &x.slabs[uint(id)/slabSize][uint(id)%slabSize] }
+func (x *roster) at(id int) *connection { return &x.slabs[uint(id)/slabSize].conns[uint(id)%slabSize] }
+
+func (x *roster) room(id int) *window.Room {
+	return &x.slabs[uint(id)/slabSize].rooms[uint(id)%slabSize]
+}
 
 func (x *roster) get(r ref) *connection {
 	if r == 0 {
@@ -84,7 +97,7 @@ func (x *roster) find(name []byte) *connection {
 // add returns a connection with nothing but its id and its name, which must be new.
 func (x *roster) add(name []byte) *connection {
 	if x.len%slabSize == 0 {
-		x.slabs = append(x.slabs, make([]connection, slabSize))
+		x.slabs = append(x.slabs, new(slab))
 	}
 	if x.names.Cap()-x.names.Len() < len(name) {
 		x.names = new(strings.Builder)
@@ -115,6 +128,16 @@ func (x *roster) put(s slot) {
 	}
 	*x.slot(i) = s
 }
+
+// An address is that of a direction. Lists of them cost the collector nothing.
+type address uint32
+
+func (a address) id() int         { return int(a >> 1) }
+func (a address) dir() record.Dir { return record.Dir(a & 1) }
+
+func (d *direction) address() address { return address(d.conn.id)<<1 | address(d.dir()) }
+
+func (x *roster) direction(a address) *direction { return x.at(a.id()).direction(a.dir()) }
 
 func (c *connection) ref() ref { return ref(c.id + 1) }
 

@@ -147,7 +147,7 @@ type Pulse struct {
 	Rule              *profile.Rule                            // nil if Views leaves it out
 	Last              [timeline.NumPerspectives]timeline.Range // its latest spans
 	State             [timeline.NumPerspectives]timeline.State // of those
-	Sole              [timeline.NumPerspectives]bool           // no other span lies before them
+	Plain             [timeline.NumPerspectives]bool           // no other span lies before them
 	Retired, Troubled bool
 }
 
@@ -159,7 +159,7 @@ func (e *Engine) AppendPulses(pulses []Pulse, from, to int) []Pulse {
 			p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c)
 			for i := range c.timelines {
 				p.Last[i], p.State[i] = c.timelines[i].Latest()
-				p.Sole[i] = c.timelines[i].Sole()
+				p.Plain[i] = c.timelines[i].Plain()
 			}
 		}
 	}

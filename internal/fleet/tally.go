@@ -142,7 +142,7 @@ func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
 	var news [timeline.NumPerspectives]timeline.Range
 	for p := range news {
 		last := &pulse.Last[p]
-		if last.From > m.end[p] && !pulse.Sole[p] {
+		if last.From > m.end[p] && !pulse.Plain[p] {
 			return false
 		}
 		news[p] = timeline.Range{From: max(last.From, m.end[p]), To: last.To}

@@ -102,12 +102,17 @@ func Text[T ~string | ~[]byte](c *Codec, text *T) {
 	}
 }
 
-// Slice saves or loads a slice, each of whose items is shown to item.
-func Slice[T any](c *Codec, s *[]T, item func(*T)) {
+// Count saves the length of a slice, or loads it and makes the slice so long. Its items follow.
+func Count[T any](c *Codec, s *[]T) int {
 	if n := Len(c, len(*s)); c.loading {
 		*s = append((*s)[:0], make([]T, n)...)
 	}
-	for i := range *s {
+	return len(*s)
+}
+
+// Slice saves or loads a slice, each of whose items is shown to item.
+func Slice[T any](c *Codec, s *[]T, item func(*T)) {
+	for i := range Count(c, s) {
 		item(&(*s)[i])
 	}
 }

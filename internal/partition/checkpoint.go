@@ -111,12 +111,7 @@ func (p *Partition) checkpointIfDue(ctx context.Context) {
 func (p *Partition) checkpoint(ctx context.Context) {
 	k, began := &p.keeper, time.Now()
 	head, err := json.Marshal(&p.state)
-	compress, size := store.Compressor(), 0
-	saved := p.engine.Save(func(page []byte) []byte {
-		size += len(page)
-		return compress(page)
-	})
-	cp := &store.Checkpoint{Stamp: p.Position.Stamp, Pages: append([][]byte{compress(head)}, saved.Pages...), Chunks: saved.Chunks}
+	cp, size := store.Take(p.Position.Stamp, head, p.engine)
 	covers, ledger := k.unsaved, p.ledger
 
 	k.start(func() error {
@@ -129,7 +124,7 @@ func (p *Partition) checkpoint(ctx context.Context) {
 			return
 		}
 		p.engine.Stored(cp.Chunks)
-		k.stamp, k.unsaved, k.size = cp.Stamp, k.unsaved-covers, size+len(head)
+		k.stamp, k.unsaved, k.size = cp.Stamp, k.unsaved-covers, size
 	})
 }
 

@@ -9,11 +9,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"os"
-	"slices"
 	"sync"
-	"time"
-
-	"github.com/klauspost/compress/s2"
 
 	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/timeline"
@@ -55,23 +51,6 @@ type Ledger struct {
 	readers *sql.DB
 	read    *sql.Stmt
 	closing sync.RWMutex // no read outlasts Close, after which the file may be another
-}
-
-// A Checkpoint is the state of a partition at one position of its log.
-type Checkpoint struct {
-	Stamp  time.Time
-	Pages  [][]byte       // go to Commit as a Compressor has left them, and come from Open as they were before
-	Chunks []engine.Chunk // to commit with it; none comes back from Open
-}
-
-// Compressor returns a function that makes a page ready to be committed. A large
-// fleet's pages are compressed one by one, so that they are never all held whole.
-func Compressor() func(page []byte) []byte {
-	var block []byte
-	return func(page []byte) []byte {
-		block = s2.Encode(block[:cap(block)], page)
-		return slices.Clone(block)
-	}
 }
 
 // Close closes l.

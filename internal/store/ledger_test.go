@@ -61,11 +61,12 @@ func (r *rig) send(conn string, second int64, event record.Event) {
 
 // commit returns the size of the checkpoint.
 func (r *rig) commit() int {
-	saved := r.engine.Save(Compressor())
-	check(r, r.ledger.Commit(r.Context(), &Checkpoint{time.Unix(epoch, 0), saved.Pages, saved.Chunks}))
-	r.engine.Stored(saved.Chunks)
+	cp, _ := Take(time.Unix(epoch, 0), nil, r.engine)
+	check(r, r.ledger.Commit(r.Context(), cp))
+	r.engine.Stored(cp.Chunks)
 	r.engine.Effects()
-	return len(slices.Concat(r.engine.Save(slices.Clone).Pages...))
+	_, size := Take(time.Time{}, nil, r.engine)
+	return size
 }
 
 // burst gives "bursty" traffic in every other ten seconds of [from, to), and "steady" in all.
@@ -125,8 +126,8 @@ func TestASnapshotIsWholeWhileTheLedgerMovesOn(t *testing.T) {
 		want := r.spans(snapshot, timeline.All)
 
 		// The engine is not told of this commit, as if that had reported a failure.
-		saved := r.engine.Save(Compressor())
-		check(t, r.ledger.Commit(t.Context(), &Checkpoint{Pages: saved.Pages, Chunks: saved.Chunks}))
+		cp, _ := Take(time.Time{}, nil, r.engine)
+		check(t, r.ledger.Commit(t.Context(), cp))
 		r.burst(at+3000, at+4000)
 		r.commit()
 		if got := r.spans(snapshot, timeline.All); !slices.Equal(got, want) {
@@ -178,7 +179,7 @@ func TestALedgerThatIsRefusedIsLeftUntouched(t *testing.T) {
 		"cut short":   {rewrite(func(b []byte) []byte { return b[:len(b)/2] }), "is damaged"},
 		"zeroed page": {rewrite(func(b []byte) []byte { clear(b[4096:8192]); return b }), "is damaged"},
 		"flipped bit": {rewrite(func(b []byte) []byte { b[bytes.LastIndex(b, tenAndTen)] ^= 1; return b }), "is damaged"},
-		"lost page":   {execute(`DELETE FROM pages WHERE page = 1`), "has 2 of 3 pages"},
+		"lost page":   {execute(`DELETE FROM pages WHERE page = 1`), "has 3 of 4 pages"},
 		"lost spans":  {execute(`DELETE FROM spans WHERE start = 0`), "spans are missing"},
 		"moved spans": {execute(`UPDATE spans SET start = start + 1`), "a checksum does not match"},
 	} {
@@ -213,7 +214,12 @@ func TestNoCommitLivesInTheWriteAheadLogAlone(t *testing.T) {
 	l, cp, err := Open(t.Context(), alone)
 	check(t, err)
 	check(t, l.Close())
-	if !slices.EqualFunc(cp.Pages, r.engine.Save(slices.Clone).Pages, bytes.Equal) {
+	want := [][]byte{nil}
+	for i := range r.engine.Pages() {
+		page, _ := r.engine.AppendPage(nil, i)
+		want = append(want, page)
+	}
+	if !slices.EqualFunc(cp.Pages, want, bytes.Equal) {
 		t.Error("the file lacks the last checkpoint")
 	}
 }

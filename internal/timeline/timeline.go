@@ -3,6 +3,7 @@
 package timeline
 
 import (
+	"encoding/binary"
 	"iter"
 	"slices"
 
@@ -63,24 +64,43 @@ func (s *Span) Pack(c *pack.Codec) {
 //
 // A copy of a Timeline is a snapshot: no method changes anything that the copy can see.
 type Timeline struct {
-	past   []byte // the spans from stored to last.From, packed; only ever appended to
-	outage Cause  // of the outage under way; empty if there is none
-	stored int64  // the spans before this second are in the ledger
+	before *history // nil while the latest span is the first, and no outage
 
 	// The latest span is still growing. It is empty before the first Append.
-	last    Range
-	state   State
-	several bool // others came before it
-	denied  float64
+	last   Range
+	state  State
+	denied float64
 
-	totals Totals
-	room   [8]byte // holds past while that is only the time before the first span, which spares the collector an object
+	partial float64 // see Totals
+}
+
+// A history is the part of a timeline that changes only when a span begins. It is then replaced.
+type history struct {
+	spans  []byte // from stored to the latest span, packed; only ever appended to
+	stored int64  // the spans before this second are in the ledger
+	outage Cause  // of the outage under way; empty if there is none
+
+	seconds [Unavailable + 1]int64 // in each state, before the latest span
+	outages int64                  // the latest span included
+}
+
+// history returns a copy of that of t.
+func (t *Timeline) history() history {
+	if t.Plain() {
+		return history{spans: t.prelude(nil)}
+	}
+	return *t.before
+}
+
+// prelude appends the one span that lies before a plain timeline.
+func (t *Timeline) prelude(data []byte) []byte {
+	return appendSpan(data, Span{End: t.last.From, State: Unobserved})
 }
 
 func (t *Timeline) lastSpan() Span {
 	s := Span{Start: t.last.From, End: t.last.To, State: t.state, Denied: t.denied}
 	if t.state == Unavailable {
-		s.Cause = t.outage
+		s.Cause = t.before.outage
 	}
 	return s
 }
@@ -92,30 +112,30 @@ func (t *Timeline) Append(s Span) {
 		return
 	}
 	if t.last.To != s.Start || t.state != s.State || t.denied != s.Denied {
-		if t.several = !t.Empty(); !t.several {
-			t.past = t.room[:0]
-		}
-		t.past = appendSpan(t.past, t.lastSpan())
-		t.past = appendSpan(t.past, Span{Start: t.last.To, End: s.Start, State: Unobserved})
-		t.last.From, t.state, t.denied = s.Start, s.State, s.Denied
-		if s.State == Available {
-			t.outage = ""
-		}
+		t.begin(s)
 	}
-	t.last.To = s.End
+	if t.last.To = s.End; s.Denied != 0 {
+		t.partial += s.Denied * float64(s.Seconds())
+	}
+}
 
-	switch seconds := s.End - s.Start; s.State {
-	case Available:
-		t.totals.Available += seconds
-		t.totals.Partial += s.Denied * float64(seconds)
-	case Unavailable:
-		if t.totals.Unavailable += seconds; t.outage == "" {
-			t.totals.Outages++
-			t.outage = s.Cause
+// begin finishes the latest span, and makes s the next.
+func (t *Timeline) begin(s Span) {
+	if !t.Empty() || s.State == Unavailable {
+		h := t.history()
+		h.spans = appendSpan(h.spans, t.lastSpan())
+		h.spans = appendSpan(h.spans, Span{Start: t.last.To, End: s.Start, State: Unobserved})
+		h.seconds[t.state] += t.last.Seconds()
+		switch {
+		case s.State == Available:
+			h.outage = ""
+		case s.State == Unavailable && h.outage == "":
+			h.outage = s.Cause
+			h.outages++
 		}
-	default:
-		t.totals.Idle += seconds
+		t.before = &h
 	}
+	t.last.From, t.state, t.denied = s.Start, s.State, s.Denied
 }
 
 // Empty reports whether t holds no time.
@@ -124,27 +144,42 @@ func (t *Timeline) Empty() bool { return t.last.Seconds() == 0 }
 // Latest returns the range and the state of the latest span, which is empty if t is.
 func (t *Timeline) Latest() (Range, State) { return t.last, t.state }
 
-// Sole reports whether t has no span but the latest.
-func (t *Timeline) Sole() bool { return !t.several }
+// Plain reports whether t has no span but the latest, and no outage.
+func (t *Timeline) Plain() bool { return t.before == nil }
 
 // End returns that of the latest span.
 func (t *Timeline) End() int64 { return t.last.To }
 
 // Totals returns the totals of all of t, stored spans included.
-func (t *Timeline) Totals() Totals { return t.totals }
+func (t *Timeline) Totals() Totals {
+	var seconds [Unavailable + 1]int64
+	var outages int64
+	if h := t.before; h != nil {
+		seconds, outages = h.seconds, h.outages
+	}
+	seconds[t.state] += t.last.Seconds()
+	return Totals{seconds[Available], seconds[Unavailable], seconds[Idle], outages, t.partial}
+}
 
 // Meter returns one that has had all of t, with nothing excluded.
-func (t *Timeline) Meter() Meter { return Meter{t.totals, t.outage != ""} }
+func (t *Timeline) Meter() Meter { return Meter{t.Totals(), t.before != nil && t.before.outage != ""} }
 
 // Stored returns the second before which t's spans are in the ledger.
-func (t *Timeline) Stored() int64 { return t.stored }
+func (t *Timeline) Stored() int64 { return t.Finished().From }
 
-// Finished returns the spans that t holds and that will not change.
-func (t *Timeline) Finished() Chunk { return Chunk{Range{t.stored, t.last.From}, slices.Clip(t.past)} }
+// Finished returns the spans that t holds and that will not change. A plain timeline has none.
+func (t *Timeline) Finished() Chunk {
+	if t.Plain() {
+		return Chunk{}
+	}
+	return Chunk{Range{t.before.stored, t.last.From}, slices.Clip(t.before.spans)}
+}
 
 // Forget drops a chunk that Finished returned, now that the ledger has it.
 func (t *Timeline) Forget(c Chunk) {
-	t.stored, t.past = c.To, append([]byte(nil), t.past[len(c.Data):]...)
+	h := t.history()
+	h.stored, h.spans = c.To, append([]byte(nil), h.spans[len(c.Data):]...)
+	t.before = &h
 }
 
 // Spans yields the parts of t's spans that lie in r, but for unobserved ones.
@@ -153,7 +188,7 @@ func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
 	return func(yield func(Span) bool) {
 		// The ledger may be ahead of a snapshot.
 		for _, c := range stored {
-			if !c.spans(Range{r.From, min(r.To, t.stored)}, yield) {
+			if !c.spans(Range{r.From, min(r.To, t.Stored())}, yield) {
 				return
 			}
 		}
@@ -165,16 +200,28 @@ func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
 
 // Pack saves or loads t.
 func (t *Timeline) Pack(c *pack.Codec) {
-	pack.Ints(c, &t.stored, &t.totals.Available, &t.totals.Unavailable, &t.totals.Idle, &t.totals.Outages)
-	pack.Float(c, &t.totals.Partial)
-	pack.Text(c, &t.past)
-	pack.Text(c, &t.outage)
-	last := t.lastSpan()
-	if last.Pack(c); c.Loading() {
-		t.last, t.state, t.denied = Range{last.Start, last.End}, last.State, last.Denied
-		t.several = t.totals.Observed() != last.Seconds()
-		if len(t.past) <= len(t.room) {
-			t.past = append(t.room[:0], t.past...)
-		}
+	var spans []byte
+	var outage Cause
+	if t.Plain() {
+		spans = t.prelude(make([]byte, 0, binary.MaxVarintLen64))
+	} else {
+		spans, outage = t.before.spans, t.before.outage
+	}
+	stored, totals, last := t.Stored(), t.Totals(), t.lastSpan()
+	pack.Ints(c, &stored, &totals.Available, &totals.Unavailable, &totals.Idle, &totals.Outages)
+	pack.Float(c, &totals.Partial)
+	pack.Text(c, &spans)
+	pack.Text(c, &outage)
+	if last.Pack(c); !c.Loading() {
+		return
+	}
+	if last.State > Unavailable {
+		c.Fail()
+		return
+	}
+	*t = Timeline{last: Range{last.Start, last.End}, state: last.State, denied: last.Denied, partial: totals.Partial}
+	seconds := [...]int64{Idle: totals.Idle, Available: totals.Available, Unavailable: totals.Unavailable}
+	if seconds[t.state] -= last.Seconds(); t.state == Unavailable || totals.Observed() != last.Seconds() || stored != 0 {
+		t.before = &history{append([]byte(nil), spans...), stored, outage, seconds, totals.Outages}
 	}
 }

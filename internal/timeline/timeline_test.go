@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func history() *Timeline {
+func sample() *Timeline {
 	t := new(Timeline)
 	for _, s := range []Span{
 		{0, 10, Available, "", 0}, {10, 20, Unavailable, "first", 0}, {20, 25, Unobserved, "", 0},
@@ -17,7 +17,7 @@ func history() *Timeline {
 }
 
 func TestOtherTimeInsideAnOutageIsConcatenatedAway(t *testing.T) {
-	h := history()
+	h := sample()
 	var m Meter
 	for s := range h.Spans(All) {
 		m.Measure(s, Mask{})
@@ -32,13 +32,13 @@ func TestOtherTimeInsideAnOutageIsConcatenatedAway(t *testing.T) {
 }
 
 func TestARangeInsideAnOutageKeepsItsCause(t *testing.T) {
-	if outages := slices.Collect(Outages(history().Spans(Range{33, 45}), Mask{})); !slices.Equal(outages, []Outage{{33, 40, 7, "first", false}}) {
+	if outages := slices.Collect(Outages(sample().Spans(Range{33, 45}), Mask{})); !slices.Equal(outages, []Outage{{33, 40, 7, "first", false}}) {
 		t.Error(outages)
 	}
 }
 
 func TestACopyIsASnapshot(t *testing.T) {
-	h := history()
+	h := sample()
 	snapshot, before := *h, slices.Collect(h.Spans(All))
 	h.Append(Span{52, 60, Unavailable, "third", 0})
 	h.Forget(h.Finished())

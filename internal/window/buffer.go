@@ -168,7 +168,10 @@ func (b *Buffer) Pack(c *pack.Codec) {
 		pack.Ints(c, &r.status)
 		pack.Bools(c, &r.hasPM)
 	})
-	if pack.Slice(c, &b.sums, func(n *uint64) { pack.Ints(c, n) }); len(b.sums) != len(b.runs)*b.keep.Len() {
+	for i := range pack.Count(c, &b.sums) {
+		pack.Ints(c, &b.sums[i])
+	}
+	if len(b.sums) != len(b.runs)*b.keep.Len() {
 		c.Fail()
 	}
 }
