@@ -30,7 +30,7 @@ linters:
         pure:
           list-mode: strict
           files:
-            - "**/internal/{record,pack,codec,window,method,sesatm,frstate,x25state,exchange,transport,estimate,profile,timeline,calendar,contract,engine}/*.go"
+            - "**/internal/{record,pack,prefetch,codec,window,method,sesatm,frstate,x25state,exchange,transport,estimate,profile,timeline,calendar,contract,engine}/*.go"
             - "!$test"
           allow:
             - bytes$
@@ -63,6 +63,7 @@ linters:
             - github.com/availd/availd/internal/frstate$
             - github.com/availd/availd/internal/method$
             - github.com/availd/availd/internal/pack$
+            - github.com/availd/availd/internal/prefetch$
             - github.com/availd/availd/internal/profile$
             - github.com/availd/availd/internal/record$
             - github.com/availd/availd/internal/sesatm$

@@ -108,10 +108,12 @@ func parseSeconds(number []byte) (int64, error) {
 	return int64(n), err
 }
 
+var lossCounters = record.SetOf(record.Sent, record.Received, record.Lost)
+
 // complete checks the fields against each other, and derives those that follow.
 func (d *decoder) complete() error {
 	r, counts := d.rec, &d.rec.Counts
-	loss := counts.Given & record.SetOf(record.Sent, record.Received, record.Lost)
+	loss := counts.Given & lossCounters
 	switch heartbeat := r.Event == record.EventHeartbeat; {
 	case r.Second == 0:
 		return errors.New("ts is missing")

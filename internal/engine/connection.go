@@ -26,7 +26,6 @@ type connection struct {
 	live  bool     // it has had a record since it was last retired; if not, it has no directions
 	known bool     // it has ever been live
 	id    int32    // its index in Engine.conns
-	next  ref      // a guess: the one that was looked up after it
 	floor int64    // a retire decided all seconds before this one
 	short [24]byte // the start of name
 }

@@ -27,6 +27,7 @@ type Engine struct {
 
 	conns     roster
 	lastFound ref
+	orderly   bool  // it followed the one found before
 	guess     ref   // at the connection of the next record; any will do
 	live      int64 // connections that are not retired
 	sources   map[string]*source
@@ -42,7 +43,6 @@ type Engine struct {
 
 	reader  codec.Reader      // scratch
 	batch   [batchSize]Result // scratch
-	fetched int64             // means nothing, but keeps the compiler from dropping the loads of fetch
 	between record.Record     // scratch
 	second  record.Second     // scratch
 	out     method.Output     // scratch

@@ -28,13 +28,14 @@ func (e *Engine) TakeMessage(message []byte, source string, arrived time.Time, t
 	for n := batchSize; n == batchSize; {
 		var names [batchSize][]byte
 		for n = 0; n < batchSize && e.reader.Scan(); n++ {
+			e.fetchAhead(n + 1)
 			e.batch[n].decode(&e.reader)
 			names[n] = e.batch[n].Record.Conn
 		}
-		found := e.fetch(names[:n])
+		guesses := e.guessAll(names[:n])
 		for i := range n {
 			res := &e.batch[i]
-			if e.guess = found[i]; res.Outcome == record.Accepted {
+			if e.guess = guesses[i]; res.Outcome == record.Accepted {
 				res.Outcome, res.Reason = e.Take(&res.Record, arrived.Unix())
 			}
 			tell(res)

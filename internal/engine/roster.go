@@ -51,8 +51,9 @@ func (x *roster) room(id int) *window.Room {
 	return &x.slabs[uint(id)/slabSize].rooms[uint(id)%slabSize]
 }
 
+// get returns nil if there is no such connection.
 func (x *roster) get(r ref) *connection {
-	if r == 0 {
+	if uint(r-1) >= uint(x.len) {
 		return nil
 	}
 	return x.at(int(r - 1))

@@ -53,11 +53,6 @@ type Room struct {
 	sums [3 * 7]uint64
 }
 
-// Touch reads a word of each cache line of r, and returns nothing of meaning.
-func (r *Room) Touch() int64 {
-	return r.runs[0].from + r.runs[1].from + r.runs[2].from + int64(r.sums[0]+r.sums[8]+r.sums[16]+r.sums[20])
-}
-
 // NewBuffer returns an empty buffer that keeps the values of the given counters.
 func NewBuffer(keep record.Set, room *Room) Buffer {
 	return Buffer{runs: room.runs[:0], sums: room.sums[:0], keep: keep}
