@@ -14,20 +14,25 @@ import (
 // pages of memory, and its pointers together, so that the garbage collector
 // does too. What only some connections need hangs off those.
 type connection struct {
+	standing
+
 	name  string
-	rule  *profile.Rule
 	twin  *twin // if it is bidirectional
 	*past       // nil until it has one
+	fwd   direction
 
-	fwd       direction
-	timelines [timeline.NumPerspectives]timeline.Timeline
-
-	alarm
-	live  bool     // it has had a record since it was last retired; if not, it has no directions
-	known bool     // it has ever been live
-	id    int32    // its index in Engine.conns
 	floor int64    // a retire decided all seconds before this one
 	short [24]byte // the start of name
+}
+
+// standing is the part of a connection that each scrape reads: two cache lines.
+type standing struct {
+	rule      *profile.Rule
+	timelines [timeline.NumPerspectives]timeline.Timeline
+	alarm
+	live  bool  // it has had a record since it was last retired; if not, it has no directions
+	known bool  // it has ever been live
+	id    int32 // its index in Engine.conns
 }
 
 // A past is what a connection remembers of outages and changes.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/pack"
+	"github.com/availd/availd/internal/prefetch"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/timeline"
 )
@@ -147,23 +148,27 @@ type Pulse struct {
 	Rule              *profile.Rule                            // nil if Views leaves it out
 	Last              [timeline.NumPerspectives]timeline.Range // its latest spans
 	State             [timeline.NumPerspectives]timeline.State // of those
-	Plain             [timeline.NumPerspectives]bool           // no other span lies before them
+	Plain             [timeline.NumPerspectives]bool           // see timeline.Timeline
 	Retired, Troubled bool
 }
 
-// AppendPulses appends that of each of the connections [from, to).
-func (e *Engine) AppendPulses(pulses []Pulse, from, to int) []Pulse {
-	for c := range e.conns.between(from, to) {
-		pulses = append(pulses, Pulse{})
-		if p := &pulses[len(pulses)-1]; c.known {
-			p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c)
-			for i := range c.timelines {
-				p.Last[i], p.State[i] = c.timelines[i].Latest()
-				p.Plain[i] = c.timelines[i].Plain()
-			}
+// ReadPulses fills pulses with those of the connections that start at from, and returns how many there were.
+func (e *Engine) ReadPulses(pulses []Pulse, from int) int {
+	pulses = pulses[:min(len(pulses), max(e.Len()-from, 0))]
+	for i := range pulses {
+		if ahead := e.conns.get(ref(from + i + 32)); ahead != nil {
+			prefetch.Value(&ahead.standing)
+		}
+		c, p := e.conns.at(from+i), &pulses[i]
+		if p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c); !c.known {
+			p.Rule = nil
+		}
+		for i := range c.timelines {
+			p.Last[i], p.State[i] = c.timelines[i].Latest()
+			p.Plain[i] = c.timelines[i].Plain()
 		}
 	}
-	return pulses
+	return len(pulses)
 }
 
 // A Summary is a snapshot of a whole engine.

@@ -35,19 +35,13 @@ type tally struct {
 	last   *count
 }
 
-// A move is from a mark to the ends of a connection's latest spans.
-type move struct {
-	from  mark
-	news  [timeline.NumPerspectives]timeline.Range
-	state [timeline.NumPerspectives]timeline.State
-}
-
-// A step is a move that some connections have made.
+// A step is a move that some connections have made: from a mark to the ends of their latest spans.
 type step struct {
-	move
-	to    mark
-	adds  Sum // for each of them
-	times int64
+	from, to mark
+	news     [timeline.NumPerspectives]timeline.Range
+	state    [timeline.NumPerspectives]timeline.State
+	adds     Sum // for each of them
+	times    int64
 }
 
 // A mark is how much of a connection is in its sum. The zero mark is nothing.
@@ -139,13 +133,10 @@ func (t *tally) pass(ctx context.Context, h *held, c *count) (stale bool, err er
 
 // extend adds what is new of a connection that is not in trouble, unless that is more than the end of its latest spans.
 func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
-	var news [timeline.NumPerspectives]timeline.Range
-	for p := range news {
-		last := &pulse.Last[p]
-		if last.From > m.end[p] && !pulse.Plain[p] {
+	for p := range m.end {
+		if pulse.Last[p].From > m.end[p] && !pulse.Plain[p] {
 			return false
 		}
-		news[p] = timeline.Range{From: max(last.From, m.end[p]), To: last.To}
 	}
 	if m.sum == nil {
 		if t.excludes { // which takes its name
@@ -153,28 +144,44 @@ func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
 		}
 		m.sum, m.excluded = t.sumOf(pulse.Rule), t.mask
 	}
-	s := t.stepOf(move{*m, news, pulse.State})
+	s := t.stepOf(m, pulse)
 	*m = s.to
 	s.times++
 	m.sum.count(pulse.Retired, false)
 	return true
 }
 
+// news returns the part of a latest span that lies after m.
+func (m *mark) news(pulse *engine.Pulse, p int) timeline.Range {
+	return timeline.Range{From: max(pulse.Last[p].From, m.end[p]), To: pulse.Last[p].To}
+}
+
+func (s *step) fits(m *mark, pulse *engine.Pulse) bool {
+	for p := range s.news {
+		if s.news[p] != m.news(pulse, p) {
+			return false
+		}
+	}
+	return s.state == pulse.State && s.from == *m
+}
+
 // stepOf works a move out, unless that has just been done: most connections make one of a very few.
-func (t *tally) stepOf(m move) *step {
+func (t *tally) stepOf(m *mark, pulse *engine.Pulse) *step {
 	for i := range t.steps {
-		if s := &t.steps[i]; s.times > 0 && s.news[timeline.Network] == m.news[timeline.Network] && s.move == m {
+		if s := &t.steps[i]; s.times > 0 && s.fits(m, pulse) {
 			return s
 		}
 	}
 	t.oldest = (t.oldest + 1) % len(t.steps)
 	s := &t.steps[t.oldest]
 	s.flush()
-	if s.move, s.to = m, m.from; len(s.adds.Totals) != len(t.periods) {
+	if s.from, s.to, s.state = *m, *m, pulse.State; len(s.adds.Totals) != len(t.periods) {
 		s.adds = newSum(t.periods)
 	}
-	for p, r := range m.news {
-		t.measure(&s.to, &s.adds, timeline.Perspective(p), timeline.Span{Start: r.From, End: r.To, State: m.state[p]})
+	for p := range s.news {
+		r := m.news(pulse, p)
+		s.news[p] = r
+		t.measure(&s.to, &s.adds, timeline.Perspective(p), timeline.Span{Start: r.From, End: r.To, State: s.state[p]})
 	}
 	return s
 }

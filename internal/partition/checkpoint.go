@@ -18,8 +18,9 @@ const (
 	// Checkpoints come every few seconds, or as seldom as keeps them to a hundredth of the time.
 	checkpointPause = 3 * time.Second
 	checkpointShare = 100
+	checkpointRate  = 1 << 20 // bytes a second at most, which take about a three-hundredth of a core
 	// A backlog brings one forward, which bounds memory and the tail that a restart reads.
-	backlogBytes = 64 << 20
+	backlogBytes = 512 << 20
 	backlogShare = 5  // times the size of the last checkpoint
 	behindShare  = 20 // the same while the daemon is catching up, which is worth more
 )
@@ -93,7 +94,7 @@ func (p *Partition) checkpointIfDue(ctx context.Context) {
 		return
 	}
 	// Retention must not come near the checkpoint, however short it is.
-	pause := min(max(checkpointPause, checkpointShare*k.cost), p.follower.Keeps()/4)
+	pause := min(max(checkpointPause, checkpointShare*k.cost, time.Duration(k.size/checkpointRate)*time.Second), p.follower.Keeps()/4)
 	share := backlogShare
 	if p.lag > 5*time.Second {
 		share = behindShare

@@ -119,15 +119,16 @@ func (p *Partition) Names(ctx context.Context, from int) (names []string, err er
 
 // Sift shows each connection's pulse to wanted, and then visits those that it wants.
 func (p *Partition) Sift(ctx context.Context, wanted func(id int, pulse *engine.Pulse) bool, visit Visit) error {
-	// A turn of the owner takes a millisecond or two, and each may have to wait for a message to be judged.
-	const turn = 64 * pageSize
+	// A turn of the owner takes under a millisecond, and each may have to wait for a message to be judged.
+	const turn = 32 * pageSize
 	var pulses []engine.Pulse
 	var ids []int
 	var room []report.Connection
 	for from, count := 0, 1; from < count; from += turn {
 		if err := p.call(ctx, func() {
 			count = p.engine.Len()
-			pulses = p.engine.AppendPulses(slices.Grow(pulses[:0], min(turn, count)), from, min(from+turn, count))
+			pulses = slices.Grow(pulses[:0], min(turn, count))[:min(turn, count)]
+			pulses = pulses[:p.engine.ReadPulses(pulses, from)]
 		}); err != nil {
 			return err
 		}
