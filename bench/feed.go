@@ -114,11 +114,10 @@ func (f *feed) live(ctx context.Context, p *process, seconds int) (samples []sam
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return f.publish(ctx, p, seconds) })
 	group.Go(func() error {
-		var page bytes.Buffer
 		// A little over a second, so that none is served again, and the samples fall in every part of one.
 		for pace := time.Tick(1030 * time.Millisecond); ; {
 			began := time.Now()
-			s, err := p.summary(ctx, &page)
+			s, err := p.summary(ctx)
 			if err != nil {
 				return err
 			}
@@ -132,8 +131,11 @@ func (f *feed) live(ctx context.Context, p *process, seconds int) (samples []sam
 				return nil
 			case began.Sub(due) > time.Minute:
 				return fmt.Errorf("a minute behind, with %d of %d records accepted", s.accepted, all)
+			case f.failing && s.unavailable < len(f.order)/10: // to see when they are on the page, and not when it is next asked for
+				time.Sleep(100 * time.Millisecond)
+			default:
+				<-pace
 			}
-			<-pace
 		}
 	})
 	err = group.Wait()

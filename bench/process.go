@@ -100,7 +100,15 @@ func (p *process) memory() (now, peak float64) {
 
 var client = &http.Client{Transport: &http.Transport{DisableCompression: true, ReadBufferSize: 256 << 10}}
 
+// get copies a page to body.
 func (p *process) get(ctx context.Context, path string, body io.Writer) error {
+	return p.read(ctx, path, func(page io.Reader) error {
+		_, err := io.Copy(body, page)
+		return err
+	})
+}
+
+func (p *process) read(ctx context.Context, path string, use func(io.Reader) error) error {
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, p.http+path, nil)
 	if err != nil {
 		return err
@@ -109,7 +117,7 @@ func (p *process) get(ctx context.Context, path string, body io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if _, err = io.Copy(body, resp.Body); resp.StatusCode != http.StatusOK {
+	if err = use(resp.Body); resp.StatusCode != http.StatusOK {
 		err = fmt.Errorf("GET %s: %s", path, resp.Status)
 	}
 	return errors.Join(err, resp.Body.Close())
@@ -120,25 +128,27 @@ const acceptedSeries = `availd_records_total{outcome="accepted",partition="main"
 // A summary is what a scrape of that page says.
 type summary struct{ accepted, unavailable int }
 
-func (p *process) summary(ctx context.Context, page *bytes.Buffer) (s summary, err error) {
-	page.Reset()
-	err = p.get(ctx, "/metrics?detail=summary", page)
-	for lines := bufio.NewScanner(page); lines.Scan(); {
-		if line := lines.Bytes(); bytes.HasPrefix(line, []byte("availd_unavailable{")) && bytes.HasSuffix(line, []byte(" 1")) {
-			s.unavailable++
-		} else if bytes.HasPrefix(line, []byte(acceptedSeries)) {
-			n, _ := strconv.ParseFloat(strings.TrimPrefix(lines.Text(), acceptedSeries+" "), 64)
-			s.accepted = int(n)
+// summary reads the whole page, but keeps none of it: in a storm, to hold 150 MB would stall the feed.
+func (p *process) summary(ctx context.Context) (s summary, err error) {
+	err = p.read(ctx, "/metrics?detail=summary", func(page io.Reader) error {
+		lines := bufio.NewScanner(page)
+		for lines.Buffer(make([]byte, 256<<10), 0); lines.Scan(); {
+			if line := lines.Bytes(); bytes.HasPrefix(line, []byte("availd_unavailable{")) && bytes.HasSuffix(line, []byte(" 1")) {
+				s.unavailable++
+			} else if bytes.HasPrefix(line, []byte(acceptedSeries)) {
+				n, _ := strconv.ParseFloat(strings.TrimPrefix(lines.Text(), acceptedSeries+" "), 64)
+				s.accepted = int(n)
+			}
 		}
-	}
+		return lines.Err()
+	})
 	return s, err
 }
 
 // awaitRecords returns once p has accepted exactly n.
 func (p *process) awaitRecords(ctx context.Context, n int) error {
-	var page bytes.Buffer
 	return await(ctx, func() error {
-		s, err := p.summary(ctx, &page)
+		s, err := p.summary(ctx)
 		if err == nil && s.accepted != n {
 			err = fmt.Errorf("%d of %d records were accepted", s.accepted, n)
 		}

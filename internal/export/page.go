@@ -13,7 +13,7 @@ import (
 )
 
 // A Page is the series of one scrape. Prometheus's own registry takes some
-// hundred bytes and microseconds for each; a Page takes 12 bytes, and makes
+// hundred bytes and microseconds for each; a Page takes 16 bytes at most, and makes
 // the text only while it writes it. TestPageIsWhatPrometheusWouldWrite holds the two equal.
 type Page struct {
 	process  []*dto.MetricFamily
@@ -21,13 +21,20 @@ type Page struct {
 	families []*family
 	columns  map[*family][]*column
 	index    map[columnKey]*column
+	last     *column // that was put in
 }
 
 // A column is the series that differ only in their subject.
 type column struct {
 	columnKey
-	subjects []int32
-	values   []float64
+	runs []run
+	next *column // was put in after it, as it will be for most subjects
+}
+
+// A run is the subjects [from, to), which have the same value.
+type run struct {
+	from, to int32
+	value    float64
 }
 
 type columnKey struct {
@@ -57,21 +64,36 @@ func newLabels(subject string, others map[string]string) *labels {
 var noLabels = new(labels)
 
 func newPage() *Page {
-	return &Page{columns: map[*family][]*column{}, index: map[columnKey]*column{}}
+	return &Page{columns: map[*family][]*column{}, index: map[columnKey]*column{}, last: new(column)}
 }
 
 // about makes name the subject of the series that follow.
 func (p *Page) about(name string) { p.subjects = append(p.subjects, escaper.Replace(name)) }
 
 func (p *Page) put(f *family, l *labels, value float64) {
-	c := p.index[columnKey{f, l}]
-	if c == nil {
-		if c = (&column{columnKey: columnKey{f, l}}); p.columns[f] == nil {
-			p.families = append(p.families, f)
-		}
-		p.index[c.columnKey], p.columns[f] = c, append(p.columns[f], c)
+	c := p.last.next
+	if key := (columnKey{f, l}); c == nil || c.columnKey != key {
+		c = p.column(key)
 	}
-	c.subjects, c.values = append(c.subjects, int32(len(p.subjects)-1)), append(c.values, value)
+	p.last.next, p.last = c, c
+
+	subject := int32(len(p.subjects) - 1)
+	if n := len(c.runs) - 1; n >= 0 && c.runs[n].to == subject && c.runs[n].value == value {
+		c.runs[n].to++
+	} else {
+		c.runs = append(c.runs, run{subject, subject + 1, value})
+	}
+}
+
+func (p *Page) column(key columnKey) *column {
+	c := p.index[key]
+	if c == nil {
+		if c = (&column{columnKey: key}); p.columns[key.family] == nil {
+			p.families = append(p.families, key.family)
+		}
+		p.index[key], p.columns[key.family] = c, append(p.columns[key.family], c)
+	}
+	return c
 }
 
 // ContentType is that of what Write writes.
@@ -97,16 +119,13 @@ func (p *Page) Write(w io.Writer) error {
 }
 
 func (c *column) write(out *bufio.Writer, subjects []string) error {
-	var line, number []byte
-	line = append(append(line, c.name...), c.labels.before...)
-	head := len(line)
-	for i, value := range c.values {
-		if i == 0 || value != c.values[i-1] {
-			number = append(strconv.AppendFloat(append(number[:0], ' '), value, 'g', -1, 64), '\n')
-		}
-		line = append(append(append(line[:head], subjects[c.subjects[i]]...), c.labels.after...), number...)
-		if _, err := out.Write(line); err != nil {
-			return err
+	head, tail := c.name+c.labels.before, slices.Grow([]byte(c.labels.after+" "), 32)
+	for _, r := range c.runs {
+		tail := append(strconv.AppendFloat(tail, r.value, 'g', -1, 64), '\n')
+		for _, subject := range subjects[r.from:r.to] {
+			if _, err := out.Write(append(append(append(out.AvailableBuffer(), head...), subject...), tail...)); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
