@@ -14,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/export"
@@ -77,7 +78,13 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 		d.onStop(p.Close)
 		held = append(held, p)
 	}
-	if err := d.connect(cfg, log); err != nil {
+	// Each of these may take seconds: the embedded server reads the end of its log.
+	var slow errgroup.Group
+	slow.Go(func() error { return d.connect(cfg, log) })
+	for _, p := range held {
+		slow.Go(p.Load)
+	}
+	if err := slow.Wait(); err != nil {
 		return nil, err
 	}
 

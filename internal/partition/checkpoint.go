@@ -35,8 +35,8 @@ type keeper struct {
 	unsaved int           // bytes of log since, and one for each entry
 }
 
-// Open restores a partition from its ledger in dir, or starts one that judges
-// by policy, a text from config.MarshalPolicy. The caller must Close it.
+// Open checks a partition's ledger in dir, or starts one that judges by policy,
+// a text from config.MarshalPolicy. The caller must Load it, and Close it.
 func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger) (p *Partition, err error) {
 	log = log.With(zap.String("partition", name))
 	p = &Partition{name: name, path: filepath.Join(dir, name+store.Ext), calls: make(chan func()), stopped: make(chan struct{}), journal: newJournal(log)}
@@ -44,11 +44,21 @@ func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger)
 	p.sender.init("store events", log)
 	p.sharer.problem.what, p.sharer.problem.log = "store a snapshot", log
 	p.sharer.diverged.what, p.sharer.diverged.log = "agree with a replica", log
-	if p.restored, err = restore(ctx, p.path, string(policy)); err != nil {
+	var cp *store.Checkpoint
+	if p.ledger, cp, err = store.Open(ctx, p.path); err != nil {
 		return nil, err
 	}
-	p.keeper.stamp = p.Position.Stamp
+	p.Policy, p.unloaded = string(policy), cp.Pages
 	return p, nil
+}
+
+// Load gives p the state of its checkpoint, which takes seconds for a large fleet.
+func (p *Partition) Load() error {
+	if err := p.load(p.unloaded); err != nil {
+		return store.Damaged(p.path, err)
+	}
+	p.unloaded, p.keeper.stamp = nil, p.Position.Stamp
+	return nil
 }
 
 // Close closes p's ledger. Run must have returned.
@@ -58,13 +68,12 @@ func (p *Partition) Close() {
 	}
 }
 
-// restore opens the ledger at path. If that has no checkpoint, the state is one that judges by policy.
-func restore(ctx context.Context, path, policy string) (r restored, err error) {
+// restore opens the ledger at path, and loads its checkpoint.
+func restore(ctx context.Context, path string) (r restored, err error) {
 	var cp *store.Checkpoint
 	if r.ledger, cp, err = store.Open(ctx, path); err != nil {
 		return r, err
 	}
-	r.Policy = policy
 	if err := r.load(cp.Pages); err != nil {
 		return r, errors.Join(store.Damaged(path, err), r.ledger.Close())
 	}

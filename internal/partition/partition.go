@@ -32,10 +32,11 @@ type Partition struct {
 
 	// The owner alone touches the rest, but for the problem of each chore.
 	restored
-	lag     time.Duration // for which the last message waited in the log
-	journal journal
-	keeper  keeper
-	sender  sender
+	unloaded [][]byte      // the pages of its checkpoint, from Open to Load
+	lag      time.Duration // for which the last message waited in the log
+	journal  journal
+	keeper   keeper
+	sender   sender
 }
 
 // restored is a ledger, and the state that began as its checkpoint.
