@@ -63,6 +63,10 @@ func (f *feed) measure(ctx context.Context, p *process, seconds int) (cost, []sa
 
 // large takes one daemon through a steady run, disorder, a storm and two restarts.
 func (b *bench) large(ctx context.Context) error {
+	var err error
+	if b.tenth, err = b.steady(ctx, b.daemon, b.million/10); err != nil {
+		return err
+	}
 	dir := b.dir + "/data"
 	p, err := b.daemon(ctx, dir)
 	if err != nil {
@@ -108,6 +112,7 @@ func (b *bench) inOrder(ctx context.Context, p *process, f *feed) error {
 	b.note(fmt.Sprintf("Then %s in order: CPU", b.long), fmt.Sprintf("%.2f cores; every record taken", c.micros*float64(b.million)/1e6))
 	b.keepsUp("  behind", samples)
 	b.judge("  resident, for each", fmt.Sprintf("%.2f KiB at most", c.bytes/1024), "2 KiB", c.bytes <= 2048)
+	b.scales("  against a tenth as many", 10*c.micros/b.tenth.micros, 10*c.bytes/b.tenth.bytes)
 	fifth := len(samples) / 5
 	growth := quantile(samples[4*fifth:], 0.5, resident) / quantile(samples[fifth:2*fifth], 0.5, resident)
 	b.judge("  resident, last fifth over second", fmt.Sprintf("%.2f", growth), "flat: 1.05", growth <= 1.05)

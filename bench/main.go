@@ -27,6 +27,7 @@ type bench struct {
 	dir, availd string
 	million     int // the size of the large fleet; the others are fractions of it
 	long        time.Duration
+	tenth       cost // in a fleet a tenth of that size
 	table       *display.Table
 }
 
@@ -101,4 +102,9 @@ func (b *bench) note(what, measured string) { b.table.Add(what, measured, "", ""
 
 func (b *bench) judge(what, measured, target string, met bool) {
 	b.table.Add(what, measured, target, map[bool]string{true: "yes", false: "NO"}[met])
+}
+
+// scales judges what ten times the size costs.
+func (b *bench) scales(what string, slower, larger float64) {
+	b.judge(what, fmt.Sprintf("%.1f times the time, %.1f the memory", slower, larger), "about 10: 12", max(slower, larger) <= 12)
 }

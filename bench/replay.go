@@ -39,8 +39,7 @@ func (b *bench) replay(ctx context.Context) error {
 	b.judge("replay of "+count(10*connections*seconds)+" records",
 		fmt.Sprintf("%s, %.1f times faster than encoding/json", ours.Round(10*time.Millisecond), float64(decoding.took)/float64(ours)), "2", decoding.took >= 2*ours)
 	for i, what := range []string{"history", "connections"} {
-		slower, larger := float64(runs[i+1].took)/float64(runs[0].took), runs[i+1].peak/runs[0].peak
-		b.judge("  ten times the "+what, fmt.Sprintf("%.1f times the time, %.1f the memory", slower, larger), "about 10: 12", max(slower, larger) <= 12)
+		b.scales("  ten times the "+what, float64(runs[i+1].took)/float64(runs[0].took), runs[i+1].peak/runs[0].peak)
 	}
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 // it, until ctx ends. Go would let it double, though nearly all of it is
 // connections that stay. GOGC in the environment takes its place.
 func paceCollector(ctx context.Context) {
-	const headroom, leastPercent, mostPercent = 512 << 20, 25, 100
+	const headroom, leastPercent, mostPercent = 448 << 20, 25, 100
 	if os.Getenv("GOGC") != "" {
 		return
 	}

@@ -42,6 +42,7 @@ func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger)
 	p = &Partition{name: name, path: filepath.Join(dir, name+store.Ext), calls: make(chan func()), stopped: make(chan struct{}), journal: newJournal(log)}
 	p.keeper.init("write the ledger", log)
 	p.sender.init("store events", log)
+	p.sender.limit = maxOutbox
 	p.sharer.problem.what, p.sharer.problem.log = "store a snapshot", log
 	p.sharer.diverged.what, p.sharer.diverged.log = "agree with a replica", log
 	var cp *store.Checkpoint

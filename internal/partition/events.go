@@ -22,6 +22,7 @@ const (
 type sender struct {
 	chore
 	emitter *ingest.Emitter
+	limit   int // of the outbox
 	retryAt time.Time
 	started atomic.Bool // it has reached the stream, which therefore exists
 }
@@ -70,7 +71,7 @@ func (p *Partition) sendEvents(ctx context.Context) {
 			return
 		}
 		// In a storm, storing events must not take the cores from judging, on which the pages wait.
-		if s.started.Store(true); len(p.Outbox) > eventBatch && len(p.Outbox) < maxOutbox && p.lag > time.Second/10 {
+		if s.started.Store(true); len(p.Outbox) > eventBatch && len(p.Outbox) < s.limit && p.lag > time.Second/10 {
 			s.retryAt = time.Now().Add(min(3*time.Since(began), time.Second))
 		}
 	})

@@ -88,7 +88,7 @@ func (p *Partition) Run(ctx context.Context) {
 		p.sendEvents(ctx)
 		p.checkpointIfDue(work)
 		next := entries
-		if len(p.Outbox) >= maxOutbox && ctx.Err() == nil {
+		if len(p.Outbox) >= p.sender.limit && ctx.Err() == nil {
 			next = nil // the log keeps what is not read
 		}
 		select {
