@@ -142,6 +142,10 @@ func TestAConnectionInTwoPartitionsCountsOnce(t *testing.T) {
 	if got := availd(t, "", "report", "--server", east.http, "--name", "twice", "--from", fmt.Sprint(epoch+20)); !strings.Contains(got, "cell_loss") {
 		t.Error(got)
 	}
+
+	// Of two that are retired, the last to be counts.
+	east.publishTo("west", seconds("twice", 29, 30, `"event":"retire"`))
+	east.await("/api/v1/connections?match=twice", `(?s)"partition": "west".*"state": "retired"`)
 }
 
 func TestAStrangeLedgerCostsNoReplicaItsHistory(t *testing.T) {

@@ -52,12 +52,14 @@ type connection struct {
 	Cause        timeline.Cause    `json:"cause,omitempty"`
 	LastObserved time.Time         `json:"last_observed,omitzero"`
 	Warnings     []string          `json:"warnings,omitempty"`
+
+	claim report.Claim
 }
 
 func describe(v *report.Connection) connection {
 	c := connection{
 		Name: v.Name, Partition: v.Partition, Profile: v.Rule.Profile.Name, Method: v.Rule.Profile.Method,
-		Group: v.Rule.Group, Labels: v.Rule.Labels, State: retired,
+		Group: v.Rule.Group, Labels: v.Rule.Labels, State: "retired", claim: v.Claim(),
 		Warnings: v.WarningsAbout(timeline.Range{From: v.LastObserved - 3600, To: timeline.All.To}),
 	}
 	if !v.Retired {
@@ -74,15 +76,8 @@ func describe(v *report.Connection) connection {
 
 // compare orders by name. Of two with one name, the first is the one that counts.
 func (c connection) compare(d connection) int {
-	if c.Name != d.Name || (c.State == retired) == (d.State == retired) {
-		return cmp.Or(cmp.Compare(c.Name, d.Name), cmp.Compare(c.Partition, d.Partition))
-	} else if c.State == retired {
-		return 1
-	}
-	return -1
+	return cmp.Or(cmp.Compare(c.Name, d.Name), c.claim.Compare(d.claim))
 }
-
-const retired = "retired"
 
 const maxConnectionsPage = 100_000
 
