@@ -18,7 +18,7 @@ func TestPageIsWhatPrometheusWouldWrite(t *testing.T) {
 		t.Fatal(err)
 	}
 	text := rapid.StringOf(rapid.RuneFrom([]rune("a\"\\\n\t,{}= é")))
-	values := rapid.OneOf(rapid.Float64Min(0), rapid.SampledFrom([]float64{0, 1, -3, 1772323239, math.Inf(1)}))
+	values := rapid.OneOf(rapid.Float64Min(0), rapid.SampledFrom([]float64{0, 1, -3, 1772323239, math.Inf(1)}), rapid.Just(1.0))
 	rapid.Check(t, func(t *rapid.T) {
 		page, registry := newPage(), prometheus.NewRegistry()
 		others := rapid.MapOf(rapid.SampledFrom([]string{"circuit", "customer", "Zone", "a_1"}), text).Draw(t, "labels")
@@ -28,9 +28,13 @@ func TestPageIsWhatPrometheusWouldWrite(t *testing.T) {
 			gauges[f] = prometheus.NewGaugeVec(prometheus.GaugeOpts{Name: f.name, Help: f.help, ConstLabels: maps.Clone(others)}, []string{"connection"})
 			registry.MustRegister(gauges[f])
 		}
-		for _, name := range slices.Sorted(slices.Values(names)) {
+		for i, name := range slices.Sorted(slices.Values(names)) {
 			page.about(name)
-			for _, f := range []*family{info, lastObserved} {
+			families := []*family{info, lastObserved}
+			if i > 0 { // the first sets the order of the page
+				families = rapid.Permutation(families).Draw(t, "order")[:rapid.IntRange(0, 2).Draw(t, "series")]
+			}
+			for _, f := range families {
 				value := values.Draw(t, "value")
 				page.put(f, labels, value)
 				gauges[f].WithLabelValues(name).Set(value)

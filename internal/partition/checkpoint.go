@@ -18,7 +18,8 @@ const (
 	// Checkpoints come every few seconds, or as seldom as keeps them to a hundredth of the time.
 	checkpointPause = 3 * time.Second
 	checkpointShare = 100
-	checkpointRate  = 1 << 20 // bytes a second at most, which take about a three-hundredth of a core
+	// A large one takes every core, so it waits a second for each MiB, but not so long that a backup gives up on it.
+	checkpointRate, largePause = 1 << 20, 40 * time.Second
 	// A backlog brings one forward, which bounds memory and the tail that a restart reads.
 	backlogBytes = 512 << 20
 	backlogShare = 5  // times the size of the last checkpoint
@@ -103,8 +104,8 @@ func (p *Partition) checkpointIfDue(ctx context.Context) {
 	if k.busy || k.unsaved == 0 {
 		return
 	}
-	// Retention must not come near the checkpoint, however short it is.
-	pause := min(max(checkpointPause, checkpointShare*k.cost, time.Duration(k.size/checkpointRate)*time.Second), p.follower.Keeps()/4)
+	pause := max(checkpointPause, checkpointShare*k.cost, min(time.Duration(k.size/checkpointRate)*time.Second, largePause))
+	pause = min(pause, p.follower.Keeps()/4) // retention must not come near it, however short that is
 	share := backlogShare
 	if p.lag > 5*time.Second {
 		share = behindShare

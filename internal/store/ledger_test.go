@@ -214,12 +214,7 @@ func TestNoCommitLivesInTheWriteAheadLogAlone(t *testing.T) {
 	l, cp, err := Open(t.Context(), alone)
 	check(t, err)
 	check(t, l.Close())
-	want := [][]byte{nil}
-	for i := range r.engine.Pages() {
-		page, _ := r.engine.AppendPage(nil, i)
-		want = append(want, page)
-	}
-	if !slices.EqualFunc(cp.Pages, want, bytes.Equal) {
+	if !slices.EqualFunc(cp.Pages, pagesOf(nil, r.engine), bytes.Equal) {
 		t.Error("the file lacks the last checkpoint")
 	}
 }
