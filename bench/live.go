@@ -49,7 +49,7 @@ func (b *bench) steady(ctx context.Context, launch func(context.Context, string)
 	if _, err := f.live(ctx, p, 15); err != nil {
 		return c, err
 	}
-	c, _, err = f.measure(ctx, p, 60)
+	c, _, err = f.measure(ctx, p, min(60, int(b.long.Seconds())))
 	return c, err
 }
 

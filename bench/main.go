@@ -22,6 +22,8 @@ import (
 	"github.com/availd/availd/internal/display"
 )
 
+const fullSize, fullLength = 1_000_000, 10 * time.Minute
+
 // A bench is one run. Only figures of the same run can be compared.
 type bench struct {
 	dir, availd string
@@ -47,8 +49,8 @@ func main() {
 	b := &bench{table: display.NewTable(out, "WHAT", "MEASURED", "TARGET", "MET")}
 	only := flag.String("only", strings.Join(names, ","), "`names` of the benchmarks to run")
 	floor := flag.String("floor", "", "be the floor, on this `directory`; bench starts itself so")
-	flag.IntVar(&b.million, "million", 1_000_000, "connections of the large fleet; the other sizes are fractions of it")
-	flag.DurationVar(&b.long, "for", 10*time.Minute, "how long the large fleet runs")
+	flag.IntVar(&b.million, "million", fullSize, "connections of the large fleet; the other sizes are fractions of it")
+	flag.DurationVar(&b.long, "for", fullLength, "how long the large fleet runs")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -83,7 +85,7 @@ func (b *bench) run(ctx context.Context, chosen []string) (err error) {
 	}
 
 	for _, suite := range suites {
-		if !slices.Contains(chosen, suite.name) {
+		if !slices.Contains(chosen, suite.name) || ctx.Err() != nil {
 			continue
 		}
 		fmt.Fprintln(os.Stderr, "running", suite.name)
@@ -100,7 +102,12 @@ func (b *bench) run(ctx context.Context, chosen []string) (err error) {
 // note adds a figure that has no target.
 func (b *bench) note(what, measured string) { b.table.Add(what, measured, "", "") }
 
+// judge adds a figure with its target. A smaller or shorter run has none, since fixed costs outweigh the rest.
 func (b *bench) judge(what, measured, target string, met bool) {
+	if b.million < fullSize || b.long < fullLength {
+		b.note(what, measured)
+		return
+	}
 	b.table.Add(what, measured, target, map[bool]string{true: "yes", false: "NO"}[met])
 }
 
