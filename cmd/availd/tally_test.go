@@ -23,8 +23,15 @@ connections: [{match: "a*", group: east}, {match: b1, group: `, epoch+start+2000
 	s := serve(t, t.TempDir(), "--config", config)
 
 	dice, sent := rand.New(rand.NewPCG(3, 57)), 0
+	var crowd [24]int // the seconds that each has had
 	for round := range rounds {
 		var records strings.Builder
+		// These go from the same second to different ones, in different states.
+		for i, had := range crowd {
+			crowd[i] = 30*(round+1) - 10*dice.IntN(3)
+			from := start + (rounds-1)*each
+			records.WriteString(seconds(fmt.Sprintf("a%dx", i), from+had, from+crowd[i], []string{good, `"sent":0,"lost":0`}[i%2]))
+		}
 		for _, name := range []string{"a0", "a1", "b0", "b1", "c1"}[:min(round+2, 5)] {
 			for at, end := start+round*each, start+(round+1)*each; at < end; {
 				until := min(at+1+dice.IntN(30), end)

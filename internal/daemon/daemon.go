@@ -68,7 +68,7 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 	}
 	d.onStop(func() { _ = listener.Close() }) // unless the server has closed it
 	d.background(paceCollector)
-	// Before the log is touched: a ledger that is refused leaves all as it was.
+	// Before the log is touched, so that a ledger of a newer format, or with a bad checksum, leaves all as it was.
 	var held partition.Set
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), cfg.DataDir, name, policy, log)

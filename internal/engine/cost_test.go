@@ -90,16 +90,24 @@ func TestAMessageAllocatesNoMoreForMoreRecords(t *testing.T) {
 func TestAMessageEqualsItsRecordsOneByOne(t *testing.T) {
 	dice, policy := rand.New(rand.NewPCG(3, 57)), policyOf(t, "")
 	batched, plain := engine.New(policy), engine.New(policy)
-	order := dice.Perm(150)
+	formats := []string{`{"conn":"vc-%d","ts":%d,"sent":9,"lost":%d}`, `m,conn=vc-%d sent=9i,lost=%[3]di %[2]d`, `{"conn":"\u0076c-%d","ts":%d,"sent":9,"lost":%d}`}
+	arrival := dice.Perm(150)
 	for second := int64(epoch); second < epoch+60; second++ {
-		if second%3 == 0 {
+		order := slices.Clone(arrival[:min(100+second-epoch, 150)])
+		switch (second - epoch) % 4 {
+		case 2: // as they arrived, but for some that are silent, and one that comes twice
+			order = slices.DeleteFunc(order, func(int) bool { return dice.IntN(5) == 0 })
+			order = slices.Insert(order, 20, order[20])
+		case 3:
 			dice.Shuffle(len(order), reflect.Swapper(order))
 		}
 		var message []byte
 		var got, want []record.Outcome
-		for _, id := range order[:dice.IntN(len(order))] {
-			format := []string{`{"conn":"vc-%d","ts":%d,"sent":9,"lost":%d}`, `m,conn=vc\ %d sent=9i,lost=%[3]di %[2]d`, `{"conn":"\u0076c-%d","ts":%d,"lost":%d}`}[dice.IntN(5)%3]
-			line := fmt.Appendf(nil, format+"\n", id, second-dice.Int64N(5), id%2)
+		for _, id := range order {
+			line := fmt.Appendf(nil, formats[dice.IntN(len(formats))]+"\n", id, second-dice.Int64N(5), id%2)
+			if second > epoch && dice.IntN(50) == 0 {
+				line = line[1+len(line)/2:]
+			}
 			message = append(message, line...)
 
 			var in codec.Reader

@@ -14,8 +14,8 @@ import (
 //
 // At a million, the garbage collector's cost goes by objects and scattered
 // pointers. So connections and names come from slabs, and the index is a table
-// of numbers with linear probing, whose lookups fetch can also take apart into
-// steps. TestRosterEqualsAMap holds it equal to a map.
+// of numbers with linear probing, whose lookups fetchScattered can take apart
+// into steps. TestRosterEqualsAMap holds it equal to a map.
 type roster struct {
 	slabs []*slab
 	len   int

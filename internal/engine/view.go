@@ -155,11 +155,12 @@ type Pulse struct {
 // ReadPulses fills pulses with those of the connections that start at from, and returns how many there were.
 func (e *Engine) ReadPulses(pulses []Pulse, from int) int {
 	pulses = pulses[:min(len(pulses), max(e.Len()-from, 0))]
-	for i := range pulses {
-		if ahead := e.conns.get(ref(from + i + 32)); ahead != nil {
-			prefetch.Value(&ahead.standing)
+	const ahead = 32 // connections: more than are read while memory answers
+	for n := range pulses {
+		if c := e.conns.get(ref(from + n + ahead)); c != nil {
+			prefetch.Value(&c.standing)
 		}
-		c, p := e.conns.at(from+i), &pulses[i]
+		c, p := e.conns.at(from+n), &pulses[n]
 		if p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c); !c.known {
 			p.Rule = nil
 		}

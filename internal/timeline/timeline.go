@@ -105,8 +105,8 @@ func (t *Timeline) lastSpan() Span {
 	return s
 }
 
-// Append adds s, which must not start before the end of t. All spans of an
-// outage get the cause of its first.
+// Append adds s, which must not be empty, nor start before the end of t. The
+// first span of an outage must have a cause, which all its others get.
 func (t *Timeline) Append(s Span) {
 	if s.State == Unobserved {
 		return

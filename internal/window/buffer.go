@@ -163,10 +163,7 @@ func (b *Buffer) Pack(c *pack.Codec) {
 		pack.Ints(c, &r.status)
 		pack.Bools(c, &r.hasPM)
 	})
-	for i := range pack.Count(c, &b.sums) {
-		pack.Ints(c, &b.sums[i])
-	}
-	if len(b.sums) != len(b.runs)*b.keep.Len() {
+	if pack.Slice(c, &b.sums, func(n *uint64) { pack.Ints(c, n) }); len(b.sums) != len(b.runs)*b.keep.Len() {
 		c.Fail()
 	}
 }
