@@ -146,7 +146,7 @@ func (b *bench) shuffled(ctx context.Context, p *process, f *feed) error {
 func (b *bench) storm(ctx context.Context, p *process, f *feed) error {
 	failing, first := b.million/10, time.Unix(f.next, 0)
 	f.failing = true
-	samples, err := f.live(ctx, p, 30)
+	samples, err := f.live(ctx, p, 60) // long enough that the events too are stored under load
 	if err != nil {
 		return err
 	}

@@ -58,13 +58,13 @@ func (m *Metrics) Full(ctx context.Context) (*Page, error) {
 }
 
 // Summary leaves out the connections that are not in trouble. The result serves
-// for four times as long as it took, and at most until it is a second old.
+// for as long again as it took, and at most until it is a second old.
 func (m *Metrics) Summary(ctx context.Context) (_ *Page, err error) {
 	m.summaryMu.Lock()
 	defer m.summaryMu.Unlock()
 	if began := time.Now(); began.After(m.summaryUntil) {
 		if m.summary, err = m.gather(ctx, false); err == nil {
-			m.summaryUntil = began.Add(min(4*time.Since(began), time.Second))
+			m.summaryUntil = began.Add(min(2*time.Since(began), time.Second))
 		}
 	}
 	return m.summary, err
