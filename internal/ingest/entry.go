@@ -37,8 +37,13 @@ type Entry struct {
 	Seen     bool // an earlier daemon wrote ticks after it, and so has logged what it caused
 }
 
-// pullBytes bounds the messages that have been fetched and not yet judged.
-const pullBytes = 4 << 20
+const (
+	// pullBytes bounds the messages that have been fetched and not yet judged.
+	pullBytes = 4 << 20
+	// The client forgets to pull again if a pull is answered in full before its goroutine has noted
+	// it as sent, which happens when the cores are busy. It notices after two of these, the least that it allows.
+	pullHeartbeat = 500 * time.Millisecond
+)
 
 // A cursor is one consumer of a log. Nothing is acknowledged: a reader knows its
 // own position, and mends every fault with a new cursor from there.
@@ -69,7 +74,7 @@ func (l log) openCursor(ctx context.Context, bus *Bus, stream jetstream.Stream, 
 		case c.messages <- msg:
 		case <-closed:
 		}
-	}, jetstream.PullMaxBytes(int(max(pullBytes, 4*bus.conn.MaxPayload()))))
+	}, jetstream.PullMaxBytes(int(max(pullBytes, 4*bus.conn.MaxPayload()))), jetstream.PullHeartbeat(pullHeartbeat))
 	if err != nil {
 		return nil, err
 	}
