@@ -32,6 +32,10 @@ type Server struct {
 	stop    func()
 }
 
+// syncInterval is far below the server's own two minutes, in which a busy log gathers
+// so much unwritten data that to sync it holds up the collectors for seconds.
+const syncInterval = 10 * time.Second
+
 // ServerOptions set a Server up.
 type ServerOptions struct {
 	Listen, Dir    string
@@ -62,7 +66,7 @@ func newServer(o ServerOptions, log *zap.Logger) (*Server, error) {
 	host, _, _ := net.SplitHostPort(o.Listen) // it has just been parsed
 	s := &Server{log: log.Named("nats"), options: server.Options{
 		Host: host, Port: cmp.Or(address.Port, server.RANDOM_PORT), NoSigs: true, TLSConfig: secure,
-		JetStream: true, StoreDir: o.Dir, SyncAlways: o.SyncAlways,
+		JetStream: true, StoreDir: o.Dir, SyncAlways: o.SyncAlways, SyncInterval: syncInterval,
 	}}
 	if len(o.Users) > 0 {
 		if s.gate, err = newGate(o.Users); err != nil {
