@@ -46,12 +46,15 @@ func (b *bench) steady(ctx context.Context, launch func(context.Context, string)
 	}
 	defer p.kill()
 	f := newFeed(n)
-	if _, err := f.live(ctx, p, 15); err != nil {
+	if _, err := f.live(ctx, p, b.minute()*3/4); err != nil { // until its heap has stopped growing
 		return c, err
 	}
-	c, _, err = f.measure(ctx, p, min(60, int(b.long.Seconds())))
+	c, _, err = f.measure(ctx, p, b.minute())
 	return c, err
 }
+
+// minute returns the seconds over which a steady cost is measured.
+func (b *bench) minute() int { return int(min(time.Minute, b.long).Seconds()) }
 
 func (f *feed) measure(ctx context.Context, p *process, seconds int) (cost, []sample, error) {
 	before := p.cpu()
@@ -126,7 +129,7 @@ func (b *bench) inOrder(ctx context.Context, p *process, f *feed) error {
 
 func (b *bench) keepsUp(what string, samples []sample) {
 	worst := quantile(samples, 1, behind)
-	b.judge(what, worst.String()+" at most", "2s", worst < 2*time.Second)
+	b.judge(what, fmt.Sprintf("99%% %s, at most %s", quantile(samples, 0.99, behind), worst), "2s", worst < 2*time.Second)
 }
 
 func (b *bench) shuffled(ctx context.Context, p *process, f *feed) error {

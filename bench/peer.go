@@ -73,10 +73,10 @@ func (b *bench) peer(ctx context.Context) (c cost, err error) {
 	}); err != nil {
 		return c, err
 	}
-	const seconds = 20
+	seconds := b.minute()
 	time.Sleep(10 * time.Second) // until its window is full
 	before := p.cpu()
-	time.Sleep(seconds * time.Second)
+	time.Sleep(time.Duration(seconds) * time.Second)
 	_, memory := p.memory()
-	return cost{(p.cpu() - before) / seconds / peerConnections * 1e6, memory / peerConnections}, nil
+	return cost{(p.cpu() - before) / float64(seconds) / peerConnections * 1e6, memory / peerConnections}, nil
 }
