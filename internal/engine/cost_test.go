@@ -90,7 +90,7 @@ func TestAMessageAllocatesNoMoreForMoreRecords(t *testing.T) {
 func TestAMessageEqualsItsRecordsOneByOne(t *testing.T) {
 	dice, policy := rand.New(rand.NewPCG(3, 57)), policyOf(t, "")
 	batched, plain := engine.New(policy), engine.New(policy)
-	formats := []string{`{"conn":"vc-%d","ts":%d,"sent":9,"lost":%d}`, `m,conn=vc-%d sent=9i,lost=%[3]di %[2]d`, `{"conn":"\u0076c-%d","ts":%d,"sent":9,"lost":%d}`}
+	formats := []string{`{"conn":"vc %d","ts":%d,"sent":9,"lost":%d}`, `m,conn=vc\ %d sent=9i,lost=%[3]di %[2]d`, `{"conn":"\u0076c %d","ts":%d,"sent":9,"lost":%d}`}
 	arrival := dice.Perm(150)
 	for second := int64(epoch); second < epoch+60; second++ {
 		order := slices.Clone(arrival[:min(100+second-epoch, 150)])
