@@ -68,14 +68,14 @@ func (e *Engine) Stored(chunks []Chunk) {
 	}
 }
 
-// Load returns the engine that saved pages while policy was in force.
-func Load(policy *profile.Policy, pages [][]byte) (*Engine, error) {
+// Load returns the engine that saved pages, in a version of package pack, while policy was in force.
+func Load(policy *profile.Policy, version int, pages [][]byte) (*Engine, error) {
 	if len(pages) < 2 {
 		return nil, errors.New("saved state lacks pages")
 	}
 	e := New(policy)
 	for i, page := range pages {
-		c := pack.Loader(page)
+		c := pack.Loader(page).At(version)
 		switch i {
 		case 0:
 			e.packHead(c)

@@ -18,6 +18,7 @@ import (
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/timeline"
@@ -113,7 +114,7 @@ func restart(t rapid.TB, e *engine.Engine, policy *profile.Policy) *engine.Engin
 	if len(cp.chunks) > 0 {
 		return e
 	}
-	e, err := engine.Load(policy, cp.pages)
+	e, err := engine.Load(policy, pack.Version, cp.pages)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,6 +2,13 @@
 // fields for both ways, so saving and loading cannot drift apart.
 //
 // What those functions list, and in which order, is part of the ledger's format.
+// To add a field, raise Version, and list the field under a test of Since:
+//
+//	if c.Since(3) {
+//		pack.Ints(c, &m.added)
+//	}
+//
+// State that an earlier version saved then loads with that field left as it was.
 package pack
 
 import (
@@ -10,18 +17,31 @@ import (
 	"math"
 )
 
+// Version is that of the state which this program saves. It loads every earlier one too.
+const Version = 1
+
 // A Codec either saves the variables that it is shown, or loads them.
 type Codec struct {
 	data    []byte // written so far, or left to read
+	version int
 	loading bool
 	failed  bool
 }
 
 // Saver returns a Codec that appends to buf.
-func Saver(buf []byte) *Codec { return &Codec{data: buf} }
+func Saver(buf []byte) *Codec { return &Codec{data: buf, version: Version} }
 
 // Loader returns a Codec that reads data.
-func Loader(data []byte) *Codec { return &Codec{data: data, loading: true} }
+func Loader(data []byte) *Codec { return &Codec{data: data, version: Version, loading: true} }
+
+// At makes c save or load the layout of an earlier version, and returns c.
+func (c *Codec) At(version int) *Codec {
+	c.version = version
+	return c
+}
+
+// Since reports whether c's layout has the fields that a version added.
+func (c *Codec) Since(version int) bool { return c.version >= version }
 
 // Loading reports whether c loads.
 func (c *Codec) Loading() bool { return c.loading }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/engine"
+	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/store"
 )
 
@@ -94,7 +95,7 @@ func (r *restored) load(pages [][]byte) error {
 	case len(pages) == 0:
 		r.lineage, r.engine = newLineage(), engine.New(policy)
 	default:
-		r.engine, err = engine.Load(policy, pages[1:])
+		r.engine, err = engine.Load(policy, pack.Version, pages[1:])
 	}
 	return err
 }
