@@ -11,7 +11,6 @@ import (
 
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/engine"
-	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/store"
 )
 
@@ -47,11 +46,21 @@ func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger)
 	p.sender.limit = maxOutbox
 	p.sharer.problem.what, p.sharer.problem.log = "store a snapshot", log
 	p.sharer.diverged.what, p.sharer.diverged.log = "agree with a replica", log
-	var cp *store.Checkpoint
-	if p.ledger, cp, err = store.Open(ctx, p.path); err != nil {
+	p.Policy = string(policy)
+
+	kept, err := store.Migrate(ctx, p.path, func(cp *store.Checkpoint) error {
+		trial := restored{state: state{Policy: p.Policy}}
+		return trial.load(cp)
+	})
+	if err != nil {
 		return nil, err
 	}
-	p.Policy, p.unloaded = string(policy), cp.Pages
+	if kept != "" {
+		log.Info("migrated the ledger", zap.Int("format", store.Format), zap.String("old_file", kept))
+	}
+	if p.ledger, p.unloaded, err = store.Open(ctx, p.path); err != nil {
+		return nil, err
+	}
 	return p, nil
 }
 
@@ -71,19 +80,23 @@ func (p *Partition) Close() {
 	}
 }
 
-// restore opens the ledger at path, and loads its checkpoint.
+// restore opens the snapshot that has been fetched to path, and loads its checkpoint.
 func restore(ctx context.Context, path string) (r restored, err error) {
+	if err := store.MigrateCopy(ctx, path); err != nil {
+		return r, err
+	}
 	var cp *store.Checkpoint
 	if r.ledger, cp, err = store.Open(ctx, path); err != nil {
 		return r, err
 	}
-	if err := r.load(cp.Pages); err != nil {
+	if err := r.load(cp); err != nil {
 		return r, errors.Join(store.Damaged(path, err), r.ledger.Close())
 	}
 	return r, nil
 }
 
-func (r *restored) load(pages [][]byte) error {
+func (r *restored) load(cp *store.Checkpoint) error {
+	pages := cp.Pages
 	if len(pages) > 0 {
 		if err := json.Unmarshal(pages[0], &r.state); err != nil {
 			return err
@@ -95,7 +108,7 @@ func (r *restored) load(pages [][]byte) error {
 	case len(pages) == 0:
 		r.lineage, r.engine = newLineage(), engine.New(policy)
 	default:
-		r.engine, err = engine.Load(policy, pack.Version, pages[1:])
+		r.engine, err = engine.Load(policy, cp.EngineVersion, pages[1:])
 	}
 	return err
 }

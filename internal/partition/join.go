@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 
 	"go.uber.org/zap"
 
@@ -70,9 +69,14 @@ func (p *Partition) take(ctx context.Context, name string) (*ingest.Start, error
 			err = fresh.ledger.Close()
 		}
 	}
+	if errors.Is(err, store.ErrNewer) {
+		p.journal.log.Warn("passing over a snapshot from a newer availd", zap.String("snapshot", name), zap.Error(err))
+		p.sharer.newer[name] = true
+		return nil, nil
+	}
 	if err != nil {
 		// It may be this machine or the bus that has failed.
-		if _, unreachable := p.sharer.shelf.List(ctx); unreachable != nil || errors.As(err, new(*fs.PathError)) {
+		if _, unreachable := p.sharer.shelf.List(ctx); unreachable != nil || store.OutOfReach(err) {
 			return nil, fmt.Errorf("snapshot %s: %w", name, err)
 		}
 		p.journal.log.Error("passing over a broken snapshot", zap.String("snapshot", name), zap.Error(err))

@@ -32,8 +32,8 @@ type Partition struct {
 
 	// The owner alone touches the rest, but for the problem of each chore.
 	restored
-	unloaded [][]byte      // the pages of its checkpoint, from Open to Load
-	lag      time.Duration // for which the last message waited in the log
+	unloaded *store.Checkpoint // from Open to Load
+	lag      time.Duration     // for which the last message waited in the log
 	journal  journal
 	keeper   keeper
 	sender   sender
@@ -64,7 +64,8 @@ func (p *Partition) Follow(bus *ingest.Bus, policy []byte, retention ingest.Rete
 	start := ingest.Start{Position: p.Position, Policy: []byte(p.Policy)}
 	p.follower = ingest.NewFollower(bus, p.name, start, policy, retention, p.join, p.journal.log)
 	p.sender.emitter = ingest.NewEmitter(bus, p.name)
-	p.sharer.bus, p.sharer.shelf, p.sharer.broken, p.replaced = bus, ingest.NewShelf(bus, p.name), map[string]bool{}, replaced
+	p.sharer.bus, p.sharer.shelf, p.replaced = bus, ingest.NewShelf(bus, p.name), replaced
+	p.sharer.broken, p.sharer.newer = map[string]bool{}, map[string]bool{}
 }
 
 // Run owns p until ctx ends, the log is drained, and a last checkpoint has been tried.

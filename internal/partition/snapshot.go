@@ -31,6 +31,7 @@ type sharer struct {
 	shelf  *ingest.Shelf
 	mu     sync.Mutex      // held while the ledger's file is copied or replaced
 	broken map[string]bool // snapshots that could not be started from
+	newer  map[string]bool // snapshots that only a newer availd can read, and so may delete
 
 	stamp             atomic.Int64 // of the best on the shelf, in Unix seconds
 	problem, diverged complaint
@@ -46,10 +47,12 @@ type snapshot struct {
 func (p *Partition) snapshots(ctx context.Context, log ingest.Extent) (all []snapshot, broken []string, err error) {
 	list, err := p.sharer.shelf.List(ctx)
 	for _, s := range list {
-		var l lineage
-		if p.sharer.broken[s.Name] || json.Unmarshal([]byte(s.Label), &l) != nil || l.Position.Seq == 0 {
+		l, readable := parseLabel(s.Label)
+		switch {
+		case p.sharer.newer[s.Name]:
+		case p.sharer.broken[s.Name] || !readable:
 			broken = append(broken, s.Name)
-		} else {
+		default:
 			all = append(all, snapshot{l.in(log), s.Name})
 		}
 	}
@@ -157,7 +160,7 @@ func (p *Partition) putSnapshot(ctx context.Context, own lineage) (err error) {
 	if len(cp.Pages) == 0 || json.Unmarshal(cp.Pages[0], &s) != nil || !slices.Equal(s.Missed, own.Missed) {
 		return errNoCheckpoint
 	}
-	label, err := json.Marshal(s.lineage)
+	label, err := json.Marshal(newLabel(s.lineage))
 	if err == nil {
 		err = p.sharer.shelf.Put(ctx, path, string(label))
 	}

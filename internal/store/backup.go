@@ -13,7 +13,7 @@ import (
 
 // Stamp returns that of the checkpoint in the ledger at path, which a daemon may have open.
 func Stamp(ctx context.Context, path string) (time.Time, error) {
-	if _, err := checkHeader(path); err != nil {
+	if _, err := formatOf(ctx, path); err != nil {
 		return time.Time{}, err
 	}
 	db := openDB(path, "mode=ro")
@@ -22,34 +22,40 @@ func Stamp(ctx context.Context, path string) (time.Time, error) {
 	return time.Unix(0, stamp), errors.Join(err, db.Close())
 }
 
-// Copy writes the ledger at from, as one commit left it, to a new file, and
-// checks all of that. It returns its checkpoint.
+// Copy writes the ledger at from, as one commit left it, to a new file, and checks all of that.
+// The copy keeps the format of the original, so the availd that wrote one opens both. It returns their checkpoint.
 func Copy(ctx context.Context, from, to string) (cp *Checkpoint, err error) {
-	if _, err := os.Lstat(to); err == nil {
+	if exists(to) {
 		return nil, fmt.Errorf("%s exists: choose another directory, so that no good backup is overwritten", to)
 	}
-	if _, err := checkHeader(from); err != nil {
-		return nil, err
-	}
 	err = writeAtomically(to, func(temp string) error {
-		db := openDB(from, "mode=ro")
-		_, err := db.ExecContext(ctx, `VACUUM INTO ?`, temp)
-		if err = errors.Join(err, db.Close()); err != nil {
-			return fmt.Errorf("copy %s to %s: %w", from, to, err)
-		}
-		// Damage in the copy is damage in the original.
-		copied := Ledger{path: from, readers: openDB(temp, "mode=ro")}
-		cp, err = copied.load(ctx, true)
-		return errors.Join(err, copied.readers.Close())
+		cp, err = copyChecked(ctx, from, temp)
+		return err
 	})
 	return cp, err
 }
 
-// Discard removes a ledger that nobody has open, if there is one.
-func Discard(path string) {
-	for _, suffix := range []string{"", "-wal", "-shm"} {
-		_ = os.Remove(path + suffix) // whoever makes the next one finds out
+func copyChecked(ctx context.Context, from, to string) (*Checkpoint, error) {
+	format, err := formatOf(ctx, from)
+	if err != nil {
+		return nil, err
 	}
+	original := openDB(from, "mode=ro")
+	_, err = original.ExecContext(ctx, `VACUUM INTO ?`, to)
+	err = errors.Join(err, original.Close())
+	if OutOfReach(err) {
+		return nil, fmt.Errorf("copy %s to %s: %w; is there room for it?", from, to, err)
+	}
+	if err != nil {
+		return nil, Damaged(from, err)
+	}
+
+	copied := openDB(to, "mode=rw")
+	cp, err := load(ctx, copied, format, true)
+	if err := errors.Join(err, copied.Close()); err != nil {
+		return nil, unreadable(from, err) // damage in the copy is damage in the original
+	}
+	return cp, nil
 }
 
 // Replace closes l, moves the ledger at path to its place, and opens that. If l has

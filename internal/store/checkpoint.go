@@ -10,13 +10,21 @@ import (
 	"github.com/klauspost/compress/s2"
 
 	"github.com/availd/availd/internal/engine"
+	"github.com/availd/availd/internal/pack"
 )
+
+// headVersion is that of a checkpoint's first page, which is JSON. A field that
+// an earlier availd must not pass over, or one that changes its meaning, raises it.
+const headVersion = 1
 
 // A Checkpoint is the state of a partition at one position of its log.
 type Checkpoint struct {
 	Stamp  time.Time
 	Pages  [][]byte       // go to Commit as Take has left them, and come from Open as they were before
 	Chunks []engine.Chunk // to commit with it; none comes back from Open
+
+	// The versions of the layouts: of the first page, and of the others, which is one of package pack.
+	HeadVersion, EngineVersion int
 }
 
 // Take returns a checkpoint whose pages are head and then those of e, and their size before they
@@ -38,5 +46,9 @@ func Take(stamp time.Time, head []byte, e *engine.Engine) (cp *Checkpoint, size 
 		})
 	}
 	workers.Wait()
-	return &Checkpoint{stamp, slices.Insert(pages, 0, s2.Encode(nil, head)), slices.Concat(chunks...)}, len(head) + int(bytes.Load())
+	cp = &Checkpoint{
+		Stamp: stamp, Pages: slices.Insert(pages, 0, s2.Encode(nil, head)), Chunks: slices.Concat(chunks...),
+		HeadVersion: headVersion, EngineVersion: pack.Version,
+	}
+	return cp, len(head) + int(bytes.Load())
 }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/engine"
-	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/record"
 )
 
@@ -37,11 +36,11 @@ func TestACheckpointOfManyPagesComesBackWhole(t *testing.T) {
 	}
 	check(t, r.ledger.Commit(t.Context(), taken))
 
-	cp, err := r.ledger.loadCheckpoint(t.Context())
+	cp, err := load(t.Context(), r.ledger.readers, Format, false)
 	if check(t, err); !slices.EqualFunc(cp.Pages, want, bytes.Equal) {
 		t.Fatal("the ledger has other pages")
 	}
-	loaded, err := engine.Load(r.config.Policy, pack.Version, cp.Pages[1:])
+	loaded, err := engine.Load(r.config.Policy, cp.EngineVersion, cp.Pages[1:])
 	if check(t, err); loaded.Len() != connections || !slices.EqualFunc(pagesOf(head, loaded), want, bytes.Equal) {
 		t.Errorf("the %d connections that were loaded are not those that were saved", loaded.Len())
 	}

@@ -1,5 +1,9 @@
 // Package store keeps a partition's ledger: one SQLite file with its finished
 // spans and its latest checkpoint, which commit together.
+//
+// A process that has a ledger open must touch that file, its -wal and its -shm only through SQLite or
+// by name. POSIX drops all of a process's locks on a file when it closes any descriptor of it, and the
+// next program to close the ledger would then take itself for the last, and delete the write-ahead log.
 package store
 
 import (
@@ -22,9 +26,10 @@ CREATE TABLE checkpoint (
 	spans INTEGER NOT NULL
 ) STRICT;
 CREATE TABLE pages (
-	page INTEGER PRIMARY KEY,
-	crc  INTEGER NOT NULL,
-	data BLOB NOT NULL -- an S2 block
+	page    INTEGER PRIMARY KEY,
+	crc     INTEGER NOT NULL,
+	data    BLOB NOT NULL, -- an S2 block
+	version INTEGER NOT NULL -- of the layout of what the block holds
 ) STRICT;
 CREATE TABLE spans (
 	conn        TEXT NOT NULL,
@@ -86,7 +91,11 @@ func (l *Ledger) commit(ctx context.Context, cp *Checkpoint) error {
 		return err
 	}
 	for i, block := range cp.Pages {
-		if _, err := tx.ExecContext(ctx, `INSERT INTO pages VALUES (?, ?, ?)`, i, checksum(block), block); err != nil {
+		version := cp.EngineVersion
+		if i == 0 {
+			version = cp.HeadVersion
+		}
+		if _, err := tx.ExecContext(ctx, `INSERT INTO pages VALUES (?, ?, ?, ?)`, i, checksum(block), block, version); err != nil {
 			return err
 		}
 	}

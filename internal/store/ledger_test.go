@@ -173,7 +173,11 @@ func TestALedgerThatIsRefusedIsLeftUntouched(t *testing.T) {
 		spoil func(path string)
 		want  string
 	}{
-		"newer":       {execute(`PRAGMA user_version = 2`), "has format 2, and this availd reads up to 1"},
+		"newer":       {execute(`PRAGMA user_version = 3`), "is from a newer availd (it has format 3, and this availd reads up to 2)"},
+		"newer head":  {execute(`UPDATE pages SET version = version + 1 WHERE page = 0`), "is from a newer availd (page 0"},
+		"newer state": {execute(`UPDATE pages SET version = version + 1 WHERE page > 0`), "is from a newer availd (page 1"},
+		"no version":  {execute(`UPDATE pages SET version = 0 WHERE page = 2`), "is damaged"},
+		"no database": {rewrite(func(b []byte) []byte { clear(b[:16]); return b }), "is damaged"},
 		"another's":   {execute(`PRAGMA application_id = 7`), "is damaged"},
 		"empty":       {rewrite(func([]byte) []byte { return nil }), "is damaged"},
 		"cut short":   {rewrite(func(b []byte) []byte { return b[:len(b)/2] }), "is damaged"},
