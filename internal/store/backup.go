@@ -58,16 +58,20 @@ func copyChecked(ctx context.Context, from, to string) (*Checkpoint, error) {
 	return cp, nil
 }
 
-// Replace closes l, moves the ledger at path to its place, and opens that. If l has
-// a checkpoint, its file is kept, with .replaced after its name.
+// Replace closes l, moves the ledger at path to its place, and opens that. Unless l is
+// known to have no checkpoint, its file is kept, with .replaced after its name.
 func (l *Ledger) Replace(ctx context.Context, path string) (*Ledger, error) {
-	stamp, _ := Stamp(ctx, l.path) // what cannot be read is kept too
-	_ = l.Close()                  // an earlier try may have closed it
-	if kept := l.path + ".replaced"; stamp.UnixNano() != 0 {
-		for _, suffix := range []string{"-wal", ""} {
-			if err := os.Rename(l.path+suffix, kept+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return nil, err
-			}
+	stamp, err := Stamp(ctx, l.path)
+	knownEmpty := err == nil && stamp.UnixNano() == 0
+	movedAlready := errors.Is(err, fs.ErrNotExist) && !exists(l.path+"-wal")
+	_ = l.Close() // an earlier try may have closed it
+	if !knownEmpty && !movedAlready {
+		kept := l.path + ".replaced"
+		if err := vacate(kept); err != nil {
+			return nil, err
+		}
+		if err := move(l.path, kept); err != nil {
+			return nil, err
 		}
 	}
 	Discard(l.path)
