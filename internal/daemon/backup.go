@@ -36,7 +36,7 @@ func Backup(ctx context.Context, dataDir, dir string, patience time.Duration) (c
 		if c.Stale, err = awaitCheckpoint(ctx, from, began, patience); err != nil {
 			return copies, err
 		}
-		if err := os.MkdirAll(dir, 0o750); err != nil {
+		if err := os.MkdirAll(dir, store.DirMode); err != nil {
 			return copies, err
 		}
 		cp, err := store.Copy(ctx, from, c.Path)

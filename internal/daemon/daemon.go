@@ -21,6 +21,7 @@ import (
 	"github.com/availd/availd/internal/fleet"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/partition"
+	"github.com/availd/availd/internal/store"
 	"github.com/availd/availd/internal/web"
 )
 
@@ -120,7 +121,7 @@ func (d *Daemon) Stop() {
 func (d *Daemon) onStop(undo func()) { d.undo = append(d.undo, undo) }
 
 func (d *Daemon) lock(dir string) error {
-	if err := os.MkdirAll(dir, 0o750); err != nil {
+	if err := os.MkdirAll(dir, store.DirMode); err != nil {
 		return fmt.Errorf("make the data directory: %w", err)
 	}
 	lock := flock.New(filepath.Join(dir, lockFile))

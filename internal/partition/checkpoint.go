@@ -48,6 +48,9 @@ func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger)
 	p.sharer.diverged.what, p.sharer.diverged.log = "agree with a replica", log
 	p.Policy = string(policy)
 
+	if err := store.MakePrivate(p.path); err != nil {
+		log.Warn("other users can read the ledger", zap.Error(err))
+	}
 	kept, err := store.Migrate(ctx, p.path, func(cp *store.Checkpoint) error {
 		trial := restored{state: state{Policy: p.Policy}}
 		return trial.load(cp)

@@ -64,6 +64,11 @@ func TestADaemonStartsFromASnapshotOfFormat1(t *testing.T) {
 	if connections == 0 || logged.FilterMessage("started from a snapshot").Len() != 1 {
 		t.Errorf("%d connections after %v", connections, logged.All())
 	}
+	ledger, err := os.Stat(p.path)
+	check(t, err)
+	if ledger.Mode() != 0o600 {
+		t.Errorf("the fetched ledger has mode %s", ledger.Mode())
+	}
 	leftovers, err := filepath.Glob(filepath.Join(dir, "main.sqlite.*"))
 	check(t, err)
 	if len(leftovers) > 0 {

@@ -171,7 +171,7 @@ func (p *Partition) putSnapshot(ctx context.Context, own lineage) (err error) {
 }
 
 func (s *sharer) fetch(ctx context.Context, name, path string) error {
-	file, err := os.Create(path)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, store.FileMode)
 	if err != nil {
 		return err
 	}

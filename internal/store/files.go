@@ -6,7 +6,34 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
+
+// The modes of ledgers and of the directories that are made for them.
+// A ledger names connections and their outages, which are the owner's business alone.
+const (
+	FileMode fs.FileMode = 0o600
+	DirMode  fs.FileMode = 0o700
+)
+
+// MakePrivate takes away the rights of all but the owner to the ledger at path and to the files that
+// are named after it. An earlier availd, or a restore by cp, may have left them open to everybody.
+func MakePrivate(path string) error {
+	const groupAndOthers = 0o077
+	dir := filepath.Dir(path)
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), filepath.Base(path)) {
+			continue
+		}
+		file := filepath.Join(dir, entry.Name())
+		info, gone := os.Stat(file)
+		if gone == nil && info.Mode()&groupAndOthers != 0 {
+			err = errors.Join(err, os.Chmod(file, info.Mode()&^groupAndOthers))
+		}
+	}
+	return err
+}
 
 // Discard removes a ledger that nobody has open, if there is one.
 func Discard(path string) {
@@ -52,11 +79,15 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// writeAtomically has write make a file, and gives that the name path once it is whole and on disk.
+// writeAtomically has write fill an empty file, and gives that the name path once it is whole and on disk.
 func writeAtomically(path string, write func(temp string) error) error {
 	temp := path + ".new"
 	Discard(temp)
 	defer Discard(temp)
+	// SQLite would let everybody read a file that it makes. It gives its other files the mode of this one.
+	if err := os.WriteFile(temp, nil, FileMode); err != nil {
+		return err
+	}
 	if err := write(temp); err != nil {
 		return err
 	}
