@@ -19,6 +19,11 @@ type property struct {
 	line        int
 }
 
+// values returns the items of a property that holds a list.
+func (p property) values() []string {
+	return strings.FieldsFunc(p.value, func(r rune) bool { return r == ',' || r == ' ' })
+}
+
 // A component is what lies between a BEGIN and its END.
 type component struct {
 	name       string
@@ -44,9 +49,12 @@ func (c *component) first(name string) property { return append(c.all(name), pro
 // word returns a property's value as a keyword.
 func (c *component) word(name string) string { return strings.ToUpper(c.first(name).value) }
 
+// parameterValue lets the colon of UTC+01:00 stand without quotes, as some senders write it in a TZID.
+const parameterValue = `(?:"[^"]*"|(?:UTC|GMT)[+-]\d\d:\d\d|[^";:])*`
+
 var (
-	contentLine = regexp.MustCompile(`(?s)^([A-Za-z0-9-]+)((?:;[A-Za-z0-9-]+=(?:"[^"]*"|[^";:])*)*):(.*)$`)
-	parameter   = regexp.MustCompile(`;([A-Za-z0-9-]+)=((?:"[^"]*"|[^";:])*)`)
+	contentLine = regexp.MustCompile(`(?s)^([A-Za-z0-9-]+)((?:;[A-Za-z0-9-]+=` + parameterValue + `)*):(.*)$`)
+	parameter   = regexp.MustCompile(`;([A-Za-z0-9-]+)=(` + parameterValue + `)`)
 	unescape    = strings.NewReplacer(`\\`, `\`, `\;`, `;`, `\,`, `,`, `\n`, "\n", `\N`, "\n")
 	lineEnds    = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 )

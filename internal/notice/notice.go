@@ -45,7 +45,7 @@ func Parse(file, text string, o Options) (notices []Notice, warnings []string) {
 		}
 	}
 	components := parse(text, warn)
-	z := zones{o, components}
+	z := newZones(o, components)
 	events := 0
 	for _, event := range components {
 		if event.name != "VEVENT" {
@@ -77,9 +77,11 @@ func read(event *component, z zones, warn warner) (n Notice, err error) {
 	n = Notice{Line: event.line, ID: cmp.Or(event.first("X-MAINTNOTE-MAINTENANCE-ID").value, event.first("UID").value), stamp: event.word("DTSTAMP")}
 	n.sequence, _ = strconv.ParseInt(event.first("SEQUENCE").value, 10, 64) // none is 0
 	if p := event.first("RECURRENCE-ID"); p.name != "" {
-		if n.replaces, err = z.instant(p, p.value); err != nil {
+		occurrence, err := z.time(event, p.name)
+		if err != nil {
 			return n, err
 		}
+		n.replaces = occurrence.instant()
 		n.instance = fmt.Sprint(n.replaces)
 	}
 
@@ -100,7 +102,7 @@ func read(event *component, z zones, warn warner) (n Notice, err error) {
 	case n.Named && n.Objects == nil || !n.Named && impact == noImpact:
 		n.Void = "no impact"
 	default:
-		n.Windows, err = z.windows(event, warn)
+		n.Windows, _, err = z.occurrences(event, warn)
 	}
 	return n, err
 }

@@ -38,22 +38,24 @@ var calendars = map[string]string{
 	event("DTSTART;TZID=Nowhere:20260301T010000 DURATION:PT1H") + event(late+"UID:2"):                         "warning f:2;[] 03-02 01:00 2h0m0s;",
 }
 
+// outcome describes the places of the warnings about a calendar, and then its windows in force.
+func outcome(text string) (got string) {
+	notices, warnings := Parse("f", "BEGIN:VCALENDAR\n"+text+"END:VCALENDAR\n", options)
+	for _, warning := range warnings {
+		place, _, _ := strings.Cut(warning, ": ")
+		got += "warning " + place + ";"
+	}
+	for _, i := range InForce(notices) {
+		for _, w := range notices[i].Windows {
+			got += fmt.Sprintf("%v %s %v;", notices[i].Objects, time.Unix(w.From, 0).UTC().Format("01-02 15:04"), time.Duration(w.Seconds())*time.Second)
+		}
+	}
+	return got
+}
+
 func TestTheWindowsInForce(t *testing.T) {
 	for text, want := range calendars {
-		notices, warnings := Parse("f", "BEGIN:VCALENDAR\n"+text+"END:VCALENDAR\n", options)
-		var got string
-		for _, warning := range warnings {
-			place, _, _ := strings.Cut(warning, ": ")
-			got += "warning " + place + ";"
-		}
-		for _, i := range InForce(notices) {
-			for _, w := range notices[i].Windows {
-				got += fmt.Sprintf("%v %s %v;", notices[i].Objects, time.Unix(w.From, 0).UTC().Format("01-02 15:04"), time.Duration(w.Seconds())*time.Second)
-			}
-		}
-		if got != want {
-			t.Errorf("%s gives %s, want %s\n%q", text, got, want, warnings)
-		}
+		expect(t, text, want)
 	}
 }
 
