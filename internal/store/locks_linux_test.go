@@ -1,31 +1,31 @@
 package store
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"syscall"
 	"testing"
 )
 
 const outsiderEnv = "AVAILD_TEST_OUTSIDER"
 
-// TestMain lets this binary be another program that glances at a ledger, as the sqlite3 shell does.
+// TestMain lets this binary be another program that asks for the lock under which SQLite deletes a
+// write-ahead log. It cannot simply use the SQLite at hand, which has a second guard that older ones lack.
 func TestMain(m *testing.M) {
 	path := os.Getenv(outsiderEnv)
 	if path == "" {
 		os.Exit(m.Run())
 	}
-	db := openDB(path, "mode=rw")
-	var format int
-	if err := db.QueryRow(`PRAGMA user_version`).Scan(&format); err != nil { //nolint:noctx // the process does nothing else
-		panic(err)
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err == nil {
+		err = syscall.FcntlFlock(file.Fd(), syscall.F_SETLK, &syscall.Flock_t{Type: syscall.F_WRLCK})
 	}
-	if err := db.Close(); err != nil {
-		panic(err)
-	}
+	fmt.Print(err)
 }
 
-func TestAnotherProgramCannotDeleteTheLogOfAnOpenLedger(t *testing.T) {
+func TestAnotherProgramCannotLockAnOpenLedger(t *testing.T) {
 	for name, use := range map[string]func(path string) error{
 		"Stamp": func(path string) error {
 			_, err := Stamp(t.Context(), path)
@@ -39,20 +39,16 @@ func TestAnotherProgramCannotDeleteTheLogOfAnOpenLedger(t *testing.T) {
 		r := newRig(t, "")
 		r.burst(epoch, epoch+100)
 		r.commit()
-		log, err := os.Stat(r.path + "-wal")
-		check(t, err)
 		check(t, use(r.path))
 
 		self, err := os.Executable()
 		check(t, err)
 		outsider := exec.CommandContext(t.Context(), self)
 		outsider.Env = append(os.Environ(), outsiderEnv+"="+r.path)
-		if out, err := outsider.CombinedOutput(); err != nil {
-			t.Fatalf("%v\n%s", err, out)
-		}
-		after, err := os.Stat(r.path + "-wal")
-		if err != nil || !os.SameFile(log, after) {
-			t.Errorf("after %s, the other program took the write-ahead log away: %v", name, err)
+		out, err := outsider.Output()
+		check(t, err)
+		if string(out) != syscall.EAGAIN.Error() {
+			t.Errorf("after %s, another program asked for the ledger's lock, and got %s", name, out)
 		}
 	}
 }
