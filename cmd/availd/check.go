@@ -88,7 +88,7 @@ func writeNotices(out *bufio.Writer, cfg *config.Config) {
 				t.Add(id, fmt.Sprintf("and %d more", more), "", "", "", file)
 			}
 			if n.Void != "" {
-				t.Add(id, "("+n.Void+")", "", "", "", file)
+				t.Add(id, "("+string(n.Void)+")", "", "", "", file)
 			}
 		}
 		t.Flush()

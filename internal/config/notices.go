@@ -88,7 +88,9 @@ func (c *Config) agree() {
 	}
 
 	maintenance := slices.Clone(t.maintenance)
-	for _, i := range notice.InForce(all) {
+	inForce, doubts := notice.InForce(all)
+	c.Warnings = append(c.Warnings, doubts...)
+	for _, i := range inForce {
 		n, match := Notice{Notice: all[i]}, from[i].match
 		switch {
 		case n.Void != "":

@@ -41,11 +41,12 @@ var calendars = map[string]string{
 // outcome describes the places of the warnings about a calendar, and then its windows in force.
 func outcome(text string) (got string) {
 	notices, warnings := Parse("f", "BEGIN:VCALENDAR\n"+text+"END:VCALENDAR\n", options)
-	for _, warning := range warnings {
+	indices, doubts := InForce(notices)
+	for _, warning := range append(warnings, doubts...) {
 		place, _, _ := strings.Cut(warning, ": ")
 		got += "warning " + place + ";"
 	}
-	for _, i := range InForce(notices) {
+	for _, i := range indices {
 		for _, w := range notices[i].Windows {
 			got += fmt.Sprintf("%v %s %v;", notices[i].Objects, time.Unix(w.From, 0).UTC().Format("01-02 15:04"), time.Duration(w.Seconds())*time.Second)
 		}
@@ -63,12 +64,16 @@ func FuzzParse(f *testing.F) {
 	for text := range calendars {
 		f.Add(text)
 	}
+	for _, s := range stories {
+		f.Add(strings.Join(s.events(), ""))
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		notices, warnings := Parse("f", text, options)
 		if len(notices)+len(warnings) == 0 {
 			t.Fatal("the file was passed over in silence")
 		}
-		for _, i := range InForce(notices) {
+		indices, _ := InForce(notices)
+		for _, i := range indices {
 			for _, w := range notices[i].Windows {
 				if w.To <= w.From || notices[i].Void != "" {
 					t.Fatalf("%+v", notices[i])

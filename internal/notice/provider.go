@@ -1,0 +1,83 @@
+package notice
+
+// byProvider groups notices by who sent them, since an id is unique only for its provider (MAINTNOTE §3.6.3).
+// A notice that names no provider takes that of its other versions, or else the domain of its ORGANIZER.
+func byProvider(all []*Notice, d doubts) [][]*Notice {
+	related := relate(all)
+	unsigned := where(all, func(n *Notice) bool { return n.provider == "" })
+	// Those with an organizer go first, so that those with nothing can follow them.
+	settle(where(unsigned, func(n *Notice) bool { return n.organizer != "" }), related, d)
+	settle(where(unsigned, func(n *Notice) bool { return n.organizer == "" }), related, d)
+	for _, notices := range related.byUID {
+		doubtOtherProviders(notices, (*Notice).sharesObjects, d)
+	}
+	for _, notices := range related.byTicket {
+		doubtOtherProviders(notices, (*Notice).namesAnObjectOf, d)
+	}
+	return group(all, func(n *Notice) string { return n.provider })
+}
+
+// relatives finds the notices that have a UID, or a maintenance id, whoever sent them.
+type relatives struct{ byUID, byTicket map[string][]*Notice }
+
+func relate(all []*Notice) relatives {
+	r := relatives{map[string][]*Notice{}, map[string][]*Notice{}}
+	for _, n := range all {
+		if n.uid != "" {
+			r.byUID[n.uid] = append(r.byUID[n.uid], n)
+		}
+		if n.ticket != "" {
+			r.byTicket[n.ticket] = append(r.byTicket[n.ticket], n)
+		}
+	}
+	return r
+}
+
+// settle gives each notice a provider. It finds all of them first, so that their order does not matter.
+func settle(unsigned []*Notice, related relatives, d doubts) {
+	providers := make([]string, len(unsigned))
+	for i, n := range unsigned {
+		providers[i] = providerOf(n, related, d)
+	}
+	for i, n := range unsigned {
+		n.provider = providers[i]
+	}
+}
+
+func providerOf(n *Notice, related relatives, d doubts) string {
+	mayBeKin := func(other *Notice) bool {
+		otherOrganizer := n.organizer != "" && other.organizer != "" && n.organizer != other.organizer
+		return other.provider != "" && !otherOrganizer
+	}
+	kin := preferring(where(related.byUID[n.uid], mayBeKin), n.sharesObjects)
+	if kin == nil {
+		kin = where(where(related.byTicket[n.ticket], mayBeKin), n.sharesObjects)
+	}
+	if kin == nil {
+		return n.organizer
+	}
+	for _, other := range kin {
+		if other.provider != kin[0].provider {
+			d.add(n, "the notice names no provider, and may belong with %s or with %s: it changes neither", kin[0].place(), other.place())
+			return n.organizer
+		}
+	}
+	if !n.sharesObjects(kin[0]) {
+		d.add(n, "the notice names no provider, and is taken for a version of %s by its UID, though it names other connections", kin[0].place())
+	}
+	return kin[0].provider
+}
+
+// doubtOtherProviders warns of notices with one UID or id, oldest first, that have different providers and yet
+// are alike. That happens when a carrier changes the way it writes its name.
+func doubtOtherProviders(notices []*Notice, alike func(a, b *Notice) bool, d doubts) {
+	providers := group(notices, func(n *Notice) string { return n.provider })
+	for i, later := range providers {
+		for _, earlier := range providers[:i] {
+			n, other := later[0], earlier[len(earlier)-1]
+			if alike(n, other) {
+				d.add(n, "the notice looks like a version of %s, but has another provider, so both stand: delete the one that is out of date", other.place())
+			}
+		}
+	}
+}
