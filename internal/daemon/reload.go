@@ -27,6 +27,9 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 	if err == nil {
 		policy, err = policyText(cfg)
 	}
+	if err == nil {
+		err = d.bus.CheckPolicy(policy)
+	}
 	if err != nil {
 		d.log.Error("reload failed; keeping the old configuration", zap.String("error", display.Line(err.Error())))
 		d.metrics.Reloaded(false)

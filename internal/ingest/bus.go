@@ -3,6 +3,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -96,6 +97,12 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 
 // Embedded reports whether b's server is inside this process.
 func (b *Bus) Embedded() bool { return b.embedded != nil }
+
+// room returns how many bytes a message may have beside its headers.
+func (b *Bus) room() int {
+	limit := cmp.Or(b.conn.MaxPayload(), maxMessage) // a server that has never been reached has told none
+	return max(int(min(limit, maxMessage))-headerRoom, 1)
+}
 
 // Close ends the connection.
 func (b *Bus) Close() { b.conn.Close() }

@@ -19,12 +19,18 @@ var zstdMagic = []byte("\x28\xb5\x2f\xfd")
 
 // CheckPolicy returns an error if a judging configuration cannot go through the log.
 func CheckPolicy(text []byte) error {
-	_, err := packPolicy(text)
+	_, err := packPolicy(text, maxMessage-headerRoom)
 	return err
 }
 
-func packPolicy(text []byte) ([]byte, error) {
-	if len(text) <= plainPolicy {
+// CheckPolicy returns an error if a judging configuration cannot go through b's server, which may take only small messages.
+func (b *Bus) CheckPolicy(text []byte) error {
+	_, err := packPolicy(text, b.room())
+	return err
+}
+
+func packPolicy(text []byte, room int) ([]byte, error) {
+	if len(text) <= min(plainPolicy, room) {
 		return text, nil
 	}
 	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedBetterCompression))
@@ -32,8 +38,12 @@ func packPolicy(text []byte) ([]byte, error) {
 		return nil, err
 	}
 	packed := encoder.EncodeAll(text, nil)
-	if len(packed) > maxMessage-headerRoom {
+	switch {
+	case len(packed) > maxMessage-headerRoom:
 		return nil, fmt.Errorf("profiles and connections take %d kB compressed, and must fit one NATS message of 1 MiB: use globs in place of names", len(packed)/1000)
+	case len(packed) > room:
+		return nil, fmt.Errorf("profiles and connections take %d kB compressed, and the NATS server takes %d kB in a message: "+
+			"raise its max_payload, or use globs in place of names", len(packed)/1000, room/1000)
 	}
 	return packed, nil
 }
@@ -115,7 +125,7 @@ func (f *Follower) announce(ctx context.Context, lost bool) error {
 // written again when it expires. So whatever retention has taken, the first
 // policy in the log is the one that judged the records before it.
 func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamMsg, text []byte) error {
-	packed, err := packPolicy(text)
+	packed, err := packPolicy(text, f.bus.room())
 	if err != nil {
 		return err
 	}

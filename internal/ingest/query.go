@@ -19,12 +19,14 @@ import (
 // would go on giving a share of the questions to a daemon that is frozen.
 //
 // An answer may be of any length. It comes in pieces, each of which waits for the one before to be taken.
+// So may a question: the daemon that is asked fetches the pieces that follow the first.
 const (
 	callSubject   = "availd.call.v1."
 	answerSubject = "availd.ask.v1."
 
 	addressHeader = "Availd-Address"
-	endHeader     = "Availd-End" // on the last piece: "ok", or what went wrong
+	endHeader     = "Availd-End"  // on the last piece: "ok", or what went wrong
+	moreHeader    = "Availd-More" // on a piece of a question that is not its last, and on the request for the next
 
 	callTimeout   = 3 * time.Second
 	pieceTimeout  = 5 * time.Second // an empty piece comes each second
@@ -83,12 +85,30 @@ func (b *Bus) answer(ctx context.Context, question *nats.Msg, s Service) {
 
 	out := bufio.NewWriterSize(w, 256<<10)
 	end := "ok"
-	if err := cmp.Or(s.Answer(ctx, question.Data, out), out.Flush()); err != nil {
+	data, err := b.wholeQuestion(ctx, question)
+	if err == nil {
+		err = cmp.Or(s.Answer(ctx, data, out), out.Flush())
+	}
+	if err != nil {
 		end = err.Error()
 	}
 	cancel()
 	alive.Wait()
 	_ = question.RespondMsg(&nats.Msg{Header: nats.Header{endHeader: {end}}}) // the asker times out
+}
+
+// wholeQuestion returns the question that starts with first.
+func (b *Bus) wholeQuestion(ctx context.Context, first *nats.Msg) (question []byte, err error) {
+	ctx, cancel := context.WithTimeout(ctx, readerTimeout)
+	defer cancel()
+	for piece := first; err == nil; {
+		question = append(question, piece.Data...)
+		if piece.Header.Get(moreHeader) == "" {
+			return question, nil
+		}
+		piece, err = b.conn.RequestMsgWithContext(ctx, &nats.Msg{Subject: first.Reply, Header: nats.Header{moreHeader: {"1"}}})
+	}
+	return nil, fmt.Errorf("fetch the rest of the question: %w", err)
 }
 
 type pieceWriter struct {
@@ -166,17 +186,31 @@ func (p *Peer) Ask(ctx context.Context, question []byte, read func(io.Reader) er
 		return err
 	}
 	defer func() { _ = inbox.Unsubscribe() }() // which also stops the peer
-	if err := p.bus.conn.PublishRequest(p.address, inbox.Subject, question); err != nil {
+	answer := &pieceReader{ctx: ctx, bus: p.bus, inbox: inbox, unasked: question}
+	if err := answer.askMore(p.address); err != nil {
 		return err
 	}
-	return read(&pieceReader{ctx: ctx, inbox: inbox})
+	return read(answer)
 }
 
 type pieceReader struct {
-	ctx   context.Context
-	inbox *nats.Subscription
-	piece []byte
-	err   error
+	ctx     context.Context
+	bus     *Bus
+	inbox   *nats.Subscription
+	unasked []byte // the rest of the question
+	piece   []byte
+	err     error
+}
+
+// askMore sends the next piece of the question to a subject.
+func (r *pieceReader) askMore(subject string) error {
+	n := min(len(r.unasked), r.bus.room())
+	msg := &nats.Msg{Subject: subject, Reply: r.inbox.Subject, Data: r.unasked[:n]}
+	r.unasked = r.unasked[n:]
+	if len(r.unasked) > 0 {
+		msg.Header = nats.Header{moreHeader: {"1"}}
+	}
+	return r.bus.conn.PublishMsg(msg)
 }
 
 func (r *pieceReader) Read(p []byte) (int, error) {
@@ -197,6 +231,9 @@ func (r *pieceReader) next() ([]byte, error) {
 	msg, err := r.inbox.NextMsgWithContext(ctx)
 	if err != nil {
 		return nil, fmt.Errorf("its holder has stopped answering: %w", err)
+	}
+	if msg.Header.Get(moreHeader) != "" {
+		return nil, r.askMore(msg.Reply)
 	}
 	switch end := msg.Header.Get(endHeader); end {
 	case "":

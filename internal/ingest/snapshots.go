@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/base64"
@@ -12,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go/jetstream"
 )
 
@@ -34,6 +36,8 @@ const (
 	draftMark = ".draft"
 	draftLife = 15 * time.Minute // after its last write
 	labelKey  = "availd"
+
+	chunkBytes = 128 << 10 // unless the server takes less
 )
 
 // NewShelf returns that of a partition. The store is made with the first snapshot.
@@ -69,13 +73,20 @@ func (s *Shelf) Put(ctx context.Context, path, label string) error {
 		return err
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	store, err := s.open(ctx)
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	store, err := s.open(ctx, info.Size())
 	if err != nil {
 		return fmt.Errorf("open %s: %w", s.bucket, err)
 	}
 
 	name := time.Now().UTC().Format("20060102T150405Z-") + rand.Text()[:8]
-	meta := jetstream.ObjectMeta{Name: name + draftMark, Metadata: map[string]string{labelKey: label}}
+	meta := jetstream.ObjectMeta{
+		Name: name + draftMark, Metadata: map[string]string{labelKey: label},
+		Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(chunkBytes, s.bus.room()))},
+	}
 	if _, err := store.Put(ctx, meta, pacedReader{file, s.bus}); err != nil {
 		return fmt.Errorf("write to %s: %w", s.bucket, err)
 	}
@@ -106,17 +117,39 @@ func (r pacedReader) Read(p []byte) (int, error) {
 	return r.Reader.Read(p)
 }
 
-func (s *Shelf) open(ctx context.Context) (jetstream.ObjectStore, error) {
-	cfg := jetstream.ObjectStoreConfig{Bucket: s.bucket, Description: "availd: snapshots of a partition's ledger", Replicas: s.bus.Replicas}
+// open returns the store, with room for a snapshot of the given size.
+func (s *Shelf) open(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
+	needed := 2*size + minStreamBytes // a replica may be writing one too
 	store, err := s.bus.js.ObjectStore(ctx, s.bucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		return s.bus.js.CreateObjectStore(ctx, cfg)
+		return s.create(ctx, needed)
 	} else if err != nil {
 		return nil, err
 	}
 	stream, err := s.stream(ctx)
-	if err == nil {
-		err = s.bus.replicate(ctx, stream.CachedInfo().Config)
+	if err != nil {
+		return nil, err
+	}
+	info := stream.CachedInfo()
+	if err := s.bus.replicate(ctx, info.Config); err != nil {
+		return nil, err
+	}
+
+	cfg, wanted := info.Config, int64(info.State.Bytes)+needed
+	if limited := cfg.MaxBytes > 0; limited && cfg.MaxBytes < wanted {
+		cfg.MaxBytes, cfg.Replicas = wanted, cmp.Or(s.bus.Replicas, cfg.Replicas)
+		_, _ = s.bus.js.UpdateStream(ctx, cfg) // the snapshot may fit all the same, and if not, writing it says so
+	}
+	return store, nil
+}
+
+// create gives the store a size only if the account demands one, since the server reserves all of that.
+func (s *Shelf) create(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
+	cfg := jetstream.ObjectStoreConfig{Bucket: s.bucket, Description: "availd: snapshots of a partition's ledger", Replicas: s.bus.Replicas}
+	store, err := s.bus.js.CreateObjectStore(ctx, cfg)
+	if refusedFor(err, server.JSStreamMaxBytesRequired) {
+		cfg.MaxBytes = size
+		return s.bus.js.CreateObjectStore(ctx, cfg)
 	}
 	return store, err
 }
