@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"go.uber.org/zap"
 )
 
 const (
@@ -42,6 +43,7 @@ type Event struct {
 type Emitter struct {
 	bus       *Bus
 	partition string
+	logger    *zap.Logger
 
 	replicated bool // it has given the stream its copies
 	synced     bool // last and seq are those of the stream
@@ -51,7 +53,9 @@ type Emitter struct {
 }
 
 // NewEmitter returns the emitter of a partition. It is for one goroutine at a time.
-func NewEmitter(bus *Bus, partition string) *Emitter { return &Emitter{bus: bus, partition: partition} }
+func NewEmitter(bus *Bus, partition string, logger *zap.Logger) *Emitter {
+	return &Emitter{bus: bus, partition: partition, logger: logger}
+}
 
 func (e *Emitter) subject() string  { return "availd.events." + e.partition }
 func (e *Emitter) idFormat() string { return e.partition + " %d %d %d" }
@@ -89,21 +93,30 @@ func raced(err error) bool {
 }
 
 func (e *Emitter) sync(ctx context.Context) error {
+	subjects := []string{"availd.events.*"}
 	stream, err := e.bus.openStream(ctx, jetstream.StreamConfig{
-		Name: eventStream, Description: "availd: entries to and exits from unavailability", Subjects: []string{"availd.events.*"},
+		Name: eventStream, Description: "availd: entries to and exits from unavailability", Subjects: subjects,
 		AllowAtomicPublish: true,
 	}, eventBytes, 16)
 	if err != nil {
 		return err
 	}
+	cfg := stream.CachedInfo().Config
+	changed := mendIntake(&cfg, subjects)
+	if len(changed) > 0 {
+		if _, err := e.bus.js.UpdateStream(ctx, cfg); err != nil {
+			return fmt.Errorf("repair the stream: %w", err)
+		}
+		e.logger.Warn("repaired the stream: "+rewriteAdvice, zap.String("stream", eventStream), zap.Strings("settings", changed))
+	}
 	if !e.replicated {
-		e.replicated = e.bus.replicate(ctx, stream.CachedInfo().Config) == nil // events are stored meanwhile
+		e.replicated = e.bus.replicate(ctx, cfg) == nil // events are stored meanwhile
 	}
 	msg, err := optional(stream.GetLastMsgForSubject(ctx, e.subject()))
 	if err != nil {
 		return err
 	}
-	e.seq, e.atomic = msg.Sequence, stream.CachedInfo().Config.AllowAtomicPublish
+	e.seq, e.atomic = msg.Sequence, cfg.AllowAtomicPublish
 	var id EventID
 	if _, err := fmt.Sscanf(msg.Header.Get(jetstream.MsgIDHeader), e.idFormat(), &id.Stamp, &id.Seq, &id.Index); err == nil {
 		e.last = id

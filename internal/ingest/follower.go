@@ -22,7 +22,6 @@ type Follower struct {
 
 	at       Position // of the last entry delivered
 	resumed  bool     // it has reached the stream once
-	limited  bool     // it has given the stream its retention
 	seenUpTo uint64
 
 	join   Join
@@ -31,6 +30,7 @@ type Follower struct {
 	extent atomic.Pointer[Extent]
 
 	policies
+	upkeep
 
 	problem  atomic.Pointer[error]
 	rebuilds atomic.Uint64
@@ -127,6 +127,7 @@ func (f *Follower) follow(ctx context.Context, entries chan<- Entry) error {
 	if err != nil {
 		return fmt.Errorf("open stream %s: %w", f.log.stream(), err)
 	}
+	f.repair(ctx, stream.CachedInfo().Config)
 	if err := f.joinIfDue(ctx, stream.CachedInfo()); err != nil {
 		return fmt.Errorf("start from a snapshot: %w", err)
 	}

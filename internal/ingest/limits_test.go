@@ -13,6 +13,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"go.uber.org/zap"
 )
 
 const (
@@ -64,7 +66,7 @@ func TestALongPolicyAndManyEventsFitAStrictServer(t *testing.T) {
 	for i := range events {
 		events[i] = Event{EventID{Stamp: 1, Index: i}, bytes.Repeat([]byte("1"), 400)}
 	}
-	stored, err := NewEmitter(bus, "main").Store(t.Context(), events)
+	stored, err := NewEmitter(bus, "main", zap.NewNop()).Store(t.Context(), events)
 	if err != nil || stored != len(events) {
 		t.Errorf("%d of %d events are stored: %v", stored, len(events), err)
 	}

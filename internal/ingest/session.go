@@ -88,7 +88,7 @@ func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
 		if err != nil {
 			return err
 		}
-		s.watchRetention(ctx, info)
+		s.watchStream(ctx, info)
 		if s.extent.Store(&Extent{info.Created, info.State.FirstSeq}); s.rejoin.Load() {
 			return errRejoin
 		}
@@ -99,20 +99,15 @@ func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
 	}
 }
 
-// watchRetention notes how long the stream keeps a message, and brings its limits up to date.
-func (s *session) watchRetention(ctx context.Context, info *jetstream.StreamInfo) {
+// watchStream notes how long the stream keeps a message, and keeps its configuration right.
+func (s *session) watchStream(ctx context.Context, info *jetstream.StreamInfo) {
 	s.keeps.Store(int64(keeps(info)))
+	cfg := s.repair(ctx, info.Config)
 
 	// Not before the log is read, since a lower limit drops messages; and once, since another daemon may differ.
-	if cfg := info.Config; s.caughtUp.Load() && !s.limited {
-		var err error
-		if s.limited = true; s.retention.apply(&cfg) {
-			_, err = s.bus.js.UpdateStream(ctx, cfg)
-		}
-		if err == nil {
-			err = s.bus.replicate(ctx, cfg)
-		}
-		if err != nil {
+	if s.caughtUp.Load() && !s.limited {
+		s.limited = true
+		if err := s.limit(ctx, cfg); err != nil {
 			s.logger.Error("the stream keeps its old max_age, max_bytes or replicas", zap.Error(err))
 		}
 	}

@@ -19,6 +19,7 @@ type Retention struct {
 
 const (
 	defaultLogBytes = 8 << 30
+	logShare        = 4
 	minStreamBytes  = 1 << 20
 	dedupeWindow    = 2 * time.Minute
 )
@@ -31,14 +32,18 @@ func (l log) records() string { return "availd.in." + l.partition }
 func (l log) ticks() string   { return "availd.tick." + l.partition }
 func (l log) policy() string  { return "availd.config." + l.partition }
 
+func (l log) subjects() []string {
+	return []string{l.records(), l.records() + ".>", l.ticks(), l.policy()}
+}
+
+func (l log) description() string {
+	return "availd: the records, ticks and judging configuration of partition " + l.partition
+}
+
 func (l log) open(ctx context.Context, bus *Bus, keep Retention) (jetstream.Stream, error) {
-	cfg := jetstream.StreamConfig{
-		Name:        l.stream(),
-		Description: "availd: the records, ticks and judging configuration of partition " + l.partition,
-		Subjects:    []string{l.records(), l.records() + ".>", l.ticks(), l.policy()},
-	}
+	cfg := jetstream.StreamConfig{Name: l.stream(), Description: l.description(), Subjects: l.subjects()}
 	keep.apply(&cfg)
-	return bus.openStream(ctx, cfg, defaultLogBytes, 4)
+	return bus.openStream(ctx, cfg, defaultLogBytes, logShare)
 }
 
 // apply sets the limits of cfg, and reports whether that changed them.
@@ -51,25 +56,33 @@ func (r Retention) apply(cfg *jetstream.StreamConfig) bool {
 	return cfg.MaxAge != age || cfg.MaxBytes != bytes
 }
 
-// openStream returns a stream, which it makes if need be. Unless cfg sets a
-// size, a new one gets want bytes, or one part in share of what the server can
-// reserve if that is less.
+// openStream returns a stream, which it makes if need be. Unless cfg sets a size, reserve finds a new one's.
 func (b *Bus) openStream(ctx context.Context, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
 	cfg.Replicas = b.Replicas
 	stream, err := b.js.Stream(ctx, cfg.Name)
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
 	}
+	if cfg.MaxBytes == 0 {
+		return b.reserve(ctx, b.js.CreateStream, cfg, want, share)
+	}
 	b.reserving.Lock()
 	defer b.reserving.Unlock()
-	if cfg.MaxBytes != 0 {
-		return b.js.CreateStream(ctx, cfg)
-	}
+	return b.js.CreateStream(ctx, cfg)
+}
 
+// A streamSetter makes a stream, or changes one.
+type streamSetter func(context.Context, jetstream.StreamConfig) (jetstream.Stream, error)
+
+// reserve sets a stream up with want bytes, or one part in share of what the server can reserve if that is less.
+func (b *Bus) reserve(ctx context.Context, set streamSetter, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
+	b.reserving.Lock()
+	defer b.reserving.Unlock()
 	// A server tells only its operator how much room it has, so ask for less
 	// until it agrees, and then give the rest back.
 	for cfg.MaxBytes = want * share; ; cfg.MaxBytes -= cfg.MaxBytes / 16 {
-		if _, err = b.js.CreateStream(ctx, cfg); err == nil {
+		_, err := set(ctx, cfg)
+		if err == nil {
 			break
 		}
 		if !noRoom(err) || cfg.MaxBytes < minStreamBytes {

@@ -63,7 +63,7 @@ type state struct {
 func (p *Partition) Follow(bus *ingest.Bus, policy []byte, retention ingest.Retention, replaced func()) {
 	start := ingest.Start{Position: p.Position, Policy: []byte(p.Policy)}
 	p.follower = ingest.NewFollower(bus, p.name, start, policy, retention, p.join, p.journal.log)
-	p.sender.emitter = ingest.NewEmitter(bus, p.name)
+	p.sender.emitter = ingest.NewEmitter(bus, p.name, p.journal.log)
 	p.sharer.bus, p.sharer.shelf, p.replaced = bus, ingest.NewShelf(bus, p.name), replaced
 	p.sharer.broken, p.sharer.newer = map[string]bool{}, map[string]bool{}
 }
