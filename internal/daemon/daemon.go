@@ -170,7 +170,7 @@ func Check(cfg *config.Config) error {
 func serverOptions(cfg *config.Config) ingest.ServerOptions {
 	return ingest.ServerOptions{
 		Listen: cfg.NATS.Listen, Dir: cfg.DataDir, SyncAlways: cfg.NATS.SyncAlways,
-		TLS: cfg.NATS.TLS, Users: cfg.NATS.Users, AllowAnonymous: cfg.NATS.AllowAnonymous,
+		TLS: cfg.NATS.TLS, Users: cfg.NATS.Users, Partitions: cfg.Partitions, AllowAnonymous: cfg.NATS.AllowAnonymous,
 	}
 }
 

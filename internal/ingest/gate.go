@@ -17,18 +17,24 @@ import (
 const allRecords = "availd.in.>"
 
 // A gate admits the users of the embedded server. Each collector has an account
-// of its own, into which only the records' subjects are imported. Permissions
+// of its own, into which only the subjects that it may use are imported. Permissions
 // alone would let it listen to others' replies, and aim its own at any subject.
 type gate struct {
 	passwords map[string][sha256.Size]byte
 	users     []access.User
+	allowed   []string                                // the subjects that a collector may publish to
 	admitted  atomic.Pointer[map[string]*server.User] // nil while the server starts
 
 	self, secret string // the daemon's own login
 }
 
-func newGate(users []access.User) (*gate, error) {
+func newGate(users []access.User, partitions []string) (*gate, error) {
 	g := &gate{passwords: map[string][sha256.Size]byte{}, self: "availd-" + rand.Text(), secret: rand.Text()}
+	// Some clients, Telegraf among them, ask for a stream's info before they publish to it.
+	g.allowed = []string{allRecords}
+	for _, partition := range partitions {
+		g.allowed = append(g.allowed, fmt.Sprintf(server.JSApiStreamInfoT, log{partition}.stream()))
+	}
 	for _, user := range users {
 		password, err := user.Password.Read()
 		if err != nil {
@@ -47,8 +53,10 @@ func newGate(users []access.User) (*gate, error) {
 // open makes the accounts on a server that has started.
 func (g *gate) open(s *server.Server) error {
 	main, admitted := s.GlobalAccount(), map[string]*server.User{}
-	if err := main.AddServiceExport(allRecords, nil); err != nil {
-		return err
+	for _, subject := range g.allowed {
+		if err := main.AddServiceExport(subject, nil); err != nil {
+			return err
+		}
 	}
 	for i, user := range g.users {
 		u := &server.User{Username: user.Name, Account: main}
@@ -59,11 +67,13 @@ func (g *gate) open(s *server.Server) error {
 		if u.Account, err = s.RegisterAccount(fmt.Sprint("collector-", i)); err != nil {
 			return err
 		}
-		if err := u.Account.AddServiceImport(main, allRecords, allRecords); err != nil {
-			return err
+		for _, subject := range g.allowed {
+			if err := u.Account.AddServiceImport(main, subject, subject); err != nil {
+				return err
+			}
 		}
 		u.Permissions = &server.Permissions{
-			Publish:   &server.SubjectPermission{Allow: []string{allRecords}},
+			Publish:   &server.SubjectPermission{Allow: g.allowed},
 			Subscribe: &server.SubjectPermission{Allow: []string{nats.InboxPrefix + ">"}},
 		}
 	}

@@ -42,7 +42,8 @@ type ServerOptions struct {
 	SyncAlways     bool
 	TLS            access.TLS
 	Users          []access.User
-	AllowAnonymous bool // it may listen beyond loopback without TLS and users
+	Partitions     []string // whose streams a collector may ask about
+	AllowAnonymous bool     // it may listen beyond loopback without TLS and users
 }
 
 // Check returns why a server would be refused, without starting one.
@@ -69,7 +70,7 @@ func newServer(o ServerOptions, log *zap.Logger) (*Server, error) {
 		JetStream: true, StoreDir: o.Dir, SyncAlways: o.SyncAlways, SyncInterval: syncInterval,
 	}}
 	if len(o.Users) > 0 {
-		if s.gate, err = newGate(o.Users); err != nil {
+		if s.gate, err = newGate(o.Users, o.Partitions); err != nil {
 			return nil, err
 		}
 		s.options.CustomClientAuthentication = s.gate
