@@ -19,6 +19,7 @@ import (
 // A document gathers the faults of one file, so that all are told at once.
 type document struct {
 	name   string
+	empty  bool // it has only comments, if anything
 	faults []fault
 }
 
@@ -61,10 +62,16 @@ func parseYAML(name string, text []byte) (node, error) {
 		if m := yamlLine.FindStringSubmatch(reason); m != nil {
 			line, reason = cmp.Or(m[1], lineOfAlias(text, reason), line), reason[len(m[0]):]
 		}
+		// What the parser takes for an anchor's name may be a password that starts with *.
+		reason = unknownAnchor.ReplaceAllString(reason, "unknown anchor")
 		return node{}, fmt.Errorf("%s:%s: not YAML: %s; indent with spaces, and quote a value that starts with * or holds a colon", name, line, reason)
 	}
+	if err := checkAliases(name, &first); err != nil {
+		return node{}, err
+	}
 
-	root := node{doc: &document{name: name}, yaml: &yaml.Node{Kind: yaml.MappingNode}}
+	empty := len(first.Content) == 0 || isNull(first.Content[0])
+	root := node{doc: &document{name: name, empty: empty}, yaml: &yaml.Node{Kind: yaml.MappingNode}}
 	if len(second.Content) > 0 && !isNull(second.Content[0]) {
 		root.child("", &second, &second).failf("a second document starts here: join the two")
 	}
@@ -118,25 +125,34 @@ type entry struct {
 }
 
 // entries returns those of a mapping, with any that "<<" merges in.
-func (n node) entries() []entry { return n.merge(map[*yaml.Node]bool{}) }
+func (n node) entries() []entry {
+	m := merger{visited: map[*yaml.Node]bool{}, taken: map[string]bool{}}
+	m.add(n)
+	return m.entries
+}
 
-func (n node) merge(visited map[*yaml.Node]bool) (entries []entry) {
-	if isNull(n.yaml) || visited[n.yaml] {
-		return nil
+// A merger gathers the entries of a mapping and of those that it merges in. The first to give a key wins.
+type merger struct {
+	entries []entry
+	visited map[*yaml.Node]bool
+	taken   map[string]bool
+}
+
+func (m *merger) add(n node) {
+	if isNull(n.yaml) || m.visited[n.yaml] {
+		return
 	}
-	if visited[n.yaml] = true; n.yaml.Kind != yaml.MappingNode {
+	m.visited[n.yaml] = true
+	if n.yaml.Kind != yaml.MappingNode {
 		n.failf("expected keys with values, such as {key: value}")
-		return nil
+		return
 	}
-	var merged []entry
+	var bases []node
 	lines := map[string]int{}
 	for pair := range slices.Chunk(n.yaml.Content, 2) {
 		key := pair[0]
 		if key.Tag == "!!merge" {
-			for _, base := range n.child("", key, pair[1]).oneOrMore() {
-				base.path = n.path
-				merged = append(merged, base.merge(visited)...)
-			}
+			bases = append(bases, n.child("", key, pair[1]).oneOrMore()...)
 			continue
 		}
 		e := entry{key.Value, n.child("."+key.Value, key, pair[1])}
@@ -144,14 +160,16 @@ func (n node) merge(visited map[*yaml.Node]bool) (entries []entry) {
 			e.failf("is given on line %d too: keep one", line)
 			continue
 		}
-		lines[e.key], entries = key.Line, append(entries, e)
-	}
-	for _, e := range merged {
-		if _, overridden := lines[e.key]; !overridden {
-			lines[e.key], entries = e.line, append(entries, e)
+		lines[e.key] = key.Line
+		if !m.taken[e.key] {
+			m.taken[e.key] = true
+			m.entries = append(m.entries, e)
 		}
 	}
-	return entries
+	for _, base := range bases {
+		base.path = n.path
+		m.add(base)
+	}
 }
 
 // A field is a key that a mapping may have, and what reads its value.
