@@ -91,7 +91,8 @@ func (e *htmlEncoder) enter(section string) bool {
 
 func (e *htmlEncoder) row(r *row) {
 	if !e.enter("rows") {
-		if r.kind != kindGroup {
+		isTotal := r.kind == kindGroup && r.Range == e.sheet.Range
+		if !isTotal {
 			return
 		}
 		e.lines-- // no total is left out
