@@ -44,7 +44,7 @@ func TestMaintenanceRestatesThePastAndLeavesTheCounters(t *testing.T) {
 	s.log.await(t, `reload failed; keeping the old configuration.*availd.yaml:1: maintenance\[0\]: needs either start and end`)
 	requireLines(t, s.awaitSeries("availd_config_last_reload_successful 0"), ratio+"1")
 
-	s.reload(config, "")
+	s.reload(config, "{}")
 	_, page = s.get("/metrics")
 	requireLines(t, page, ratio+"0.5", counter, "availd_config_last_reload_successful 1")
 }

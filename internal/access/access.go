@@ -20,6 +20,10 @@ func (s Secret) Read() (string, error) {
 		return os.Getenv(s.Env), nil
 	}
 	text, err := os.ReadFile(s.File)
+	if failure, ok := errors.AsType[*os.PathError](err); ok {
+		// The name is left out, since it may be the secret itself, written in the wrong place.
+		return "", fmt.Errorf("read the file that is named for a password or a token: %w", failure.Err)
+	}
 	return strings.TrimRight(string(text), "\r\n"), err
 }
 

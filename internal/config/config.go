@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 	_ "time/tzdata" // a fresh machine or container may have no zone database
 
@@ -29,6 +30,7 @@ const (
 
 // Config is a valid configuration.
 type Config struct {
+	Empty      bool // the file has only comments, if anything
 	DataDir    string
 	Zone       *time.Location
 	Partitions []string
@@ -72,7 +74,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		return nil, err
 	}
 	c := &Config{
-		DataDir: "availd-data", Zone: time.UTC, Partitions: []string{DefaultPartition},
+		Empty: root.doc.empty, DataDir: "availd-data", Zone: time.UTC, Partitions: []string{DefaultPartition},
 		HTTPListen: DefaultHTTP, NATS: NATS{Listen: DefaultNATS, MaxAge: 24 * 3600, Login: access.NewLogin()},
 		Periods: []calendar.Period{calendar.Month, calendar.Total},
 	}
@@ -148,7 +150,8 @@ func ParseListen(text string) (string, error) {
 		_, err = strconv.ParseUint(port, 10, 16)
 	}
 	if err != nil {
-		return "", fmt.Errorf("%q is not an address to listen on: write host:port, such as %s", text, DefaultHTTP)
+		withoutLogin := text[strings.LastIndexByte(text, '@')+1:]
+		return "", fmt.Errorf("%q is not an address to listen on: write host:port, such as %s", withoutLogin, DefaultHTTP)
 	}
 	return text, nil
 }

@@ -127,7 +127,7 @@ func TestTheReferenceExampleShowsTheDefaults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defaults := parse(t, "", Overrides{})
+	defaults := parse(t, "{}", Overrides{})
 	if !bytes.Equal(marshal(example), marshal(defaults)) {
 		t.Errorf("policy:\n%s", marshal(example))
 	}

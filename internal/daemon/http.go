@@ -35,7 +35,7 @@ func httpScheme(webConfig string) (string, error) {
 	}
 	switch {
 	case err != nil:
-		return "", fmt.Errorf("read the web configuration %s: %w", webConfig, err)
+		return "", fmt.Errorf("read the web configuration %s: %s", webConfig, withoutSecrets(err.Error()))
 	case file.TLS.TLSCertPath != "" || file.TLS.TLSCert != "":
 		return "https", nil
 	}
@@ -44,6 +44,7 @@ func httpScheme(webConfig string) (string, error) {
 
 func (d *Daemon) serve(listener net.Listener, handler http.Handler, log *zap.Logger) {
 	faults := zap.NewStdLog(log.Named("http"))
+	faults.SetOutput(discreetWriter{faults.Writer()})
 	server := &http.Server{
 		Handler: http.MaxBytesHandler(handler, maxRequest), MaxHeaderBytes: maxRequest, ErrorLog: faults,
 		ReadTimeout: 10 * time.Second, WriteTimeout: 10 * time.Minute, IdleTimeout: 5 * time.Minute,

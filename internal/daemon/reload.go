@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"reflect"
 	"slices"
 	"time"
@@ -22,14 +23,7 @@ func policyText(cfg *config.Config) ([]byte, error) {
 // Reload puts the configuration that load returns in force, or else keeps the old one.
 // Its contract restates all time; its profiles judge from now on.
 func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)) {
-	var policy []byte
-	cfg, err := load()
-	if err == nil {
-		policy, err = policyText(cfg)
-	}
-	if err == nil {
-		err = d.bus.CheckPolicy(policy)
-	}
+	cfg, policy, err := d.reloadable(load)
 	if err != nil {
 		d.log.Error("reload failed; keeping the old configuration", zap.String("error", display.Line(err.Error())))
 		d.metrics.Reloaded(false)
@@ -48,6 +42,21 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 	d.configure(cfg)
 	d.metrics.Reloaded(true)
 	d.log.Info("configuration reloaded")
+}
+
+var errEmptied = errors.New("the file is empty, as while an editor or a copy is writing it: to drop every setting, write {} in it")
+
+// reloadable returns what load does, and its policy, unless the running daemon must not take that up.
+func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Config, policy []byte, err error) {
+	cfg, err = load()
+	if err != nil {
+		return nil, nil, err
+	}
+	if cfg.Empty && !d.fleet.Setting().Empty {
+		return nil, nil, errEmptied
+	}
+	policy = config.MarshalPolicy(cfg.Policy)
+	return cfg, policy, d.bus.CheckPolicy(policy)
 }
 
 func (d *Daemon) configure(cfg *config.Config) {

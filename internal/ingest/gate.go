@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"cmp"
 	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
@@ -41,7 +40,7 @@ func newGate(users []access.User, partitions []string) (*gate, error) {
 			return nil, fmt.Errorf("read the password of %q: %w", user.Name, err)
 		}
 		if password == "" {
-			return nil, fmt.Errorf("the password of %q is empty: put it in %s", user.Name, cmp.Or(user.Password.File, "$"+user.Password.Env))
+			return nil, fmt.Errorf("the password of %q is empty: put it in the file or the variable that its entry names", user.Name)
 		}
 		g.passwords[user.Name] = sha256.Sum256([]byte(password))
 	}
