@@ -1,0 +1,281 @@
+package spool
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gofrs/flock"
+)
+
+const (
+	queueSuffix   = ".spool"
+	segmentSuffix = ".frames"
+	stateFile     = "position"
+)
+
+// A home is the directory of a queue that outlives its process. Only the holder of its lock uses it.
+type home struct {
+	path       string
+	lock       *flock.Flock
+	dir, state *os.File
+	next       uint64 // the number of the next segment
+}
+
+// state is what a queue must remember beside its frames. It has a fixed size and
+// is written in place, which a full disk still allows and a kill cannot tear.
+type state struct {
+	Segment uint64   // those with lower numbers are done
+	Offset  int64    // in that one, the bytes before this are done
+	Claimed int64    // the size of the frames that Next has given out, or 0
+	ID      [26]byte // of the batch that they make
+	Gap     Gap
+}
+
+// A Gap is a range, in the caller's units, of which entries were left out for want of room.
+type Gap struct{ From, To int64 }
+
+// A Stray is a queue with entries that no process is passing on.
+type Stray struct {
+	Path    string
+	Waiting int64
+}
+
+// Open returns a queue of about capacity bytes under dir for each of names, with what an
+// earlier run left in it. If another process has the queue of a name, Open takes or makes
+// another beside it, so two never share one. A name must be fit for a file, and have no comma.
+func Open(dir string, names []string, capacity int64) (queues []*Queue, strays []Stray, err error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, nil, err
+	}
+	// Processes choose in turn, or one that looks at a queue could make its owner think it taken.
+	turn := lockOn(dir)
+	if err := turn.Lock(); err != nil {
+		return nil, nil, err
+	}
+	defer func() { _ = turn.Unlock() }() // it ends with the process at the latest
+
+	idle, err := idleQueues(dir, names, capacity)
+	for _, name := range names {
+		if err != nil {
+			break
+		}
+		var q *Queue
+		i := slices.IndexFunc(idle, func(q *Queue) bool { return nameOf(q.Path()) == name })
+		if i >= 0 {
+			q = idle[i]
+			idle = slices.Delete(idle, i, i+1)
+		} else {
+			q, err = createQueue(dir, name, capacity)
+		}
+		if err == nil {
+			queues = append(queues, q)
+		}
+	}
+	if err != nil {
+		idle, queues = append(idle, queues...), nil
+	}
+	for _, q := range idle {
+		if q.Waiting() > 0 {
+			strays = append(strays, Stray{q.Path(), q.Waiting()})
+		}
+		_ = q.Close() // nothing was added to it
+	}
+	return queues, strays, err
+}
+
+func lockOn(dir string) *flock.Flock { return flock.New(dir, flock.SetFlag(os.O_RDONLY)) }
+
+// nameOf returns the name for which the queue at path was made.
+func nameOf(path string) string {
+	name, _, _ := strings.Cut(strings.TrimSuffix(filepath.Base(path), queueSuffix), ",")
+	return name
+}
+
+var errTaken = errors.New("another process has this spool")
+
+// idleQueues opens those under dir that no process has, with the ones that have entries first.
+func idleQueues(dir string, wanted []string, capacity int64) ([]*Queue, error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, err
+	}
+	var waiting, empty []*Queue
+	for _, entry := range entries {
+		if !entry.IsDir() || !strings.HasSuffix(entry.Name(), queueSuffix) {
+			continue
+		}
+		q, err := openQueue(filepath.Join(dir, entry.Name()), capacity)
+		switch {
+		case err == nil && q.Waiting() > 0:
+			waiting = append(waiting, q)
+		case err == nil:
+			empty = append(empty, q)
+		case !errors.Is(err, errTaken) && slices.Contains(wanted, nameOf(entry.Name())):
+			return append(waiting, empty...), err
+		}
+	}
+	return append(waiting, empty...), nil
+}
+
+// createQueue makes NAME.spool, or else NAME,2.spool and so on.
+func createQueue(dir, name string, capacity int64) (*Queue, error) {
+	path := filepath.Join(dir, name+queueSuffix)
+	for n := 2; ; n++ {
+		err := os.Mkdir(path, 0o700)
+		if err == nil {
+			return openQueue(path, capacity)
+		}
+		if !errors.Is(err, os.ErrExist) {
+			return nil, err
+		}
+		path = filepath.Join(dir, fmt.Sprint(name, ",", n, queueSuffix))
+	}
+}
+
+func openQueue(path string, capacity int64) (*Queue, error) {
+	h := &home{path: path, lock: lockOn(path)}
+	locked, err := h.lock.TryLock()
+	if err != nil {
+		return nil, err
+	}
+	if !locked {
+		return nil, errTaken
+	}
+	q := &Queue{capacity: capacity, home: h, create: h.createSegment}
+	if err := q.load(); err != nil {
+		h.close()
+		return nil, err
+	}
+	return q, nil
+}
+
+// load takes up what an earlier run left. Its segments are sealed, so that nothing is written after a torn frame.
+func (q *Queue) load() (err error) {
+	h := q.home
+	if h.dir, err = os.Open(h.path); err != nil {
+		return err
+	}
+	if h.state, err = os.OpenFile(filepath.Join(h.path, stateFile), os.O_RDWR|os.O_CREATE, 0o600); err != nil {
+		return err
+	}
+	if q.state, err = h.read(); err != nil {
+		return err
+	}
+	entries, err := os.ReadDir(h.path) // in order of name, and so of number
+	if err != nil {
+		return err
+	}
+	h.next = q.state.Segment + 1
+	for _, entry := range entries {
+		digits, isSegment := strings.CutSuffix(entry.Name(), segmentSuffix)
+		number, err := strconv.ParseUint(digits, 10, 64)
+		if !isSegment || err != nil {
+			continue
+		}
+		info, err := entry.Info()
+		if err != nil {
+			return err
+		}
+		s := &segment{number: number, path: filepath.Join(h.path, entry.Name()), size: info.Size(), sealed: true}
+		if number < q.state.Segment {
+			_ = os.Remove(s.path) // as in removeSpent
+			continue
+		}
+		q.segments, q.stored = append(q.segments, s), q.stored+s.size
+		h.next = max(h.next, number+1)
+	}
+
+	// A position means nothing without the frames that it points at.
+	pointsAtFrames := len(q.segments) > 0 && q.segments[0].number == q.state.Segment && q.state.Offset < q.segments[0].size
+	if !pointsAtFrames {
+		q.state.Claimed = 0
+	}
+	if len(q.segments) == 0 || q.segments[0].number != q.state.Segment {
+		q.state.Offset = 0
+	}
+	q.removeSpent()
+	q.save() // so that the file has its room before the disk fills
+	return nil
+}
+
+func (h *home) createSegment() (*segment, error) {
+	s := &segment{number: h.next, path: filepath.Join(h.path, fmt.Sprintf("%012d%s", h.next, segmentSuffix))}
+	file, err := os.OpenFile(s.path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	s.file = file
+	h.next++
+	return s, nil
+}
+
+// read returns the saved state, or the zero one if none is sound: to pass entries on again is better than to lose them.
+func (h *home) read() (s state, err error) {
+	text, err := io.ReadAll(h.state)
+	if err != nil {
+		return s, err
+	}
+	if _, data, size := parseFrame(text); size > 0 {
+		_, err = binary.Decode(data, binary.LittleEndian, &s)
+	}
+	return s, err
+}
+
+func (h *home) write(s state) error {
+	data, err := binary.Append(nil, binary.LittleEndian, s)
+	if err != nil {
+		return err
+	}
+	_, err = h.state.WriteAt(appendFrame(nil, "", data), 0)
+	return err
+}
+
+func (h *home) close() {
+	// Sync is what reports a failed write, and the lock ends with the process at the latest.
+	_, _, _ = h.state.Close(), h.dir.Close(), h.lock.Unlock()
+}
+
+// save writes the state of q for a later run, if q has one.
+func (q *Queue) save() {
+	if q.home == nil {
+		return
+	}
+	q.state.Segment = q.home.next
+	if len(q.segments) > 0 {
+		q.state.Segment = q.segments[0].number
+	}
+	q.unsynced = true
+	_ = q.home.write(q.state) // Sync writes it again, and reports a failure
+}
+
+// Path returns the directory of q, or "" unless q outlives its process.
+func (q *Queue) Path() string {
+	if q.home == nil {
+		return ""
+	}
+	return q.home.path
+}
+
+// Gap returns the last one that was set, by this run or an earlier one.
+func (q *Queue) Gap() Gap {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return q.state.Gap
+}
+
+// SetGap notes what the caller has left out, so that a later run knows it too.
+func (q *Queue) SetGap(gap Gap) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if gap != q.state.Gap {
+		q.state.Gap = gap
+		q.save()
+	}
+}
