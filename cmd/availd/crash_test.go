@@ -153,7 +153,9 @@ func TestALogThatLostItsEndIsReadFromWhereItGoesOn(t *testing.T) {
 	run := func(records string, accepted int) *server {
 		s := bus.serve(dir)
 		s.await("/-/ready", "^ready")
-		s.publish(records)
+		if records != "" {
+			s.publish(records)
+		}
 		s.awaitSeries(fmt.Sprintf(`availd_records_total{outcome="accepted",partition="main"} %d`, accepted))
 		return s
 	}

@@ -1,17 +1,22 @@
 package main
 
 import (
-	"cmp"
+	"context"
 	"errors"
+	"math"
 	"os"
+	"os/signal"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/availd/availd/internal/access"
 	"github.com/availd/availd/internal/config"
+	"github.com/availd/availd/internal/display"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/profile"
 )
@@ -77,7 +82,40 @@ func (f *publishFlags) register(cmd *cobra.Command, url, urlUsage string) {
 	flags.DurationVar(&f.options.RetryFor, "retry-for", 0, "how long to try for each later one (default: for ever)")
 }
 
-// publish connects, runs send, and returns once all that it added is acknowledged.
+// registerSpool adds the flags of a command whose records cannot be made again.
+func (f *publishFlags) registerSpool(cmd *cobra.Command) {
+	spool := &f.options.Spool
+	spool.Max = 1 << 30
+	cmd.Flags().StringVar(&spool.Dir, "spool-dir", "", "`directory` in which records wait for the server, also over a restart (default: temporary files)")
+	cmd.Flags().Var((*byteSize)(&spool.Max), "spool-max", "how much may wait there, such as 500MB")
+}
+
+// A byteSize is a flag that is written as nats.max_bytes is.
+type byteSize int64
+
+func (s *byteSize) String() string { return humanize.IBytes(uint64(*s)) }
+func (s *byteSize) Type() string   { return "size" }
+
+func (s *byteSize) Set(text string) error {
+	n, err := humanize.ParseBytes(text)
+	if err != nil || n < 1024 || n > math.MaxInt64 {
+		return errors.New("use a size of 1KiB or more, such as 500MB or 8GiB")
+	}
+	*s = byteSize(n)
+	return nil
+}
+
+const (
+	// After a signal, the input has this long to end: a collector that got the same signal may have last words.
+	inputGrace = time.Second
+	// The server has this long, from the signal too, to acknowledge the rest.
+	serverGrace = 3 * time.Second
+)
+
+var errInputLeft = errors.New("stopped before the end of the input")
+
+// publish connects, runs send, and returns once all that it added is acknowledged. A signal
+// or a failure ends it sooner, and then send may still be waiting for its input.
 func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) error) (records uint64, err error) {
 	if err := checkPartitions(f.partitions); err != nil {
 		return 0, err
@@ -88,7 +126,7 @@ func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) err
 	if f.options.ConnectTimeout <= 0 {
 		return 0, usagef("--connect-timeout must be above 0")
 	}
-	f.options.Retrying = func(err error) { cmd.PrintErrf("availd: retrying: %v\n", err) }
+	f.options.Warn = func(err error) { cmd.PrintErrln("availd:", display.Line(err.Error())) }
 
 	bus, err := ingest.Connect(f.url, f.login)
 	if err != nil {
@@ -99,9 +137,30 @@ func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) err
 	if err != nil {
 		return 0, err
 	}
-	sendErr := send(pub)
-	records, err = pub.Close(cmd.Context())
-	return records, cmp.Or(sendErr, err)
+
+	signalled, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(signalled, stop) // a second signal ends the process at once
+	sent := make(chan error, 1)
+	go func() { sent <- send(pub) }()
+	sendErr := errInputLeft
+	select {
+	case sendErr = <-sent:
+	case <-pub.Failed():
+	case <-after(signalled, inputGrace).Done():
+	}
+	if errors.Is(sendErr, ingest.ErrStopped) { // Close says why
+		sendErr = errInputLeft
+	}
+	records, err = pub.Close(after(signalled, serverGrace))
+	return records, errors.Join(err, sendErr)
+}
+
+// after returns a context that ends some time after ctx does.
+func after(ctx context.Context, delay time.Duration) context.Context {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(delay, cancel) })
+	return later
 }
 
 func checkPartitions(names []string) error {
@@ -116,13 +175,4 @@ func checkPartitions(names []string) error {
 		}
 	}
 	return nil
-}
-
-// hostSource names this machine as a source, so that the heartbeats of one
-// collector never vouch for the connections of another.
-func hostSource() string {
-	if host, err := os.Hostname(); err == nil && ingest.CheckSource(host) == nil {
-		return host
-	}
-	return "publish"
 }

@@ -1,8 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"errors"
+	"sync/atomic"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,84 +18,164 @@ import (
 )
 
 func publishCommand() *cobra.Command {
-	var (
-		target publishFlags
-		files  inputFlags
-		path   string
-	)
+	var p publishing
 	cmd := &cobra.Command{
 		Use:   "publish FILE...",
 		Short: "Send files or a pipe of records to the daemon",
-		Long: `Publish sends records to NATS in batches, and keeps trying through a restart
-of the server. It reads what replay does; - is standard input. The daemon judges
+		Long: `Publish sends records to NATS in batches. While the server is out of reach it
+goes on reading a pipe, into a spool on disk; with --spool-dir, that outlasts a
+restart. It reads what replay does; - is standard input. The daemon judges
 records as they come, so each connection's must be in order of time. The exit
-status is 0 only if every record was valid and acknowledged.`,
+status is 0 only if there were records, and every one was valid and acknowledged.`,
 		Example: `  availd publish records.ndjson
   ping -D -O 192.0.2.1 | availd publish -
-  my-collector | availd publish --source paris-1 --nats-url nats://bus.example.net:4222 -`,
+  my-collector | availd publish --source paris-1 --spool-dir /var/spool/availd --nats-url nats://bus.example.net:4222 -`,
 		Args: needFiles,
-		RunE: func(cmd *cobra.Command, paths []string) (err error) {
-			cfg, err := config.Load(path, config.Overrides{})
-			if err != nil {
-				return err
-			}
-			options, err := files.options(cfg)
-			if err != nil {
-				return err
-			}
-			var publisher *ingest.Spread
-			var forwarded, invalid uint64
-			if options.Now = time.Now; len(options.Measurements) == 0 && options.Points.Plain() && len(target.partitions) == 1 {
-				options.Forward = func(line []byte, point *codec.Point) error {
-					forwarded++
-					return publisher.AddPoint(cmd.Context(), line, point)
-				}
-			}
-			bar := progress(cmd, "publishing")
-			in, err := input.Open(paths, cmd.InOrStdin(), options, bar)
-			if err != nil {
-				return err
-			}
-			defer func() { err = errors.Join(err, in.Close()) }()
-
-			order := newestSeconds{}
-			target.options.Source = cmp.Or(target.options.Source, hostSource())
-			sent, err := target.publish(cmd, func(pub *ingest.Spread) error {
-				publisher = pub
-				return in.Each(func(r *record.Record, at input.Place, reason error) error {
-					if reason == nil {
-						if order != nil && order.stepsBack(r) {
-							order = nil
-							bar.Clear()
-							tellReject(cmd, at, errOutOfOrder)
-						}
-						return pub.Add(cmd.Context(), r)
-					}
-					if errors.Is(reason, codec.ErrOtherMeasurement) {
-						return nil
-					}
-					if invalid++; invalid <= replay.MaxRejects {
-						bar.Clear()
-						tellReject(cmd, at, reason)
-					}
-					return nil
-				})
-			})
-			if err == nil || sent > 0 {
-				cmd.PrintErrln(display.Count(sent, "record"), "acknowledged")
-			}
-			if forwarded > 0 {
-				cmd.PrintErrln("Line protocol is checked by the daemon: its /api/v1/rejects lists the lines that it refuses.")
-			}
-			return errors.Join(err, invalidRecords(invalid))
-		},
+		RunE: p.run,
 	}
-	target.register(cmd, "nats://"+config.DefaultNATS, "`URL` of the NATS server, or several with commas")
-	files.register(cmd)
-	cmd.Flags().StringVar(&path, "config", "", "configuration `file`, for its inputs and its timezone")
-	cmd.Flags().StringVar(&target.options.Source, "source", "", "`name` of the collector, for records that give none (default: the host's name)")
+	p.target.register(cmd, "nats://"+config.DefaultNATS, "`URL` of the NATS server, or several with commas")
+	p.target.registerSpool(cmd)
+	p.files.register(cmd)
+	cmd.Flags().StringVar(&p.configPath, "config", "", "configuration `file`, for its inputs and its timezone")
+	cmd.Flags().StringVar(&p.target.options.Source, "source", "", "`name` of the collector, for records that give none (default: made from the host's name)")
 	return cmd
 }
+
+// A publishing is one run of publish.
+type publishing struct {
+	target     publishFlags
+	files      inputFlags
+	configPath string
+
+	cmd        *cobra.Command
+	bar        *input.Progress
+	out        *ingest.Spread
+	order      newestSeconds   // nil once the input has gone back in time
+	hasRecords map[string]bool // by the name of the input
+	borrowed   bool            // the source is one for this run alone, and the user has not been told
+
+	// These are atomic because a signal ends run while the input is still being read.
+	forwarded atomic.Bool
+	invalid   atomic.Uint64
+}
+
+func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
+	p.cmd, p.bar = cmd, progress(cmd, "publishing")
+	p.order, p.hasRecords = newestSeconds{}, map[string]bool{}
+	in, err := p.open(paths)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, in.Close()) }()
+
+	options := &p.target.options
+	options.Live, options.Spool.Name = in.Live(), options.Source
+	if options.Source == "" {
+		source := ingest.ClaimSource(p.target.url, *options)
+		defer source.Release()
+		options.Source, p.borrowed = source.Name, source.Borrowed
+	}
+	sent, err := p.target.publish(cmd, func(out *ingest.Spread) error {
+		p.out = out
+		return p.read(in)
+	})
+	return p.conclude(sent, err)
+}
+
+func (p *publishing) open(paths []string) (*input.Files, error) {
+	cfg, err := config.Load(p.configPath, config.Overrides{})
+	if err != nil {
+		return nil, err
+	}
+	options, err := p.files.options(cfg)
+	if err != nil {
+		return nil, err
+	}
+	options.Now = time.Now
+	daemonReadsPoints := len(options.Measurements) == 0 && options.Points.Plain() && len(p.target.partitions) == 1
+	if daemonReadsPoints {
+		options.Forward = p.forward
+	}
+	return input.Open(paths, p.cmd.InOrStdin(), options, p.bar)
+}
+
+// read passes on all of the input, and names the files that had nothing to give.
+func (p *publishing) read(in *input.Files) error {
+	if err := in.Each(p.take); err != nil {
+		return err
+	}
+	for _, name := range in.Names() {
+		if !p.hasRecords[name] {
+			p.cmd.PrintErrln(display.Line(name + ": it has no records"))
+		}
+	}
+	return nil
+}
+
+// take passes on a record, or tells why there is none.
+func (p *publishing) take(r *record.Record, at input.Place, fault error) error {
+	if errors.Is(fault, codec.ErrOtherMeasurement) {
+		return nil
+	}
+	if fault != nil {
+		p.reject(at, fault)
+		return nil
+	}
+	if p.order != nil && p.order.stepsBack(r) {
+		p.order = nil
+		p.tell(at, errOutOfOrder)
+	}
+	if p.borrowed && r.Event == record.EventHeartbeat && len(r.Source) == 0 {
+		p.borrowed = false
+		p.tell(at, errBorrowedSource)
+	}
+	return p.account(at, p.out.Add(p.cmd.Context(), r))
+}
+
+// forward passes on a line of line protocol as it is.
+func (p *publishing) forward(line []byte, point *codec.Point, at input.Place) error {
+	p.forwarded.Store(true)
+	return p.account(at, p.out.AddPoint(p.cmd.Context(), line, point))
+}
+
+// account notes how it went to pass on a record, and returns err unless that costs only the record.
+func (p *publishing) account(at input.Place, err error) error {
+	if errors.Is(err, ingest.ErrTooLong) {
+		p.reject(at, err)
+		return nil
+	}
+	p.hasRecords[at.File] = true
+	return err
+}
+
+func (p *publishing) reject(at input.Place, reason error) {
+	p.hasRecords[at.File] = true
+	invalid := p.invalid.Add(1)
+	if invalid <= replay.MaxRejects {
+		p.tell(at, reason)
+	}
+}
+
+func (p *publishing) tell(at input.Place, reason error) {
+	p.bar.Clear()
+	tellReject(p.cmd, at, reason)
+}
+
+// conclude tells what was sent, and returns why the run has failed, if it has.
+func (p *publishing) conclude(sent uint64, err error) error {
+	if err == nil && sent == 0 {
+		err = errors.New("nothing was published")
+	}
+	if sent > 0 {
+		p.cmd.PrintErrln(display.Count(sent, "record"), "acknowledged")
+	}
+	if p.forwarded.Load() {
+		p.cmd.PrintErrln("Line protocol is checked by the daemon: its /api/v1/rejects lists the lines that it refuses.")
+	}
+	return errors.Join(err, invalidRecords(p.invalid.Load()))
+}
+
+var errBorrowedSource = errors.New("warning: another publish on this host has the default source, so these heartbeats vouch only for the connections that this run names: give each collector its own --source")
 
 var errOutOfOrder = errors.New("warning: this record is older than one before it, so the daemon may drop it and others as late: sort the file by time, or judge it with replay")
 

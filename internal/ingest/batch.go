@@ -31,13 +31,16 @@ type parcelKey struct {
 	second int64
 }
 
-func (b *batcher) add(r *record.Record) {
+func (b *batcher) add(r *record.Record) { b.addLine(r, codec.AppendJSON(nil, r)) }
+
+// addLine adds r, which line spells.
+func (b *batcher) addLine(r *record.Record, line []byte) {
 	// These two speak of what came before them, so they must overtake nothing.
 	alone := r.Event == record.EventHeartbeat || r.Event == record.EventRetire
-	b.put(parcelKey{string(r.Conn), r.Dir, r.Second}, alone, func(lines []byte) []byte { return codec.AppendJSON(lines, r) })
+	b.put(parcelKey{string(r.Conn), r.Dir, r.Second}, alone, line)
 }
 
-// addPoint adds a line of line protocol, whose tags stand for its direction.
+// addPoint adds a line of line protocol, with its line end, whose tags stand for its direction.
 func (b *batcher) addPoint(line []byte, p *codec.Point) {
 	series := slices.Clone(p.Measurement)
 	for _, tag := range p.Cells[:p.Tags] {
@@ -45,10 +48,10 @@ func (b *batcher) addPoint(line []byte, p *codec.Point) {
 	}
 	second, _, _ := codec.ParseTime(p.Time) // the daemon will refuse a bad one
 	alone := bytes.Contains(line, []byte("heartbeat")) || bytes.Contains(line, []byte("retire"))
-	b.put(parcelKey{conn: string(series), second: second}, alone, func(lines []byte) []byte { return append(append(lines, line...), '\n') })
+	b.put(parcelKey{conn: string(series), second: second}, alone, line)
 }
 
-func (b *batcher) put(key parcelKey, alone bool, write func(lines []byte) []byte) {
+func (b *batcher) put(key parcelKey, alone bool, line []byte) {
 	p := b.open[key]
 	if p == nil || alone {
 		p = &parcel{key: key, lines: make([]byte, 0, 96), born: b.clock}
@@ -60,9 +63,8 @@ func (b *batcher) put(key parcelKey, alone bool, write func(lines []byte) []byte
 		}
 		b.open[key] = p
 	}
-	before := len(p.lines)
-	p.lines = write(p.lines)
-	b.size += len(p.lines) - before
+	p.lines = append(p.lines, line...)
+	b.size += len(line)
 }
 
 // agesPerSecond is how often a publisher calls age.
@@ -83,7 +85,7 @@ func (b *batcher) cut(limit int, ready func(*parcel) bool) (message []byte) {
 			if len(message) > 0 {
 				break
 			}
-			end := max(bytes.LastIndexByte(p.lines[:limit], '\n'), bytes.IndexByte(p.lines, '\n')) + 1
+			end := len(firstLines(p.lines, limit))
 			if end < len(p.lines) {
 				message, p.lines = p.lines[:end:end], p.lines[end:]
 				break
@@ -98,3 +100,14 @@ func (b *batcher) cut(limit int, ready func(*parcel) bool) (message []byte) {
 	b.size -= len(message)
 	return message
 }
+
+// firstLines returns as many whole lines as fit in limit bytes, but at least one.
+func firstLines(lines []byte, limit int) []byte {
+	if len(lines) <= limit {
+		return lines
+	}
+	end := max(bytes.LastIndexByte(lines[:limit], '\n'), bytes.IndexByte(lines, '\n'))
+	return lines[:end+1]
+}
+
+func countLines(lines []byte) uint64 { return uint64(bytes.Count(lines, []byte("\n"))) }

@@ -3,151 +3,271 @@ package ingest
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"net/http"
 	"sync"
 	"time"
 
-	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/availd/availd/internal/codec"
 	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/spool"
+	"github.com/availd/availd/internal/timeline"
 )
 
 const (
-	headerRoom = 256     // of max_payload, for the message id
-	maxMessage = 1 << 20 // whatever the server allows
-	lookahead  = 8 << 20 // bytes of records held back, in case more of their second follow
+	maxLookahead = 8 << 20  // bytes of records held back, in case more of their second follow
+	maxLead      = 16 << 20 // bytes by which the input may outrun a server that is acknowledging
 )
 
-// PublishOptions say where records go, and how long to try.
-type PublishOptions struct {
-	Source         string
-	ConnectTimeout time.Duration // for the first acknowledgement
-	RetryFor       time.Duration // for each later one; 0 is for ever
-	Retrying       func(error)   // if not nil, is told of the first failure of each message
-}
+var (
+	// ErrTooLong says that a record was left out because no message can hold it.
+	ErrTooLong = errors.New("too long for a message")
+	// ErrStopped says that a Spread takes no more records: it has been closed, or has failed.
+	ErrStopped = errors.New("publishing has stopped")
+)
 
-// A publisher sends records in batches, in order, and waits for the
-// acknowledgement of each. Records of a slow feed wait a second at most.
+// A publisher takes the records of one partition. They gather in its batcher for a second at
+// most, and then wait in its queue, from which one goroutine sends them in order (see sender.go).
+// The lock is never held across a call to the bus, which may take seconds when the link is down.
 type publisher struct {
 	bus       *Bus
 	partition string
 	options   PublishOptions
-	id        string // makes its message ids unique, so that a retry is stored once
-	stop      func()
+	queue     *spool.Queue
+	lookahead int // maxLookahead, or less for a small queue
+	running   sync.WaitGroup
 
 	mu       sync.Mutex
+	changed  sync.Cond // the queue has grown or shrunk, or a field below has changed
 	batch    batcher
-	messages uint64
-	records  uint64 // acknowledged
-	err      error  // the first; nothing is sent after it
+	overflow overflow
+	line     []byte // scratch
+	limit    int    // of a message's size, as last seen
+	lead     int    // bytes added beyond those acknowledged, since the server last failed
+	cutOff   bool   // the last try to reach the server failed
+	ended    bool   // no more records are taken
+
+	spooled, acknowledged uint64 // records
+	skipped               error  // the first thing that the sender had to leave out
+	err                   error  // why the sender has given up
 }
 
-// newPublisher returns one that must be stopped.
-func newPublisher(ctx context.Context, bus *Bus, partition string, options PublishOptions) *publisher {
-	p := &publisher{bus: bus, partition: partition, options: options, id: rand.Text()}
-	closed := make(chan struct{})
-	var lingering sync.WaitGroup
-	lingering.Go(func() { p.linger(ctx, closed) })
-	p.stop = func() {
-		close(closed)
-		lingering.Wait()
-	}
+func newPublisher(bus *Bus, partition string, queue *spool.Queue, options PublishOptions) *publisher {
+	p := &publisher{bus: bus, partition: partition, options: options, queue: queue}
+	p.changed.L = &p.mu
+	p.lookahead = int(min(maxLookahead, queue.Capacity()/4))
+	p.limit, p.cutOff = bus.messageLimit(), bus.down() != nil
+
+	// One dropped record from a wrong clock must not silence heartbeats for good.
+	gap := queue.Gap()
+	p.overflow.gap = timeline.Range{From: gap.From, To: min(gap.To, time.Now().Unix()+1)}
 	return p
+}
+
+// start runs p until all its input is acknowledged or ctx ends, or until it gives up, which it tells to failed.
+func (p *publisher) start(ctx context.Context, failed chan<- struct{}) {
+	ctx, done := context.WithCancel(ctx)
+	p.running.Go(func() { every(ctx, time.Second/agesPerSecond, p.linger) })
+	p.running.Go(func() { every(ctx, time.Second, p.syncer()) })
+	p.running.Go(func() {
+		defer done()
+		err := p.sendAll(ctx)
+		p.update(func() { p.err = err })
+		p.endInput()
+		if err != nil {
+			failed <- struct{}{}
+		}
+	})
+}
+
+func every(ctx context.Context, period time.Duration, do func()) {
+	for tick := time.Tick(period); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-tick:
+			do()
+		}
+	}
+}
+
+// update makes a change for which another goroutine may be waiting.
+func (p *publisher) update(change func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	change()
+	p.changed.Broadcast()
+}
+
+// waitWhile must be called with the lock held.
+func (p *publisher) waitWhile(ctx context.Context, condition func() bool) error {
+	if !condition() {
+		return nil
+	}
+	defer context.AfterFunc(ctx, func() { p.update(func() {}) })()
+	for condition() && ctx.Err() == nil {
+		p.changed.Wait()
+	}
+	return ctx.Err()
 }
 
 func (p *publisher) add(ctx context.Context, r *record.Record) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.batch.add(r)
-	p.sendAll(ctx, lookahead, always)
-	return p.err
+	p.line = codec.AppendJSON(p.line[:0], r)
+	fits, err := p.makeRoom(ctx, len(p.line))
+	switch {
+	case err != nil:
+		return err
+	case !fits:
+		p.overflow.drop(r, &p.batch)
+	case p.overflow.touches(r):
+		p.overflow.addTrimmed(*r, &p.batch)
+	default:
+		p.batch.addLine(r, p.line)
+	}
+	p.spill(p.lookahead, always)
+	return nil
 }
 
 func (p *publisher) addPoint(ctx context.Context, line []byte, point *codec.Point) error {
+	// The daemon dates a line without a time by its arrival, which a spool may put off by hours.
+	if point.Time == nil && p.options.spooled() {
+		line = fmt.Appendf(nil, "%s %d", bytes.TrimRight(line, " \t\r"), time.Now().UnixNano())
+		if err := point.Parse(line); err != nil {
+			return err
+		}
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.batch.addPoint(line, point)
-	p.sendAll(ctx, lookahead, always)
-	return p.err
+	p.line = append(append(p.line[:0], line...), '\n')
+	fits, err := p.makeRoom(ctx, len(p.line))
+	if err != nil {
+		return err
+	}
+
+	var r *record.Record
+	readable := false
+	if !fits || p.overflow.gap.Seconds() > 0 {
+		r, readable = readPoint(point)
+	}
+	switch {
+	case !fits && readable:
+		p.overflow.drop(r, &p.batch)
+	case !fits:
+		p.overflow.dropPoint(point)
+	case readable && p.overflow.touches(r):
+		p.overflow.addTrimmed(*r, &p.batch)
+	default:
+		p.batch.addPoint(p.line, point)
+	}
+	p.spill(p.lookahead, always)
+	return nil
+}
+
+// makeRoom reports whether a line of that size is to be kept. A server that is acknowledging
+// sets the pace, or a fast pipe would overflow the spool though nothing is wrong. One that is out of
+// reach holds up only input that can wait.
+func (p *publisher) makeRoom(ctx context.Context, size int) (fits bool, err error) {
+	if size > p.limit {
+		return false, tooLong(size, p.limit)
+	}
+	err = p.waitWhile(ctx, func() bool {
+		fits = p.queue.HasRoom(p.batch.size + size)
+		switch {
+		case p.ended:
+			return false
+		case p.cutOff:
+			return !fits && !p.options.Live
+		default:
+			return !fits || p.lead > min(maxLead, 2*p.lookahead) && p.queue.Waiting() > 0
+		}
+	})
+	if err != nil {
+		return false, err
+	}
+	if p.ended {
+		return false, errors.Join(ErrStopped, p.err)
+	}
+
+	// Only the server's return or ample room ends an overflow, or small records would slip in between large ones that were dropped.
+	overflowing := p.overflow.current.records > 0
+	switch {
+	case overflowing && p.cutOff && !p.queue.HasRoom(p.batch.size+size+p.lookahead):
+		return false, nil
+	case overflowing:
+		p.options.Warn(p.overflow.current.asError())
+		p.overflow.end(&p.batch)
+	case !fits:
+		p.options.Warn(fmt.Errorf("the spool of partition %q is full at %s, so records are dropped until the server is back: see --spool-max",
+			p.partition, inBytes(p.queue.Waiting())))
+		return false, nil
+	}
+	p.lead += size
+	return true, nil
+}
+
+func tooLong(size, limit int) error {
+	return fmt.Errorf("%w: it takes %d bytes, and the server's max_payload leaves room for %d", ErrTooLong, size, limit)
+}
+
+func always(*parcel) bool { return true }
+
+// spill moves parcels to the queue while they are ready and more than keep bytes are in the batcher.
+func (p *publisher) spill(keep int, ready func(*parcel) bool) {
+	if p.overflow.current.records > 0 {
+		p.queue.SetGap(spool.Gap(p.overflow.gap))
+	}
+	for p.batch.size > keep {
+		message := p.batch.cut(p.limit, ready)
+		if len(message) == 0 {
+			return
+		}
+		if err := p.queue.Append(p.options.Source, message); err != nil {
+			p.options.Warn(fmt.Errorf("cannot write the spool, so records wait in memory, where few fit: %w", err))
+		}
+		p.spooled += countLines(message)
+		p.changed.Broadcast()
+	}
+}
+
+func (p *publisher) linger() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.batch.age()
+	p.spill(0, p.batch.settled)
+}
+
+// syncer returns a function that syncs the queue, and tells when that begins to fail.
+func (p *publisher) syncer() func() {
+	told := false
+	return func() {
+		err := p.queue.Sync()
+		if err != nil && !told {
+			p.options.Warn(fmt.Errorf("the spool is not safe on disk: %w", err))
+			told = true
+		}
+	}
 }
 
 func (p *publisher) flush(ctx context.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.sendAll(ctx, 0, always)
-	return p.err
+	p.spill(0, always)
+	if err := p.waitWhile(ctx, func() bool { return !p.ended && p.queue.Waiting() > 0 }); err != nil {
+		return err
+	}
+	if p.ended {
+		return errors.Join(ErrStopped, p.err)
+	}
+	return nil
 }
 
-func always(*parcel) bool { return true }
-
-func (p *publisher) linger(ctx context.Context, closed <-chan struct{}) {
-	for tick := time.Tick(time.Second / agesPerSecond); ; {
-		select {
-		case <-closed:
-			return
-		case <-tick:
-		}
-		p.mu.Lock()
-		p.batch.age()
-		p.sendAll(ctx, 0, p.batch.settled)
-		p.mu.Unlock()
-	}
-}
-
-// sendAll sends parcels while they are ready and more than keep bytes are queued.
-func (p *publisher) sendAll(ctx context.Context, keep int, ready func(*parcel) bool) {
-	for p.err == nil && p.batch.size > keep {
-		message := p.batch.cut(max(int(min(p.bus.conn.MaxPayload(), maxMessage))-headerRoom, 1), ready)
-		if len(message) == 0 {
-			return
-		}
-		if p.err = p.send(ctx, message); p.err == nil {
-			p.messages++
-			p.records += uint64(bytes.Count(message, []byte("\n")))
-		}
-	}
-}
-
-// send has one message under way at a time, so that a retry cannot change the order.
-func (p *publisher) send(ctx context.Context, message []byte) error {
-	patience := p.options.RetryFor
-	if p.messages == 0 {
-		patience = p.options.ConnectTimeout
-	}
-	subject := log{p.partition}.records() + "." + p.options.Source
-	id := jetstream.WithMsgID(fmt.Sprintf("%s-%d", p.id, p.messages))
-
-	for start, first := time.Now(), true; ; first = false {
-		_, err := p.bus.js.Publish(ctx, subject, message, id)
-		if err == nil {
-			return nil
-		}
-		err = p.explain(err)
-		if permanent(err) || patience > 0 && time.Since(start) > patience || !pause(ctx) {
-			return err
-		}
-		if first && p.options.Retrying != nil {
-			p.options.Retrying(err)
-		}
-	}
-}
-
-func (p *publisher) explain(err error) error {
-	if down := p.bus.down(); down != nil {
-		return down
-	}
-	if errors.Is(err, jetstream.ErrNoStreamResponse) {
-		return fmt.Errorf("no stream at %s takes partition %q: is availd serve running with it?", p.bus.name, p.partition)
-	}
-	return fmt.Errorf("publish to %s: %w", p.bus.name, err)
-}
-
-func permanent(err error) bool {
-	refusal, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && refusal.Code == http.StatusBadRequest || errors.Is(err, nats.ErrMaxPayload)
+// endInput moves all that p holds to the queue, and refuses more.
+func (p *publisher) endInput() {
+	p.update(func() {
+		p.overflow.end(&p.batch)
+		p.spill(0, always)
+		p.ended = true
+	})
 }

@@ -1,8 +1,9 @@
 package ingest
 
 import (
-	"cmp"
 	"context"
+	"errors"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -25,33 +26,68 @@ func Place(partitions []string, conn []byte) (index int) {
 	return index
 }
 
+// PublishOptions say where records go, where they wait, and how long to try.
+type PublishOptions struct {
+	Source         string
+	ConnectTimeout time.Duration // for the first acknowledgement
+	RetryFor       time.Duration // for each later one; 0 is for ever
+
+	// Live says that the records come from a collector that must not be held up. While the server
+	// is out of reach they go to the spool, and when that is full they are dropped. Otherwise Add waits.
+	Live  bool
+	Spool SpoolOptions
+
+	// Warn, if not nil, is told of trouble as it comes. Several goroutines may call it.
+	Warn func(error)
+}
+
 // A Spread publishes each record to its connection's partition, and each heartbeat to all.
 type Spread struct {
 	partitions []string
 	publishers []*publisher
+	failed     chan struct{}
+	stop       context.CancelFunc
 }
 
-// NewSpread waits for the connection. The caller must Close the Spread.
+// NewSpread starts to send what an earlier run left in the spool. Unless it has a spool
+// to put records in, it waits for the connection. The caller must Close the Spread.
 func NewSpread(ctx context.Context, bus *Bus, partitions []string, options PublishOptions) (*Spread, error) {
-	if err := bus.await(ctx, options.ConnectTimeout); err != nil {
+	if options.Warn == nil {
+		options.Warn = func(error) {}
+	}
+	if !options.spooled() {
+		if err := bus.await(ctx, options.ConnectTimeout); err != nil {
+			return nil, err
+		}
+	}
+	queues, err := options.openQueues(partitions)
+	if err != nil {
 		return nil, err
 	}
-	s := &Spread{partitions: partitions}
-	for _, name := range partitions {
-		s.publishers = append(s.publishers, newPublisher(ctx, bus, name, options))
+	s := &Spread{partitions: partitions, failed: make(chan struct{}, len(partitions))}
+	ctx, s.stop = context.WithCancel(ctx)
+	for i, name := range partitions {
+		p := newPublisher(bus, name, queues[i], options)
+		p.start(ctx, s.failed)
+		s.publishers = append(s.publishers, p)
 	}
 	return s, nil
 }
 
-// Add queues r, and sends what has been queued long enough.
-func (s *Spread) Add(ctx context.Context, r *record.Record) (err error) {
+// Failed yields once s has given up on the server, so that a caller whose collector is silent need not wait for Add to say so.
+func (s *Spread) Failed() <-chan struct{} { return s.failed }
+
+// Add queues r. After ErrTooLong, later records are still taken.
+func (s *Spread) Add(ctx context.Context, r *record.Record) error {
 	if r.Event != record.EventHeartbeat {
 		return s.publishers[Place(s.partitions, r.Conn)].add(ctx, r)
 	}
 	for _, p := range s.publishers {
-		err = cmp.Or(err, p.add(ctx, r))
+		if err := p.add(ctx, r); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // AddPoint is Add for a line of line protocol, which the daemon is to read by its
@@ -60,20 +96,33 @@ func (s *Spread) AddPoint(ctx context.Context, line []byte, point *codec.Point) 
 	return s.publishers[0].addPoint(ctx, line, point)
 }
 
-// Flush sends all that is queued.
-func (s *Spread) Flush(ctx context.Context) (err error) {
+// Flush returns once all that is queued has been acknowledged.
+func (s *Spread) Flush(ctx context.Context) error {
 	for _, p := range s.publishers {
-		err = cmp.Or(err, p.flush(ctx))
+		if err := p.flush(ctx); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
-// Close flushes s, and returns how many records were acknowledged in all.
+// Close spools what s holds in memory, and sends all that it can until ctx ends. It returns how many
+// records were acknowledged in all, and an error unless that is every one. It may be called during an Add.
 func (s *Spread) Close(ctx context.Context) (records uint64, err error) {
 	for _, p := range s.publishers {
-		p.stop()
-		err = cmp.Or(err, p.flush(ctx))
-		records += p.records
+		p.endInput()
 	}
-	return records, err
+	defer s.stop()
+	defer context.AfterFunc(ctx, s.stop)()
+
+	var failure, losses error
+	for _, p := range s.publishers {
+		p.running.Wait()
+		records += p.acknowledged
+		if failure == nil { // the partitions share a server, and so as a rule their reason
+			failure = p.err
+		}
+		losses = errors.Join(losses, p.closeSpool())
+	}
+	return records, errors.Join(failure, losses)
 }

@@ -28,7 +28,7 @@ type Options struct {
 	Conventions  table.Conventions
 
 	// Forward, if set, takes each valid line of line protocol as it is, for a daemon to read by its own inputs.
-	Forward func(line []byte, point *codec.Point) error
+	Forward func(line []byte, point *codec.Point, at Place) error
 	// Now, if set, tells a ping that is running from a saved one.
 	Now func() time.Time
 }
@@ -102,7 +102,7 @@ func (o *Options) readLines(name string, src io.Reader, format string, visit Vis
 	for in.Scan() {
 		var err error
 		if o.Forward != nil && in.IsPoint() && point.Parse(in.Text()) == nil {
-			err = o.Forward(in.Text(), &point)
+			err = o.Forward(in.Text(), &point, Place{name, in.Line()})
 		} else {
 			err = visit(&r, Place{name, in.Line()}, in.Decode(&r))
 		}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/availd/availd/internal/spool"
 )
@@ -69,6 +70,29 @@ func inspect(path string) (*file, int64, error) {
 		return &file{name: path, pipe: f}, -1, nil
 	}
 	return &file{name: path}, info.Size(), f.Close()
+}
+
+// Names lists the files as their places name them.
+func (in *Files) Names() (names []string) {
+	for _, f := range in.files {
+		names = append(names, f.name)
+	}
+	return names
+}
+
+// Live reports whether one of the files is a pipe or the like, whose writer is held up unless it is read.
+func (in *Files) Live() bool {
+	return slices.ContainsFunc(in.files, func(f *file) bool { return f.pipe != nil && !isRegular(f.pipe) })
+}
+
+// isRegular tells standard input that is redirected from a file.
+func isRegular(src io.Reader) bool {
+	f, ok := src.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := f.Stat()
+	return err == nil && info.Mode().IsRegular()
 }
 
 // Keep copies pipes to temporary files as they are read, so that Each can be called again.

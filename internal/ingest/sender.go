@@ -1,0 +1,145 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/availd/availd/internal/codec"
+	"github.com/availd/availd/internal/spool"
+)
+
+const (
+	headerRoom = 128     // of max_payload, for the message id
+	maxMessage = 1 << 20 // whatever the server allows
+)
+
+// messageLimit returns how many bytes of records a message may have. Until a server has told its own limit, it assumes the usual one.
+func (b *Bus) messageLimit() int {
+	payload := min(cmp.Or(b.conn.MaxPayload(), maxMessage), maxMessage)
+	return max(int(payload)-headerRoom, 1)
+}
+
+// sendAll passes the queue on until the input has ended and all is acknowledged, or until ctx ends.
+func (p *publisher) sendAll(ctx context.Context) error {
+	// With a lasting spool the collector may have been started behind a cut link, which send allows for.
+	if p.queue.Path() == "" {
+		if err := p.bus.await(ctx, p.options.ConnectTimeout); err != nil {
+			return err
+		}
+		p.update(func() { p.cutOff = false })
+	}
+	for p.awaitRecords(ctx) {
+		batch, err := p.queue.Next(p.learnLimit())
+		switch {
+		case errors.Is(err, spool.ErrTorn): // it is part of the last second before a kill, which is lost in any case
+			p.options.Warn(err)
+		case errors.Is(err, spool.ErrDamaged):
+			p.skip(err)
+		case err != nil:
+			return err
+		default:
+			if err := p.sendBatch(ctx, batch); err != nil {
+				return err
+			}
+			p.queue.Done()
+		}
+		p.update(func() { p.lead = max(p.lead-len(batch.Data), 0) })
+	}
+	return nil
+}
+
+// awaitRecords reports whether there is more to send.
+func (p *publisher) awaitRecords(ctx context.Context) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	_ = p.waitWhile(ctx, func() bool { return !p.ended && p.queue.Waiting() == 0 }) // closeSpool tells of what a stop leaves
+	return ctx.Err() == nil && p.queue.Waiting() > 0
+}
+
+func (p *publisher) learnLimit() int {
+	limit := p.bus.messageLimit()
+	p.update(func() { p.limit = limit })
+	return limit
+}
+
+// skip tells of something that cannot be sent, and makes the run end as a failure.
+func (p *publisher) skip(reason error) {
+	p.options.Warn(reason)
+	p.update(func() { p.skipped = cmp.Or(p.skipped, fmt.Errorf("not all of the spool could be sent: %w", reason)) })
+}
+
+// sendBatch has one message under way at a time, so that a retry cannot change the order. A batch
+// is one message, unless it was spooled before the server had told of a smaller limit.
+func (p *publisher) sendBatch(ctx context.Context, batch spool.Batch) error {
+	subject := log{p.partition}.records() + "." + batch.Label
+	for from, start, told := 0, time.Now(), false; from < len(batch.Data); {
+		limit := p.learnLimit()
+		message := firstLines(batch.Data[from:], limit)
+		if len(message) > limit {
+			p.skip(fmt.Errorf("the line that starts %q is %w", codec.Excerpt(message, 60), tooLong(len(message), limit)))
+			from += len(message)
+			continue
+		}
+
+		id := fmt.Sprintf("%s-%d-%d", batch.ID, from, len(message)) // the same at each try, so that it is stored once
+		_, err := p.bus.js.Publish(ctx, subject, message, jetstream.WithMsgID(id))
+		if err == nil {
+			p.update(func() {
+				p.cutOff = false
+				p.acknowledged += countLines(message)
+			})
+			from, start, told = from+len(message), time.Now(), false
+			continue
+		}
+
+		p.update(func() { p.cutOff, p.lead = true, 0 })
+		err = p.explain(err)
+		if permanent(err) || p.outOfPatience(time.Since(start)) || !pause(ctx) {
+			return err
+		}
+		if !told {
+			p.options.Warn(fmt.Errorf("retrying: %w", err))
+			told = true
+		}
+	}
+	return nil
+}
+
+// outOfPatience reports whether to give up on a message that has been tried for so long.
+func (p *publisher) outOfPatience(tried time.Duration) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	collectsForLater := p.options.Live && p.queue.Path() != "" && !p.ended
+	switch {
+	case p.acknowledged > 0:
+		return p.options.RetryFor > 0 && tried > p.options.RetryFor
+	case collectsForLater:
+		return false
+	default:
+		return tried > p.options.ConnectTimeout
+	}
+}
+
+func (p *publisher) explain(err error) error {
+	if down := p.bus.down(); down != nil {
+		return down
+	}
+	if errors.Is(err, context.Canceled) {
+		return fmt.Errorf("stopped while waiting for NATS at %s", p.bus.name)
+	}
+	if errors.Is(err, jetstream.ErrNoStreamResponse) {
+		return fmt.Errorf("no stream at %s takes partition %q: is availd serve running with it?", p.bus.name, p.partition)
+	}
+	return fmt.Errorf("publish to %s: %w", p.bus.name, err)
+}
+
+func permanent(err error) bool {
+	refusal, ok := errors.AsType[*jetstream.APIError](err)
+	return ok && refusal.Code == http.StatusBadRequest
+}

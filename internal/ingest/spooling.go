@@ -1,0 +1,86 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/spool"
+)
+
+// SpoolOptions say where records wait for the server.
+type SpoolOptions struct {
+	Dir  string // if empty, a live collector's wait in temporary files, and any others in memory
+	Name string // tells the collectors that share Dir apart; may be empty
+	Max  int64  // bytes, which the partitions share evenly
+}
+
+// spooled reports whether records wait on a disk.
+func (o *PublishOptions) spooled() bool { return o.Live || o.Spool.Dir != "" }
+
+// openQueues returns one for each partition, so that a partition that is down holds up no other.
+func (o *PublishOptions) openQueues(partitions []string) (queues []*spool.Queue, err error) {
+	capacity := o.Spool.Max / int64(len(partitions))
+	if o.Spool.Dir != "" {
+		return o.openLastingQueues(partitions, capacity)
+	}
+	for range partitions {
+		if o.Live {
+			queues = append(queues, spool.Temporary(capacity))
+		} else {
+			queues = append(queues, spool.InMemory())
+		}
+	}
+	return queues, nil
+}
+
+// openLastingQueues tells of all that earlier runs have left, so that old records are neither sent nor kept back in silence.
+func (o *PublishOptions) openLastingQueues(partitions []string, capacity int64) ([]*spool.Queue, error) {
+	var names []string
+	for _, name := range partitions {
+		if o.Spool.Name != "" {
+			name += "@" + url.PathEscape(o.Spool.Name)
+		}
+		names = append(names, name)
+	}
+	queues, strays, err := spool.Open(o.Spool.Dir, names, capacity)
+	if err != nil {
+		return nil, fmt.Errorf("open the spool: %w", err)
+	}
+	for _, q := range queues {
+		if q.Waiting() > 0 {
+			o.Warn(fmt.Errorf("an earlier run left %s of records in %s: they are sent first", inBytes(q.Waiting()), q.Path()))
+		}
+	}
+	for _, s := range strays {
+		o.Warn(fmt.Errorf("%s holds %s of records that this run does not send: publish with the --partition and --source in its name, or delete it",
+			s.Path, inBytes(s.Waiting)))
+	}
+	return queues, nil
+}
+
+// closeSpool says what was dropped or is left unsent. The goroutines of p must have ended.
+func (p *publisher) closeSpool() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	var unsent error
+	switch waiting := p.queue.Waiting(); {
+	case waiting > 0 && p.queue.Path() != "":
+		unsent = fmt.Errorf("%s of records stay in %s, for the next publish with this --spool-dir", inBytes(waiting), p.queue.Path())
+	case waiting > 0 && p.options.Live:
+		unsent = fmt.Errorf("%s for partition %q had no acknowledgement, and may be lost: --spool-dir keeps such records for the next run",
+			display.Count(p.spooled-p.acknowledged, "record"), p.partition)
+	case waiting > 0:
+		unsent = fmt.Errorf("not all records for partition %q were acknowledged", p.partition)
+	}
+	closeErr := p.queue.Close()
+	if closeErr != nil {
+		closeErr = fmt.Errorf("the newest of them may be lost: %w", closeErr)
+	}
+	return errors.Join(unsent, closeErr, p.skipped, p.overflow.total.asError())
+}
+
+func inBytes(n int64) string { return humanize.IBytes(uint64(n)) }
