@@ -143,7 +143,7 @@ func (t *terms) readPatterns(n node) (patterns []string) {
 	return patterns
 }
 
-// maxParts bounds a path, which YAML's aliases could make huge.
+// maxParts bounds a path, which YAML's aliases could make endless.
 const maxParts = 1000
 
 func readPaths(n node) (paths []contract.Path) {
@@ -173,7 +173,7 @@ type pathReader struct {
 func (r *pathReader) part(n node) (p contract.Part) {
 	switch r.parts++; {
 	case r.parts > maxParts:
-		r.path.failf("has more than %d parts", maxParts)
+		r.path.failf("has more than %d parts, or contains itself", maxParts)
 		return p
 	case n.isScalar():
 		into(&p.Member, r.member)(n)
