@@ -1,33 +1,36 @@
-# The four share one network namespace, so the files for a single host serve unchanged.
+# Each has an address of its own, so the others keep theirs when availd restarts. They find each other by name.
 name: availd
-
-x-beside: &beside
-  network_mode: service:availd
-  restart: unless-stopped
 
 services:
   availd:
     build: {context: ../.., dockerfile: deploy/container/Dockerfile}
     command: [serve, --config, /etc/availd.yaml]
     restart: unless-stopped
-    ports: ["127.0.0.1:4222:4222", "127.0.0.1:9357:9357", "127.0.0.1:9090:9090", "127.0.0.1:9093:9093", "127.0.0.1:3000:3000"]
+    ports: ["127.0.0.1:4222:4222", "127.0.0.1:9357:9357"]
     volumes: ["./availd.yaml:/etc/availd.yaml:ro", "availd:/var/lib/availd"]
 
   prometheus:
-    <<: *beside
     image: prom/prometheus:v3.5.0
-    volumes: ["../prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
+    restart: unless-stopped
+    ports: ["127.0.0.1:9090:9090"]
+    volumes:
+      - ./prometheus.yml:/etc/prometheus/prometheus.yml:ro
+      - ../prometheus/alerts.yml:/etc/prometheus/alerts.yml:ro
+      - prometheus:/prometheus
 
   alertmanager:
-    <<: *beside
     image: prom/alertmanager:v0.28.1
+    restart: unless-stopped
+    ports: ["127.0.0.1:9093:9093"]
     volumes: ["../prometheus:/etc/alertmanager:ro"]
 
   grafana:
-    <<: *beside
     image: grafana/grafana:12.1.0
+    restart: unless-stopped
+    ports: ["127.0.0.1:3000:3000"]
     volumes:
-      - ../grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./datasource.yml:/etc/grafana/provisioning/datasources/availd.yml:ro
+      - ../grafana/provisioning/dashboards:/etc/grafana/provisioning/dashboards:ro
       - ../grafana/dashboards:/etc/grafana/availd:ro
 
 volumes:

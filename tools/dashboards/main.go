@@ -70,15 +70,30 @@ func (b board) write(dir string) error {
 	return os.WriteFile(filepath.Join(dir, b.name+".json"), append(text, '\n'), 0o644)
 }
 
+func (p panel) setUnit(builder *dashboard.PanelBuilder) {
+	const ratioDecimals = 4
+	if p.kind != table {
+		builder.Unit(p.unit)
+		if p.unit == ratio {
+			builder.Decimals(ratioDecimals)
+		}
+		return
+	}
+	// A table would give the panel's unit to every column, also to a name that looks like a number.
+	properties := []dashboard.DynamicConfigValue{{Id: "unit", Value: p.unit}}
+	if p.unit == ratio {
+		properties = append(properties, dashboard.DynamicConfigValue{Id: "decimals", Value: ratioDecimals})
+	}
+	builder.OverrideByName("Value", properties)
+}
+
 func (p panel) build(id uint32) cog.Builder[dashboard.Panel] {
-	builder := dashboard.NewPanelBuilder().Id(id).Type(p.kind).Title(p.title).Unit(p.unit).Datasource(source).Span(p.width).Height(8)
+	builder := dashboard.NewPanelBuilder().Id(id).Type(p.kind).Title(p.title).Datasource(source).Span(p.width).Height(8)
 	if p.kind == stat || p.kind == timeline {
 		// Grafana's default thresholds would turn any figure over 80 red.
 		builder.Height(4).ColorScheme(dashboard.NewFieldColorBuilder().Mode(dashboard.FieldColorModeIdFixed).FixedColor("text"))
 	}
-	if p.unit == ratio {
-		builder.Decimals(4)
-	}
+	p.setUnit(builder)
 	for i, q := range p.queries {
 		target := prometheus.NewDataqueryBuilder().RefId(string(rune('A' + i))).Expr(q.expr).LegendFormat(q.legend)
 		if p.kind == stat || p.kind == table {
