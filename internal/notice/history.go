@@ -99,12 +99,13 @@ func (h *history) resolve(d doubts) []*Notice {
 			if overridden[window.From] {
 				continue
 			}
-			mover := governing(onward, window.From)
-			if mover == nil {
+			movers := governing(onward, window.From)
+			if movers == nil {
 				n.exclude(window)
-				continue
 			}
-			mover.exclude(mover.moved(window, n)...)
+			for _, mover := range movers {
+				mover.exclude(mover.moved(window, n)...)
+			}
 		}
 	}
 	return append(inForce, onward...)
@@ -154,16 +155,15 @@ func (h *history) standingOverrides(d doubts) (standing []*Notice) {
 	return standing
 }
 
-// governing returns the THISANDFUTURE override that applies to the occurrence at a second: the nearest
-// before it, and of those the newest. It returns nil if there is none.
-func governing(onward []*Notice, second int64) (found *Notice) {
-	for _, n := range onward {
-		nearer := found == nil || n.override.start >= found.override.start
-		if n.override.start < second && nearer {
-			found = n
-		}
+// governing returns the THISANDFUTURE overrides that apply to the occurrence at a second:
+// those that are nearest before it, and of them the newest.
+func governing(onward []*Notice, second int64) []*Notice {
+	before := where(onward, func(n *Notice) bool { return n.override.start < second })
+	if before == nil {
+		return nil
 	}
-	return found
+	nearest := slices.MaxFunc(before, func(a, b *Notice) int { return cmp.Compare(a.override.start, b.override.start) })
+	return newest(where(before, func(n *Notice) bool { return n.override.start == nearest.override.start }))
 }
 
 // moved returns what the override n makes of a later window of series. It moves the window on the

@@ -103,6 +103,8 @@ var stories = []story{
 	{"one occurrence moves", []string{"UID:1 daily", "UID:1 seq:1 RECURRENCE-ID:20260302T010000Z longer2"}, "01T01+1 02T01+3 03T01+1 04T01+1"},
 	{"one occurrence moves under a new UID", []string{"ticket UID:1 daily", "ticket UID:2 seq:1 RECURRENCE-ID:20260302T010000Z longer2"}, "01T01+1 02T01+3 03T01+1 04T01+1"},
 	{"later occurrences move", []string{"UID:1 daily on:a", "UID:1 seq:1 from:20260303T010000Z DTSTART:20260303T050000Z DURATION:PT2H on:b"}, "a01T01+1 a02T01+1 b03T05+2 b04T05+2"},
+	{"later occurrences move in two notices", []string{"UID:1 daily", "UID:1 seq:1 from:20260303T010000Z night3 on:a", "UID:1 seq:1 from:20260303T010000Z night3 on:b"},
+		"01T01+1 02T01+1 a03T01+1 a04T01+1 b03T01+1 b04T01+1"},
 	{"later occurrences are cancelled", []string{"UID:1 daily", "UID:1 seq:1 RECURRENCE-ID:20260304T010000Z night4", "UID:1 seq:2 from:20260302T010000Z cancelled"}, "01T01+1"},
 	{"an occurrence with its own notice stays", []string{"UID:1 daily", "UID:1 seq:1 RECURRENCE-ID:20260303T010000Z night3", "UID:1 seq:2 from:20260302T010000Z longer2"}, "01T01+1 02T01+3 03T01+1 04T01+3"},
 	{"later occurrences move twice", []string{"UID:1 daily", "UID:1 seq:1 from:20260302T010000Z longer2", "UID:1 seq:2 from:20260303T010000Z DTSTART:20260303T060000Z DURATION:PT1H"}, "01T01+1 02T01+3 03T06+1 04T06+1"},

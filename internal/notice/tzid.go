@@ -141,7 +141,7 @@ func (z zones) ofPlaces(label, list string) zone {
 	for _, place := range strings.FieldsFunc(list, func(r rune) bool { return strings.ContainsRune(",;/:", r) }) {
 		place = strings.TrimSpace(place)
 		for _, w := range windowsZones {
-			if !slices.Contains(strings.Split(w.places, ", "), place) {
+			if w.places == "" || !slices.Contains(strings.Split(w.places, ", "), place) {
 				continue
 			}
 			in := z.named(w.iana)

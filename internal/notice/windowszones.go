@@ -4,7 +4,7 @@ package notice
 type windowsZone struct {
 	name   string // without the " Standard Time" that ends most names
 	iana   string
-	places string // as Outlook lists them after the offset
+	places string // as Outlook lists them after the offset, where that is known
 }
 
 // windowsZones follows windowsZones.xml of the Unicode CLDR (territory 001), which is
@@ -21,6 +21,9 @@ var windowsZones = []windowsZone{
 	{"US Mountain", "America/Phoenix", "Arizona"},
 	{"Mountain (Mexico)", "America/Mazatlan", "Chihuahua, La Paz, Mazatlan"},
 	{"Mountain", "America/Denver", "Mountain Time (US & Canada)"},
+	{"Alberta", "America/Edmonton", ""},
+	{"British Columbia", "America/Vancouver", ""},
+	{"Manitoba", "America/Winnipeg", ""},
 	{"Yukon", "America/Whitehorse", "Yukon"},
 	{"Central America", "America/Guatemala", "Central America"},
 	{"Central", "America/Chicago", "Central Time (US & Canada)"},
