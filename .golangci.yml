@@ -30,7 +30,7 @@ linters:
         pure:
           list-mode: strict
           files:
-            - "**/internal/{record,pack,prefetch,codec,window,method,sesatm,frstate,x25state,exchange,transport,estimate,profile,timeline,calendar,contract,engine}/*.go"
+            - "**/internal/{record,pack,prefetch,codec,window,method,sesatm,frstate,x25state,exchange,transport,sampled,survey,estimate,profile,timeline,calendar,contract,engine}/*.go"
             - "!$test"
           allow:
             - bytes$
@@ -38,6 +38,7 @@ linters:
             - encoding/binary$
             - errors$
             - fmt$
+            - hash/fnv$
             - hash/maphash$
             - io$
             - iter$
@@ -66,6 +67,7 @@ linters:
             - github.com/availd/availd/internal/prefetch$
             - github.com/availd/availd/internal/profile$
             - github.com/availd/availd/internal/record$
+            - github.com/availd/availd/internal/sampled$
             - github.com/availd/availd/internal/sesatm$
             - github.com/availd/availd/internal/timeline$
             - github.com/availd/availd/internal/transport$
@@ -89,7 +91,7 @@ linters:
   exclusions:
     rules:
       - linters: [forbidigo]
-        path-except: ^internal/(record|pack|codec|window|method|sesatm|frstate|x25state|exchange|transport|estimate|profile|timeline|calendar|contract|engine)/
+        path-except: ^internal/(record|pack|codec|window|method|sesatm|frstate|x25state|exchange|transport|sampled|survey|estimate|profile|timeline|calendar|contract|engine)/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -26,4 +26,5 @@ max_connections: 2000000
 
 profiles:
   default:                     # for connections that no rule gives another
-    method: i357
+    # method: i357             # with none, it is i357 unless a feed advises another
+    lateness: 2s

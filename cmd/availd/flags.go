@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"math"
 	"os"
 	"os/signal"
 	"slices"
@@ -97,9 +96,9 @@ func (s *byteSize) String() string { return humanize.IBytes(uint64(*s)) }
 func (s *byteSize) Type() string   { return "size" }
 
 func (s *byteSize) Set(text string) error {
-	n, err := humanize.ParseBytes(text)
-	if err != nil || n < 1024 || n > math.MaxInt64 {
-		return errors.New("use a size of 1KiB or more, such as 500MB or 8GiB")
+	n, err := config.ParseBytes(text)
+	if err != nil {
+		return err
 	}
 	*s = byteSize(n)
 	return nil

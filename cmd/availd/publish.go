@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"sync/atomic"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/replay"
+	"github.com/availd/availd/internal/survey"
 )
 
 func publishCommand() *cobra.Command {
@@ -50,7 +52,10 @@ type publishing struct {
 	cmd        *cobra.Command
 	bar        *input.Progress
 	out        *ingest.Spread
-	order      newestSeconds   // nil once the input has gone back in time
+	order      newestSeconds // nil once the input has gone back in time
+	feeds      *survey.Survey
+	mapper     codec.Mapper
+	misspelt   map[string]bool // what the user has been told of fields
 	hasRecords map[string]bool // by the name of the input
 	borrowed   bool            // the source is one for this run alone, and the user has not been told
 
@@ -62,6 +67,7 @@ type publishing struct {
 func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
 	p.cmd, p.bar = cmd, progress(cmd, "publishing")
 	p.order, p.hasRecords = newestSeconds{}, map[string]bool{}
+	p.feeds, p.misspelt = survey.New(), map[string]bool{}
 	in, err := p.open(paths)
 	if err != nil {
 		return err
@@ -101,7 +107,7 @@ func (p *publishing) open(paths []string) (*input.Files, error) {
 
 // read passes on all of the input, and names the files that had nothing to give.
 func (p *publishing) read(in *input.Files) error {
-	if err := in.Each(p.take); err != nil {
+	if err := in.EachAfterPreview(p.feeds.Add, p.take); err != nil {
 		return err
 	}
 	for _, name := range in.Names() {
@@ -129,12 +135,30 @@ func (p *publishing) take(r *record.Record, at input.Place, fault error) error {
 		p.borrowed = false
 		p.tell(at, errBorrowedSource)
 	}
+	if r.Misspelt != "" && !p.misspelt[r.Misspelt] && len(p.misspelt) < replay.MaxRejects {
+		p.misspelt[r.Misspelt] = true
+		p.tell(at, errors.New("warning: "+r.Misspelt))
+	}
+	r.JudgeAs = cmp.Or(r.JudgeAs, p.advise(r))
 	return p.account(at, p.out.Add(p.cmd.Context(), r))
 }
 
-// forward passes on a line of line protocol as it is.
+// advise returns the method that replay would choose for the feed of r, as far as that is known, or "".
+func (p *publishing) advise(r *record.Record) string {
+	p.feeds.Add(r)
+	return p.feeds.Method(r.Conn)
+}
+
+// forward passes on a line of line protocol as it is, but for advice on its method.
 func (p *publishing) forward(line []byte, point *codec.Point, at input.Place) error {
 	p.forwarded.Store(true)
+	// Only a line under a record's own names can be understood here. The daemon's inputs read the others.
+	var r record.Record
+	if p.mapper.Map(&codec.Input{}, point.Cells, nil, &r) == nil && r.JudgeAs == "" {
+		if method := p.advise(&r); method != "" {
+			line = codec.WithTag(line, "judge_as", method)
+		}
+	}
 	return p.account(at, p.out.AddPoint(p.cmd.Context(), line, point))
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/availd/availd/internal/display"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/input"
+	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/replay"
 	"github.com/availd/availd/internal/report"
@@ -86,6 +88,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	tellChoices(cmd, result.Chosen)
 	figures, err := report.Of(query, cfg.Contract, result.Engines...)
 	if err != nil {
 		return err
@@ -118,10 +121,35 @@ func (f *replayFlags) judge(cmd *cobra.Command, cfg *config.Config, paths []stri
 	return replay.Files(cfg.Policy, in, bar)
 }
 
+// tellChoices says which methods were chosen for the user, and why.
+func tellChoices(cmd *cobra.Command, chosen map[string]string) {
+	const shown = 3
+	for _, choice := range []struct{ method, why string }{
+		{profile.SampledMethod, "checks or polls that come every so often"},
+		{profile.StatusMethod, "changes of status"},
+	} {
+		var names []string
+		for _, name := range slices.Sorted(maps.Keys(chosen)) {
+			if chosen[name] == choice.method {
+				names = append(names, display.Name(name))
+			}
+		}
+		if more := len(names) - shown; more > 0 {
+			names = append(names[:shown], fmt.Sprintf("and %d more", more))
+		}
+		if len(names) > 0 {
+			cmd.PrintErrf("Judged by the method %s, as %s: %s. --method chooses another.\n", choice.method, choice.why, strings.Join(names, ", "))
+		}
+	}
+}
+
 // tellRejects accounts for the records that were not accepted, and fails if one was invalid.
 func tellRejects(cmd *cobra.Command, result *replay.Result) error {
 	for _, r := range result.Rejects {
 		tellReject(cmd, r.Place, r.Reason)
+	}
+	for _, name := range result.Empty {
+		cmd.PrintErrln(display.Line(name + ": it has no records"))
 	}
 	var others []string
 	for outcome := record.Duplicate; outcome <= record.Ignored; outcome++ {

@@ -42,13 +42,17 @@ groups:
         annotations:
           summary: "{{ $labels.connection }} has had {{ $value }} outages in 15 minutes"
 
+      # The second half is for daemons that are too old to have the first metric.
       - alert: AvaildConnectionUnobserved
         expr: |
-          time() - max by (connection) (availd_last_observed_timestamp_seconds{job=~"availd(-full)?"}) > 600
+          (
+            min by (connection) (availd_unobserved_for_seconds{job=~"availd(-full)?"})
+            or time() - max by (connection) (availd_last_observed_timestamp_seconds{job=~"availd(-full)?"})
+          ) > 600
           unless on (connection) availd_excluded == 1
         labels: {severity: warning, topic: unobserved}
         annotations:
-          summary: "Nothing has been heard of {{ $labels.connection }} for ten minutes or more"
+          summary: "{{ $labels.connection }} has been unobserved for ten minutes or more"
 
       - alert: AvaildObjectiveAtRisk
         expr: |

@@ -10,7 +10,7 @@ import (
 	"github.com/availd/availd/internal/record"
 )
 
-// AppendJSON appends r to dst as one line that decodes to r again.
+// AppendJSON appends r to dst as one line that decodes to r again, but for what r says of its spelling.
 func AppendJSON(dst []byte, r *record.Record) []byte {
 	dst = append(dst, '{')
 	if len(r.Conn) > 0 {
@@ -38,6 +38,7 @@ func AppendJSON(dst []byte, r *record.Record) []byte {
 	if r.Event == record.EventLoopback {
 		dst = strconv.AppendBool(append(dst, `,"ok":`...), r.OK)
 	}
+	dst = appendRare(dst, r)
 	given := r.Counts.Given
 	if c := r.Cumulative; c.Bits != 0 {
 		dst = appendCount(appendCount(append(dst, `,"cumulative":true`...), "counter_bits", uint64(c.Bits)), "max_interval", uint64(c.MaxInterval))
@@ -48,6 +49,26 @@ func AppendJSON(dst []byte, r *record.Record) []byte {
 		dst = appendCount(dst, c.String(), r.Counts.N[c])
 	}
 	return append(dst, "}\n"...)
+}
+
+// appendRare appends the fields that few records have.
+func appendRare(dst []byte, r *record.Record) []byte {
+	if r.JudgeAs != "" {
+		dst = appendString(append(dst, `,"judge_as":`...), []byte(r.JudgeAs))
+	}
+	if r.Sample != 0 {
+		dst = appendCount(dst, "sample_ts", uint64(r.Sample))
+	}
+	if r.SetBack {
+		dst = append(dst, `,"clock_set_back":true`...)
+	}
+	if r.Life.HasUptime {
+		dst = appendCount(dst, UptimeField, r.Life.Uptime)
+	}
+	if r.Life.HasDiscontinuity {
+		dst = appendCount(dst, DiscontinuityField, r.Life.Discontinuity)
+	}
+	return dst
 }
 
 // derivable returns the received counts that follow from sent and lost.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"hash/fnv"
 	"strings"
 	"unicode/utf8"
 
@@ -18,6 +19,7 @@ var (
 	errNotUTF8    = errors.New("is not UTF-8")
 	errNotDir     = errors.New("is neither fwd nor rev")
 	errNotBool    = errors.New("is neither true nor false")
+	errNotMethod  = errors.New("is not the name of a method")
 	errNotBits    = errors.New("is neither 32 nor 64")
 	errNotEvent   = errors.New("is not one of " + strings.Join(record.EventNames(), ", "))
 	errNotSeconds = fmt.Errorf("is not from 1 to %d", record.MaxSeconds)
@@ -37,6 +39,7 @@ func (d *decoder) set(key []byte, kind jx.Type, text []byte) (err error) {
 		r.Second, r.Order.Nano, err = ParseTime(text)
 	case "source":
 		r.Source, err = parseName(kind, text)
+		d.hasSource = true
 	case "seq":
 		r.Order.Seq, err = parseCount(number)
 	case "dir":
@@ -74,9 +77,51 @@ func (d *decoder) set(key []byte, kind jx.Type, text []byte) (err error) {
 			var n uint64
 			n, err = parseCount(number)
 			r.Counts.Put(counter, n)
+			return err
 		}
+		return d.setRare(key, kind, text)
 	}
 	return err
+}
+
+// setRare is set for the fields that few records have.
+func (d *decoder) setRare(key []byte, kind jx.Type, text []byte) (err error) {
+	r := d.rec
+	switch string(key) {
+	case "judge_as":
+		if kind != jx.String || len(text) > record.MaxName {
+			return errNotMethod
+		}
+		if d.judgeAs != string(text) {
+			d.judgeAs = string(text)
+		}
+		r.JudgeAs = d.judgeAs
+	case "sample_ts":
+		r.Sample, _, err = ParseTime(text)
+	case "clock_set_back":
+		if kind != jx.Bool {
+			return errNotBool
+		}
+		r.SetBack = text[0] == 't'
+	case UptimeField:
+		r.Life.Uptime, err = parseWholePart(text)
+		r.Life.HasUptime = true
+	case DiscontinuityField:
+		r.Life.Discontinuity, r.Life.HasDiscontinuity = fingerprint(text), true
+	default:
+		d.noteUnknown(key)
+	}
+	return err
+}
+
+// fingerprint returns a whole number as it is, and a hash of any other text.
+func fingerprint(text []byte) uint64 {
+	if n, err := parseCount(text); err == nil {
+		return n
+	}
+	hash := fnv.New64a()
+	_, _ = hash.Write(text) // a hash takes anything
+	return hash.Sum64()
 }
 
 func parseName(kind jx.Type, text []byte) ([]byte, error) {
@@ -127,6 +172,8 @@ func (d *decoder) complete() error {
 		return errors.New("a loopback needs ok: true or false")
 	case r.Event == record.EventPM && loss.Len() < 2:
 		return errors.New("a pm event needs two of sent, received and lost")
+	case r.Sample != 0 && (r.Sample > r.Second || r.End()-r.Sample > record.MaxSeconds):
+		return fmt.Errorf("sample_ts is not within the %d s before ts", record.MaxSeconds)
 	case d.hasLossRatio && loss != 0:
 		return fmt.Errorf("loss_ratio stands beside %s: give one or the other", loss)
 	case d.hasLossRatio:
@@ -140,11 +187,15 @@ func (d *decoder) complete() error {
 			Bits: cmp.Or(d.reading.Bits, record.DefaultCumulative.Bits), MaxInterval: cmp.Or(d.reading.MaxInterval, record.DefaultCumulative.MaxInterval),
 		}
 	}
+	var err error
 	if r.Event == record.NoEvent && r.Cumulative.Bits != 0 {
-		return d.checkReading()
+		err = d.checkReading()
+	} else {
+		r.Cumulative = record.Cumulative{}
+		err = counts.Derive()
 	}
-	r.Cumulative = record.Cumulative{}
-	return counts.Derive()
+	d.checkSpelling()
+	return err
 }
 
 // checkReading derives nothing: each running total wraps and restarts on its own.

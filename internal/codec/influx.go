@@ -97,6 +97,15 @@ func (p *Point) field(key []byte, kind lineprotocol.ValueKind, value []byte) Cel
 	}
 }
 
+// WithTag returns a copy of a valid line with one more tag, which must need no escapes.
+func WithTag(line []byte, key, value string) []byte {
+	end := 0
+	for end < len(line) && (line[end] != ' ' || end > 0 && line[end-1] == '\\') {
+		end++
+	}
+	return slices.Concat(line[:end], []byte(","+key+"="+value), line[end:])
+}
+
 // inputFor returns the input of a measurement. If none names any, every measurement has fallback.
 func inputFor(inputs []Input, measurement []byte, fallback *Input) *Input {
 	for i := range inputs {

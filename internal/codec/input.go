@@ -1,8 +1,7 @@
 package codec
 
 import (
-	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,7 +20,7 @@ type Input struct {
 	Seconds     int64             // for counters that do not say how many they cover; 0 leaves it at one
 	Fields      map[string]string // from a record's fields to the data's names
 	StatusFrom  string            // the name of a status, if there is one
-	Active      []string          // the values of that which are active; any other is inactive
+	Statuses    Statuses          // what the values of that mean
 	Cumulative  record.Cumulative
 }
 
@@ -41,6 +40,17 @@ func (in *Input) NameOf(field string) string {
 	return field
 }
 
+// Rename has a field read from the data's name, unless that is empty.
+func (in *Input) Rename(field, name string) {
+	if name == "" {
+		return
+	}
+	if in.Fields == nil {
+		in.Fields = map[string]string{}
+	}
+	in.Fields[field] = name
+}
+
 func (in *Input) takes(name string) bool {
 	for _, taken := range in.Fields {
 		if taken == name {
@@ -50,13 +60,24 @@ func (in *Input) takes(name string) bool {
 	return name == in.StatusFrom
 }
 
+// The fields that tell when running totals have started again.
+const (
+	UptimeField        = "counter_uptime"
+	DiscontinuityField = "counter_discontinuity"
+)
+
+var fields = Fields()
+
 // Fields lists those that a record may have.
 func Fields() []string {
-	fields := []string{"conn", "ts", "source", "seq", "dir", "seconds", "event", "ok", "cumulative", "counter_bits", "max_interval", "loss_ratio"}
-	for c := range record.AllCounters.All() {
-		fields = append(fields, c.String())
+	names := []string{
+		"conn", "ts", "source", "seq", "dir", "seconds", "event", "ok", "judge_as", "sample_ts", "clock_set_back",
+		"cumulative", "counter_bits", "max_interval", UptimeField, DiscontinuityField, "loss_ratio",
 	}
-	return fields
+	for c := range record.AllCounters.All() {
+		names = append(names, c.String())
+	}
+	return names
 }
 
 // CheckField returns an error unless a record may have a field of that name.
@@ -118,6 +139,7 @@ const (
 	String = jx.String
 	Number = jx.Number
 	Bool   = jx.Bool
+	Null   = jx.Null // a field that is null is absent, but a status that is null is unknown
 )
 
 // A Mapper makes records of cells. Its zero value is ready for use.
@@ -134,36 +156,37 @@ func (m *Mapper) Map(in *Input, cells []Cell, source []byte, r *record.Record) e
 	d := &m.decoder
 	d.begin(source, r)
 	m.pending = false
+	var fault error // the first; the other cells are still read, to tell whose record is lost
 	for i := range cells {
-		if err := m.set(in, &cells[i]); err != nil {
-			return err
-		}
+		fault = cmp.Or(fault, m.set(in, &cells[i]))
 	}
 	if r.Event != record.EventHeartbeat {
-		if err := m.name(in, cells); err != nil {
-			return err
-		}
+		fault = cmp.Or(fault, m.name(in, cells))
 	}
+	if fault != nil {
+		return fault
+	}
+	r.Misspelt = in.misspeltName(cells)
 	if in.Cumulative.Bits != 0 {
 		r.Cumulative = in.Cumulative
 	} else if in.Seconds != 0 && r.Event == record.NoEvent && !d.cumulative && find(cells, in.NameOf("seconds")) == nil {
 		r.Seconds = in.Seconds
 	}
 
-	status := find(cells, in.StatusFrom)
+	status := findAny(cells, in.StatusFrom)
 	if status == nil {
 		return d.complete()
 	}
-	event := record.EventInactive
-	if slices.ContainsFunc(in.Active, func(value string) bool { return sameValue(status.Text, value) }) {
-		event = record.EventActive
+	event := in.Statuses.event(status.Text)
+	if status.Kind == Null && r.Event != record.NoEvent { // the row is about its own event
+		return d.complete()
 	}
 	if r.Event == record.NoEvent && r.Counts.Given == 0 && !d.hasLossRatio {
 		r.Event, r.Seconds = event, 1
 		return d.complete()
 	}
 	err := d.complete()
-	m.status = record.Record{Conn: r.Conn, Source: r.Source, Second: r.Second, Seconds: 1, Order: r.Order, Dir: r.Dir, Event: event}
+	m.status = record.Record{Conn: r.Conn, Source: r.Source, Second: r.Second, Seconds: 1, Order: r.Order, Dir: r.Dir, Event: event, JudgeAs: r.JudgeAs}
 	m.pending = err == nil && r.Event != record.EventHeartbeat
 	return err
 }
@@ -178,6 +201,9 @@ func (m *Mapper) Pending(r *record.Record) bool {
 }
 
 func (m *Mapper) set(in *Input, c *Cell) error {
+	if c.Kind == Null {
+		return nil
+	}
 	taken := string(c.Name) == in.StatusFrom
 	for field, name := range in.Fields {
 		if string(c.Name) == name {
@@ -221,18 +247,19 @@ func (m *Mapper) name(in *Input, cells []Cell) (err error) {
 	return nil
 }
 
+// find returns the named cell, unless it is absent or null.
 func find(cells []Cell, name string) *Cell {
+	if c := findAny(cells, name); c != nil && c.Kind != Null {
+		return c
+	}
+	return nil
+}
+
+func findAny(cells []Cell, name string) *Cell {
 	for i := range cells {
 		if name != "" && string(cells[i].Name) == name {
 			return &cells[i]
 		}
 	}
 	return nil
-}
-
-// sameValue compares words whatever their case, and whole numbers however they are written.
-func sameValue(text []byte, value string) bool {
-	a, errA := parseCount(text)
-	b, errB := parseCount([]byte(value))
-	return bytes.EqualFold(text, []byte(value)) || errors.Join(errA, errB) == nil && a == b
 }

@@ -25,6 +25,9 @@ type decoder struct {
 	json  jx.Decoder
 	leads [12]lead
 	progress
+
+	unknown suspects
+	judgeAs string // the last, which the next is likely to repeat
 }
 
 // progress is what a decoder knows of the object that it is reading.
@@ -32,18 +35,20 @@ type progress struct {
 	text     []byte
 	rec      *record.Record // nil if values are only gathered
 	gathered []Cell
+	fault    error // in the first bad value
+	suspects []suspect
 
-	hasConn, hasOK, hasLossRatio bool
-	shallow                      bool // text is known to nest no deeper than MaxDepth
-	cumulative                   bool
-	reading                      record.Cumulative // what the record says of that
-	lossRatio                    uint64
+	hasConn, hasOK, hasLossRatio, hasSource bool
+	shallow                                 bool // text is known to nest no deeper than MaxDepth
+	cumulative                              bool
+	reading                                 record.Cumulative // what the record says of that
+	lossRatio                               uint64
 }
 
-// fieldError is a fault in a value, as opposed to one in the JSON around it.
+// fieldError is a fault in a value that ends the reading of an object, as opposed to one in the JSON around it.
 type fieldError struct{ error }
 
-// decode fills r from text. After an error, r.Conn may still name the connection.
+// decode fills r from text. After an error, r may still have its connection and its time.
 func (d *decoder) decode(text, source []byte, r *record.Record) error {
 	if d.begin(source, r); !d.flat(text) {
 		d.begin(source, r)
@@ -56,7 +61,7 @@ func (d *decoder) decode(text, source []byte, r *record.Record) error {
 
 func (d *decoder) begin(source []byte, r *record.Record) {
 	*r = record.Record{Source: source, Seconds: 1}
-	d.progress = progress{rec: r}
+	d.progress = progress{rec: r, suspects: d.suspects[:0]}
 }
 
 // cells appends the values of an object to cells, and reads none of them.
@@ -73,7 +78,11 @@ func (d *decoder) object(text []byte) error {
 	if d.json.Next() != jx.Object {
 		return errors.New("not a JSON object: a record looks like " + `{"conn":"vc-17","ts":1766300000,"sent":8000,"lost":3}`)
 	}
-	if err := d.json.ObjBytes(d.field); err != nil {
+	err := d.json.ObjBytes(d.field)
+	if d.fault != nil {
+		return d.fault
+	}
+	if err != nil {
 		if bad, ok := errors.AsType[fieldError](err); ok {
 			return bad.error
 		}
@@ -109,13 +118,16 @@ func (d *decoder) field(in *jx.Decoder, key []byte) error {
 	} else {
 		text, err = in.Raw()
 	}
-	if err != nil || kind == jx.Null {
+	switch {
+	case err != nil:
 		return err
-	}
-	if d.rec == nil {
+	case d.rec == nil:
 		d.gathered = append(d.gathered, Cell{key, text, kind})
-	} else if err := d.set(key, kind, text); err != nil {
-		return fieldError{valueError(&Cell{key, text, kind}, err)}
+	case kind != jx.Null:
+		// The fields after a bad one are still read, to tell whose record is lost.
+		if err := d.set(key, kind, text); err != nil && d.fault == nil {
+			d.fault = valueError(&Cell{key, text, kind}, err)
+		}
 	}
 	return nil
 }

@@ -132,6 +132,17 @@ func parseCount(text []byte) (uint64, error) {
 	return n, nil
 }
 
+// parseWholePart reads a number that is not negative, and drops its fraction.
+func parseWholePart(text []byte) (uint64, error) {
+	n, err := parseCount(text)
+	if errors.Is(err, errFraction) {
+		d, _ := parseDecimal(text)
+		n, _ = d.digits(0, d.point)
+		return n, nil
+	}
+	return n, err
+}
+
 const million = 1_000_000
 
 // parseMillionths reads a ratio from 0 to 1, and rounds halves to even.

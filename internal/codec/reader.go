@@ -56,7 +56,8 @@ func NewReader(src io.Reader) *Reader {
 
 // Reset makes r read a message, whose records come from source unless they name another.
 func (r *Reader) Reset(message, source []byte) {
-	*r = Reader{Dialect: r.Dialect, buf: message, source: source, point: r.point, cells: r.cells, mapper: Mapper{conn: r.mapper.conn}}
+	mapper := Mapper{conn: r.mapper.conn, decoder: decoder{unknown: r.mapper.decoder.unknown}}
+	*r = Reader{Dialect: r.Dialect, buf: message, source: source, point: r.point, cells: r.cells, mapper: mapper}
 }
 
 var (

@@ -28,6 +28,7 @@ func (j *judging) readInputs(list node) {
 
 func readInput(n node) (in codec.Input) {
 	cumulative, reading := false, record.DefaultCumulative
+	var uptime, discontinuity string
 	given := n.fields(
 		field{"measurement", into(&in.Measurement, notEmpty)},
 		field{"conn", into(&in.Conn, codec.ParseTemplate)},
@@ -36,12 +37,18 @@ func readInput(n node) (in codec.Input) {
 		keyField(method.Switch("cumulative", &cumulative)),
 		field{"counter_bits", into(&reading.Bits, parseBits)},
 		keyField(method.Duration("max_interval", &reading.MaxInterval, 1, record.MaxSeconds)),
+		field{"uptime", into(&uptime, notEmpty)},
+		field{"discontinuity", into(&discontinuity, notEmpty)},
 	)
+	in.Rename(codec.UptimeField, uptime)
+	in.Rename(codec.DiscontinuityField, discontinuity)
 	switch {
 	case cumulative:
 		in.Cumulative = reading
 	case given["counter_bits"] || given["max_interval"]:
 		n.failf("counter_bits and max_interval are for running totals: add cumulative: true")
+	case given["uptime"] || given["discontinuity"]:
+		n.failf("uptime and discontinuity are for running totals: add cumulative: true")
 	}
 	return in
 }
@@ -60,16 +67,22 @@ func readFields(n node) map[string]string {
 }
 
 func readStatus(n node, in *codec.Input) {
-	given := n.fields(
-		field{"from", into(&in.StatusFrom, notEmpty)},
-		field{"active", func(n node) {
+	fields := []field{{"from", into(&in.StatusFrom, notEmpty)}}
+	listed := map[string]record.Event{}
+	for _, event := range record.StatusEvents() {
+		fields = append(fields, field{event.String(), func(n node) {
 			for _, item := range n.oneOrMore() {
 				var value string
 				into(&value, notEmpty)(item)
-				in.Active = append(in.Active, value)
+				if other, twice := listed[strings.ToLower(value)]; twice && other != event && value != "" {
+					item.failf("%q is listed under %s too", value, other)
+				}
+				listed[strings.ToLower(value)] = event
+				in.Statuses = append(in.Statuses, codec.StatusValue{Text: value, Event: event})
 			}
-		}},
-	)
+		}})
+	}
+	given := n.fields(fields...)
 	if !given["from"] || !given["active"] {
 		n.failf("needs both from and active, as in {from: oper, active: [1, up]}")
 	}
@@ -88,7 +101,13 @@ func appendInput(text []byte, in *codec.Input) []byte {
 		text = fmt.Appendf(text, ", conn: %+q", in.Conn.String())
 	}
 	if in.StatusFrom != "" {
-		text = fmt.Appendf(text, ", status: {from: %+q, active: [%s]}", in.StatusFrom, quoteAll(in.Active))
+		text = fmt.Appendf(text, ", status: {from: %+q", in.StatusFrom)
+		for _, event := range record.StatusEvents() {
+			if values := in.Statuses.Of(event); len(values) > 0 {
+				text = fmt.Appendf(text, ", %s: [%s]", event, quoteAll(values))
+			}
+		}
+		text = append(text, '}')
 	}
 	if c := in.Cumulative; c.Bits != 0 {
 		text = fmt.Appendf(text, ", cumulative: true, counter_bits: %d, max_interval: %ds", c.Bits, c.MaxInterval)

@@ -31,7 +31,7 @@ type pendingRule struct {
 }
 
 func newJudging() *judging {
-	fallback, _ := profile.New(profile.DefaultName, profile.DefaultMethod)
+	fallback := profile.NewOpen(profile.DefaultName)
 	return &judging{limits: profile.DefaultLimits(), profiles: map[string]*profile.Profile{fallback.Name: fallback}}
 }
 
@@ -65,7 +65,7 @@ func (j *judging) fields(t *terms) []field {
 
 func readProfile(name string, n node) *profile.Profile {
 	entries := n.entries()
-	p, _ := profile.New(name, profile.DefaultMethod)
+	p := profile.NewOpen(name)
 	if i := slices.IndexFunc(entries, func(e entry) bool { return e.key == "method" }); i >= 0 {
 		entries[i].scalar(func(text string) (err error) {
 			p, err = profile.New(name, text)
@@ -194,6 +194,7 @@ func (o Overrides) apply(p *profile.Profile) (*profile.Profile, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--method: %w", err)
 	}
+	q.Open = p.Open && o.Method == ""
 	stock, _ := profile.New(p.Name, p.Method)
 	defaults := stock.Values()
 	for key, text := range p.Values() {

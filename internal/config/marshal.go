@@ -11,7 +11,7 @@ import (
 
 // MarshalPolicy writes p as a configuration that Parse reads. Equal policies
 // give equal bytes, and every default is spelt out, so that the text means the
-// same to a version with other defaults.
+// same to a version with other defaults. Only a method that is left open stays unsaid.
 //
 // It does without the YAML encoder, which takes gigabytes for a long inventory.
 // What Go quotes as ASCII is a YAML string too.
@@ -28,7 +28,9 @@ func MarshalPolicy(p *profile.Policy) []byte {
 	text = append(text, "profiles:\n"...)
 	for _, name := range slices.Sorted(maps.Keys(profiles)) {
 		values := profiles[name].Values()
-		values["method"] = profiles[name].Method
+		if !profiles[name].Open {
+			values["method"] = profiles[name].Method
+		}
 		text = fmt.Appendf(text, "  %+q: %s\n", name, flowMap(values))
 	}
 

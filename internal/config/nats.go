@@ -51,7 +51,7 @@ func (c *NATS) read(n node, dir string) {
 	}
 	n.fields(
 		keyField(method.Duration("max_age", &c.MaxAge, 1, century)),
-		field{"max_bytes", into(&c.MaxBytes, parseBytes)},
+		field{"max_bytes", into(&c.MaxBytes, ParseBytes)},
 		field{"tls", func(n node) {
 			n.fields(field{"cert_file", fileIn(dir, &c.TLS.CertFile)}, field{"key_file", fileIn(dir, &c.TLS.KeyFile)}, field{"ca_file", fileIn(dir, &c.TLS.CAFile)})
 		}},
@@ -115,7 +115,8 @@ func (c *NATS) readUsers(list node, dir string) {
 
 const century = 100 * 365 * 24 * 3600
 
-func parseBytes(text string) (int64, error) {
+// ParseBytes reads a size such as 500MB or 8GiB.
+func ParseBytes(text string) (int64, error) {
 	n, err := humanize.ParseBytes(text)
 	if err != nil || n < 1024 || n > math.MaxInt64 {
 		return 0, fmt.Errorf("%q is not a size of 1KiB or more, such as 500MB or 8GiB", text)

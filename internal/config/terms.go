@@ -74,7 +74,12 @@ func readObjective(n node) *contract.Objective {
 		into(o, parsePreset)(n)
 		return o
 	}
-	if given := n.fields(keyField(method.Share("availability", &o.Availability)), keyField(method.Duration("mtbo", &o.MTBO, 1, century))); len(given) == 0 {
+	given := n.fields(
+		keyField(method.Share("availability", &o.Availability)),
+		keyField(method.Duration("mtbo", &o.MTBO, 1, century)),
+		keyField(method.Share("min_observed", &o.MinObserved)),
+	)
+	if !given["availability"] && !given["mtbo"] {
 		n.failf("is empty: give availability, mtbo or both")
 	}
 	return o

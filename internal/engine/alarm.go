@@ -3,6 +3,8 @@ package engine
 import (
 	"time"
 
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/timeline"
 )
 
@@ -23,12 +25,13 @@ type Notice struct{ Conn, Text string }
 type Effects struct {
 	Transitions []Transition
 	Notices     []Notice
+	Restated    bool // past figures have changed, so whatever was worked out from them is void
 }
 
 // Effects returns all since the last call. They are valid until e is next used.
 func (e *Engine) Effects() Effects {
 	effects := e.effects
-	e.effects = Effects{effects.Transitions[:0], effects.Notices[:0]}
+	e.effects = Effects{Transitions: effects.Transitions[:0], Notices: effects.Notices[:0]}
 	return effects
 }
 
@@ -60,7 +63,7 @@ func (e *Engine) follow(d *direction, s timeline.Span) {
 		if s.End-c.began >= LongOutage {
 			c.long = timeline.Range{From: c.began, To: max(c.long.To, s.End)}
 		}
-	case s.State == timeline.Available && c.entered:
+	case c.entered && (s.State == timeline.Available || s.Cause == method.Disabled):
 		if d.down || !c.unavailable {
 			c.recovered = max(c.recovered, s.Start)
 		}
@@ -121,18 +124,32 @@ func (e *Engine) longOutage(c *connection) (r timeline.Range) {
 	if c.unavailable && c.long.From == c.began || c.longUntil != 0 && e.now <= c.longUntil {
 		r = c.long
 	}
-	// A status is decided only by the next record, or at the end of its block, but it lasts meanwhile.
+	// A status or a sample is decided only by the next record, or at the end of its block, but it lasts meanwhile.
 	for d := range c.directions {
-		if d.latch == nil || !d.down && !d.warned() {
+		limit, down := d.heldDown()
+		if !down {
 			continue
 		}
 		end := d.closed
 		if silence := int64((e.now - d.heard) / time.Second); silence >= LongOutage {
-			end = max(end, d.recorded+min(silence, d.profile().MaxSilence))
+			end = max(end, d.recorded+min(silence, limit))
 		}
 		if end-c.began >= LongOutage {
 			r = timeline.Range{From: c.began, To: max(r.To, end)}
 		}
 	}
 	return r
+}
+
+// heldDown reports whether d is down by a state that lasts until the next record, and for how long that may last.
+func (d *direction) heldDown() (limit int64, down bool) {
+	switch p := d.profile(); {
+	case p.Samples:
+		h := d.holding()
+		return h.Limit, h.State == timeline.Unavailable
+	case d.latch != nil:
+		return p.MaxSilence, d.warned() || d.down && d.latch.status != record.Unknown
+	default:
+		return 0, false
+	}
 }

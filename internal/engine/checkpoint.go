@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/profile"
@@ -90,6 +91,7 @@ func Load(policy *profile.Policy, version int, pages [][]byte) (*Engine, error) 
 			return nil, err
 		}
 	}
+	e.effects = Effects{} // the warnings of an earlier version have been told before
 	return e, nil
 }
 
@@ -97,7 +99,6 @@ func (e *Engine) loadConnection(c *pack.Codec) {
 	var name []byte
 	pack.Text(c, &name)
 	conn := e.conns.add(name)
-	conn.rule = e.policy.Find(conn.name)
 	e.packConnection(c, conn)
 	for p := range conn.timelines {
 		conn.timelines[p].Pack(c)
@@ -112,6 +113,11 @@ func (e *Engine) packHead(c *pack.Codec) {
 	pack.Ints(c, &e.now)
 	pack.Ints(c, &e.bridged)
 	packJudges(c, &e.judges)
+	if c.Since(2) {
+		pack.Ints(c, &e.clock)
+	} else {
+		e.clock = e.lastTick / int64(time.Second)
+	}
 }
 
 func packJudges(c *pack.Codec, judges *[]Judge) {
@@ -125,11 +131,18 @@ func packJudges(c *pack.Codec, judges *[]Judge) {
 
 func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
 	e.packPast(c, conn)
-	if c.Loading() && conn.live {
-		e.equip(conn, 0)
+	if c.Loading() {
+		var unknownMethod error
+		conn.rule, unknownMethod = e.ruleFor(conn.name, conn.advised())
+		if unknownMethod != nil {
+			c.Fail()
+		}
+		if conn.live {
+			e.equip(conn, 0)
+		}
 	}
 	for d := range conn.directions {
-		d.pack(c)
+		e.packDirection(c, d)
 	}
 	if conn.twin != nil {
 		for p := range conn.twin.joins {
@@ -152,17 +165,22 @@ func (e *Engine) packPast(c *pack.Codec, conn *connection) {
 	pack.Ints(c, &conn.floor, &p.began, &p.recovered)
 	pack.Ints(c, &conn.calm)
 	pack.Text(c, &p.cause)
-	packChanges(c, &p.warned, &p.eras, len(e.judges))
-	if c.Loading() && (p.episode != episode{} || len(p.warned)+len(p.eras) > 0) {
+	packDoubts(c, &p.doubts)
+	packEras(c, &p.eras, len(e.judges))
+	if c.Since(2) {
+		packResolutions(c, &p.resolutions)
+		pack.Text(c, &p.judgeAs)
+	}
+	if c.Loading() && !p.isEmpty() {
 		conn.past = new(*p)
 	}
 }
 
-func packChanges(c *pack.Codec, warnings *[]Warning, eras *[]era, judges int) {
-	pack.Slice(c, warnings, func(w *Warning) {
-		pack.Ints(c, &w.From, &w.To)
-		pack.Text(c, &w.Text)
-	})
+func (p *past) isEmpty() bool {
+	return p.episode == episode{} && len(p.doubts)+len(p.eras)+len(p.resolutions) == 0 && p.judgeAs == ""
+}
+
+func packEras(c *pack.Codec, eras *[]era, judges int) {
 	pack.Slice(c, eras, func(era *era) {
 		pack.Ints(c, &era.until)
 		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= judges {
@@ -171,34 +189,36 @@ func packChanges(c *pack.Codec, warnings *[]Warning, eras *[]era, judges int) {
 	})
 }
 
-func (d *direction) pack(c *pack.Codec) {
+func (e *Engine) packDirection(c *pack.Codec, d *direction) {
 	pack.Ints(c, &d.closed, &d.judged, &d.decided[timeline.Network], &d.decided[timeline.Service],
 		&d.first, &d.observed, &d.recorded, &d.polled, &d.seen, &d.gapEnd, &d.spoke)
 	pack.Ints(c, &d.heard)
 	pack.Ints(c, &d.gaps)
 	pack.Ints(c, &d.steps, &d.long)
 	pack.Ints(c, &d.last, &d.usual)
-	doubted, metered := d.doubt != nil, d.meter != nil
-	if pack.Bools(c, &d.down, &d.checked, &doubted, &metered); doubted {
-		if c.Loading() {
-			d.doubt = new([2]suspicion)
-		}
-		for i := range d.doubt {
-			pack.Ints(c, &d.doubt[i].From, &d.doubt[i].To, &d.doubt[i].bridge)
-		}
+	suspected, metered := false, d.meter != nil
+	pack.Bools(c, &d.down, &d.checked, &suspected, &metered, &d.misdated)
+	if suspected {
+		e.loadSuspicions(c, d)
 	}
 	if metered {
 		if c.Loading() {
 			d.meter = new(meter)
 		}
+		if !c.Since(2) {
+			e.loadLongIntervals(c, d)
+		}
 		d.meter.pack(c)
 	}
-	d.open.Pack(c)
+	d.open.Pack(c, d.countersThen(c))
 	d.machine.Pack(c)
-	if l := d.latch; l != nil {
-		pack.Ints(c, &l.status, &l.newest.status)
-		pack.Ints(c, &l.inactive, &l.warning, &l.newest.second)
-		l.newest.order.Pack(c)
+	if d.latch != nil {
+		d.latch.pack(c)
+	}
+	if c.Since(2) {
+		pack.Ints(c, &d.bursts.latest)
+		pack.Ints(c, &d.bursts.length)
+		pack.Ints(c, &d.bursts.short)
 	}
 }
 

@@ -17,7 +17,7 @@ func (e *Engine) Tick(stamp time.Time) {
 	if e.lastTick != 0 {
 		e.now += min(max(time.Duration(stamp.UnixNano()-e.lastTick), 0), time.Second)
 	}
-	e.lastTick = stamp.UnixNano()
+	e.lastTick, e.clock = stamp.UnixNano(), max(e.clock, stamp.Unix())
 
 	var paused []*direction
 	for _, w := range e.waiting {
@@ -30,6 +30,10 @@ func (e *Engine) Tick(stamp time.Time) {
 		return cmp.Or(cmp.Compare(a.conn.id, b.conn.id), cmp.Compare(a.closed, b.closed), cmp.Compare(a.dir(), b.dir()))
 	})
 	for _, d := range paused {
+		if e.isAhead(d.observed - 1) { // it waits on, for the true records of the time between
+			e.close(d, d.open.EndBy(e.clock-d.profile().Lateness))
+			continue
+		}
 		e.stopWaiting(d)
 		if d.closed < d.observed {
 			e.close(d, d.observed)
@@ -62,7 +66,11 @@ func (e *Engine) stopWaiting(d *direction) {
 
 // hear notes that d's seconds [from, to) were observed, just now.
 func (e *Engine) hear(d *direction, from, to int64) {
+	if d.misdated {
+		d.dateMisdated(from)
+	}
 	if d.first == 0 || from < d.first {
+		d.conn.forgiveUnread(from)
 		d.first = from
 	}
 	d.observed = max(d.observed, to)
@@ -90,8 +98,8 @@ func (e *Engine) limitSkew(c *connection) {
 		return
 	}
 	fwd, rev, skew := &c.fwd, &c.twin.rev, c.rule.Profile.MaxSkew
-	e.advance(fwd, rev.observed-1-skew)
-	e.advance(rev, fwd.observed-1-skew)
+	e.advance(fwd, min(rev.observed-1, e.clock)-skew)
+	e.advance(rev, min(fwd.observed-1, e.clock)-skew)
 }
 
 // advance closes d's seconds before end, and judges as many as it can.
@@ -101,16 +109,19 @@ func (e *Engine) advance(d *direction, end int64) {
 	}
 	d.closed = end
 
-	s := &e.second
-	d.open.Drain(end, d.profile().Memoryless, s, func(at, to int64) {
+	s, p := &e.second, d.profile()
+	d.open.Drain(end, p.Memoryless || p.Samples, s, func(at, to int64) {
 		if d.judged < at {
 			e.skip(d, at, at)
 		}
 		e.watchFeed(d, at, to-at, s)
 		if d.latch != nil {
-			s.Status = d.latch.pass(at, s.Status)
+			s.Status = e.passStatus(d, at, s.Status)
 		}
 		d.machine.Observe(to-1, s, &e.out)
+		if p.Samples && s.IsSample() {
+			d.conn.noteResolution(at, d.holding().Usual)
+		}
 		d.judged = to
 	})
 	if d.judged < end {
@@ -159,6 +170,9 @@ func (e *Engine) apply(d *direction) {
 			c.twin.joins[p].Add(d != &c.fwd, span, func(both timeline.Span) { c.timelines[p].Append(both) })
 		}
 	}
+	if len(e.out.Doubts) > 0 {
+		e.takeDoubts(d)
+	}
 	e.bridged += e.out.Bridged
 	e.out.Bridged = 0
 	e.out.Verdicts = e.out.Verdicts[:0]
@@ -174,7 +188,7 @@ func (e *Engine) Hole() {
 	for c := range e.conns.all() {
 		for d := range c.directions {
 			if d.latch != nil {
-				e.advance(d, d.observed)
+				e.advance(d, min(d.observed, e.clock+1))
 				d.latch.status = record.NoStatus
 			}
 		}

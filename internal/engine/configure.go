@@ -31,32 +31,37 @@ type change struct {
 // Configure puts a policy in force for the seconds after each connection's last
 // observed one. No verdict on earlier time changes.
 func (e *Engine) Configure(policy *profile.Policy) {
+	e.policy, e.variants = policy, map[variant]*profile.Rule{}
 	changes := map[[2]*profile.Profile]change{}
 
 	for c := range e.conns.all() {
-		rule := policy.Find(c.name)
+		rule, _ := e.ruleFor(c.name, c.advised()) // advice is checked before it is kept
 		pair := [2]*profile.Profile{c.rule.Profile, rule.Profile}
 		ch, ok := changes[pair]
 		if !ok {
 			ch = e.plan(pair[0], pair[1])
 			changes[pair] = ch
 		}
-		if ch.former >= 0 {
-			from := c.floor
-			if c.live {
-				from = ch.apply(c, rule)
-			}
-			c.remember()
-			if n := len(c.eras); c.known && (n == 0 || c.eras[n-1].until < from) {
-				c.eras = append(c.eras, era{from, ch.former})
-			}
-		}
-		c.rule = rule
+		e.move(c, rule, ch)
 	}
-	e.policy = policy
 	for _, w := range e.waiting {
 		e.wait(e.conns.direction(w.address)) // by its new lateness
 	}
+}
+
+// move puts c under another rule, by the plan for its two profiles.
+func (e *Engine) move(c *connection, rule *profile.Rule, ch change) {
+	if ch.former >= 0 && c.known {
+		from := c.floor
+		if c.live {
+			from = ch.apply(c, rule)
+		}
+		c.remember()
+		if n := len(c.eras); n == 0 || c.eras[n-1].until < from {
+			c.eras = append(c.eras, era{from, ch.former})
+		}
+	}
+	c.rule = rule
 }
 
 func (e *Engine) plan(old, next *profile.Profile) change {
@@ -88,7 +93,7 @@ func (e *Engine) retune(c *connection, rule *profile.Rule) (from int64) {
 		d.machine = rule.Profile.NewMachine()
 		d.machine.Pack(pack.Loader(state.Saved()))
 	}
-	c.shelveWarnings()
+	c.shelveDoubts()
 	return from
 }
 
@@ -96,7 +101,7 @@ func (e *Engine) retune(c *connection, rule *profile.Rule) (from int64) {
 func (e *Engine) replaceMethod(c *connection, rule *profile.Rule) (from int64) {
 	from = c.end()
 	e.settle(c, from)
-	c.shelveWarnings()
+	c.shelveDoubts()
 	if c.twin != nil && !rule.Profile.Bidirectional {
 		if c.twin.rev.down {
 			c.recovered = from

@@ -38,8 +38,10 @@ type standing struct {
 // A past is what a connection remembers of outages and changes.
 type past struct {
 	episode
-	eras   []era     // of its earlier profiles, in order
-	warned []Warning // about its earlier lives and profiles
+	eras        []era        // of its earlier profiles, in order
+	doubts      []doubt      // oldest first
+	resolutions []resolution // of its samples, in order
+	judgeAs     string       // the method that its feed has advised
 }
 
 // remember gives c a past.
@@ -76,10 +78,11 @@ type direction struct {
 	recorded int64 // the end of the latest record
 	polled   int64 // the end of the latest counter record
 
-	member int32         // its index among the source's members
-	down   bool          // its last verdict of either kind was unavailable
-	waiter int32         // 1 + its index in Engine.waiting; 0 if it is not there
-	heard  time.Duration // log time of the last record
+	member   int32         // its index among the source's members
+	down     bool          // its last verdict of either kind was unavailable
+	misdated bool          // its last record had a time that was not believed
+	waiter   int32         // 1 + its index in Engine.waiting; 0 if it is not there
+	heard    time.Duration // log time of the last record
 }
 
 func (d *direction) profile() *profile.Profile { return d.conn.rule.Profile }
@@ -148,7 +151,7 @@ func (e *Engine) equip(c *connection, start int64) {
 		for i := range d.decided {
 			d.decided[i] = start
 		}
-		if !p.Reads(record.EventInactive) {
+		if !p.Reads(record.EventInactive) || p.Samples {
 			d.latch = nil
 		} else if d.latch == nil {
 			d.latch, d.seen = &latch{status: record.Active}, 0 // no status lasts from before this method
@@ -171,7 +174,7 @@ func (e *Engine) retire(c *connection, second int64) record.Outcome {
 	if c.live {
 		e.settle(c, c.floor)
 		e.setUnavailable(c, false)
-		c.shelveWarnings()
+		c.shelveDoubts()
 		for d := range c.directions {
 			e.drop(d)
 		}

@@ -22,8 +22,9 @@ import (
 
 // An Engine holds the state of every connection of one partition.
 type Engine struct {
-	policy *profile.Policy
-	judges []Judge // the profiles that connections had before
+	policy   *profile.Policy
+	variants map[variant]*profile.Rule // of its rules
+	judges   []Judge                   // the profiles that connections had before
 
 	conns     roster
 	lastFound ref
@@ -33,6 +34,7 @@ type Engine struct {
 	sources   map[string]*source
 
 	lastTick int64         // its stream timestamp, in Unix nanoseconds
+	clock    int64         // the latest stream timestamp so far, in Unix seconds
 	now      time.Duration // log time
 	waiting  []waiter      // in no order
 
@@ -55,16 +57,6 @@ func New(policy *profile.Policy) *Engine {
 	return e
 }
 
-// Take judges a record that reached the log at the Unix second arrived. The
-// error says why the record is invalid, or is a duplicate worth a look.
-func (e *Engine) Take(r *record.Record, arrived int64) (record.Outcome, error) {
-	if ahead := r.End() - 1 - arrived; ahead > e.policy.MaxFuture {
-		return record.Invalid, fmt.Errorf("ts is in the future: its last second is %d s after its arrival, and max_future is %s; check the collector's clock",
-			ahead, method.FormatSeconds(e.policy.MaxFuture))
-	}
-	return e.take(r, r.Second, r.End())
-}
-
 // take judges the seconds [from, to) of r.
 func (e *Engine) take(r *record.Record, from, to int64) (outcome record.Outcome, err error) {
 	if r.Event == record.EventHeartbeat {
@@ -78,34 +70,29 @@ func (e *Engine) take(r *record.Record, from, to int64) (outcome record.Outcome,
 	return outcome, err
 }
 
-// route finds or makes the connection of r, and passes r on.
+// route passes r on to its connection.
 func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error) {
-	c := e.find(r.Conn)
-	var rule *profile.Rule
-	if c != nil {
-		rule = c.rule
-	} else {
-		rule = e.policy.Find(string(r.Conn))
+	c, err := e.connectionOf(r)
+	if err == nil && r.JudgeAs != "" {
+		err = e.followAdvice(c, r.JudgeAs)
 	}
-	if err := rule.Profile.Check(r); err != nil {
+	if err != nil {
 		return record.Invalid, err
 	}
-	if !rule.Profile.Reads(r.Event) {
-		return record.Ignored, nil
+	p := c.rule.Profile
+	if err := p.Check(r); err != nil {
+		e.dropUnfit(c, r, timeline.Range{From: from, To: to})
+		return record.Invalid, err
 	}
 
-	retire := r.Event == record.EventRetire
 	switch {
-	case c == nil && retire && e.full(int64(e.conns.len)), c == nil && !retire && e.full(e.live):
-		return record.Invalid, e.errFull()
-	case c == nil:
-		c = e.conns.add(r.Conn)
-		c.rule = rule
-	}
-	switch {
-	case retire:
+	case r.Event == record.EventRetire:
 		return e.retire(c, r.Second), nil
+	case !p.Reads(r.Event):
+		e.dropUnread(c, r)
+		return record.Ignored, nil
 	case to <= c.floor:
+		e.dropLate(c.nearest(r.Dir), r, timeline.Range{From: from, To: to})
 		return record.Late, nil
 	case c.live:
 	case e.full(e.live):
@@ -113,10 +100,33 @@ func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error)
 	default:
 		e.start(c)
 	}
-	if r.Cumulative.Bits != 0 {
-		return e.read(c.direction(r.Dir), r)
+
+	d := c.direction(r.Dir)
+	switch {
+	case r.Cumulative.Bits != 0:
+		return e.read(d, r)
+	case r.Sample != 0 && p.Samples && r.Event == record.NoEvent && from == r.Second:
+		return e.admit(d, e.asPartOfSample(r), r.Sample, to)
+	default:
+		return e.admit(d, r, from, to)
 	}
-	return e.admit(c.direction(r.Dir), r, from, to)
+}
+
+// connectionOf finds or makes the connection of r.
+func (e *Engine) connectionOf(r *record.Record) (*connection, error) {
+	if c := e.find(r.Conn); c != nil {
+		return c, nil
+	}
+	held := e.live
+	if r.Event == record.EventRetire { // it adds no live connection, but must not add others without limit
+		held = int64(e.conns.len)
+	}
+	if e.full(held) {
+		return nil, e.errFull()
+	}
+	c := e.conns.add(r.Conn)
+	c.rule = e.policy.Find(c.name)
+	return c, nil
 }
 
 func (e *Engine) full(connections int64) bool {
@@ -135,61 +145,89 @@ var (
 
 // admit adds the open seconds of r to d, and closes those that r leaves behind.
 func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.Outcome, error) {
+	seconds := timeline.Range{From: from, To: to}
 	if to <= d.closed {
-		e.rescueStatus(d, r)
+		if d.latch != nil && r.Event.Status() != record.NoStatus {
+			seconds = e.rescueStatus(d, r)
+		}
+		e.checkRecord(d, r, seconds)
+		e.dropLate(d, r, seconds)
 		return record.Late, nil
 	}
-	p, open := d.profile(), max(from, d.closed)
+	p, open, ahead := d.profile(), max(from, d.closed), e.isAhead(from)
 
 	// If r overlaps nothing and a second stays open, closing before it comes to the same as after, and needs less room.
-	if end := d.open.End(); from-p.Lateness < end && end <= open && !p.Blocks && d.meter == nil {
+	if end := d.open.End(); from-p.Lateness < end && end <= open && !p.Blocks && d.meter == nil && !ahead {
 		e.advance(d, from-p.Lateness)
 	}
-	result := window.Added
-	switch r.Event {
-	case record.NoEvent:
-		result = d.open.AddCounters(r, open, to)
-	case record.EventPM:
-		counts := p.CellBlock(&r.Counts)
-		result = d.open.AddCellBlock(open, r.Order, &counts)
-	case record.EventInactive, record.EventActive:
-		d.latch.report(r)
-		e.setStatus(d, open, r.Order, statusOf(r))
-	default:
-		d.open.Mark(open, markOf(r))
-	}
-	switch result {
+	switch e.add(d, r, from, to) {
 	case window.Repeated:
 		return record.Duplicate, nil
 	case window.Differs:
+		e.checkRecord(d, r, seconds)
+		e.dropDiffering(d, r, seconds)
 		return record.Duplicate, errDiffers
 	case window.Overflowed:
+		e.refuse(d.conn, r, seconds, false)
 		return record.Invalid, errOverflow
 	case window.Added:
 	}
 
+	if r.Misspelt != "" || r.SetBack {
+		e.checkRecord(d, r, seconds)
+	}
 	if r.Event == record.NoEvent {
-		d.polled = max(d.polled, to)
+		e.noteCounters(d, r, seconds)
 	}
 	if to >= d.recorded {
 		d.recorded = to
 		e.attach(d, r.Source)
 	}
 	e.hear(d, open, to)
-	e.close(d, from-p.Lateness)
+	if ahead {
+		e.warnIfAhead(d, from)
+		e.closeBehindClock(d)
+	} else {
+		e.close(d, from-p.Lateness)
+	}
 	e.limitSkew(d.conn)
 	return record.Accepted, nil
 }
 
-func markOf(r *record.Record) record.Marks {
+// add puts those of r's seconds [from, to) that are open in d's buffer.
+func (e *Engine) add(d *direction, r *record.Record, from, to int64) window.Result {
+	p, open := d.profile(), max(from, d.closed)
 	switch {
-	case r.Event == record.EventCC:
-		return record.MarkCC
-	case r.Event == record.EventAIS:
-		return record.MarkAIS
-	case r.OK:
-		return record.MarkReply
+	case r.Event == record.NoEvent && p.Samples:
+		return e.addSample(d, r, from, to)
+	case r.Event == record.NoEvent:
+		return d.open.AddCounters(r, open, to)
+	case r.Event == record.EventPM:
+		counts := p.CellBlock(&r.Counts)
+		return d.open.AddCellBlock(open, r.Order, &counts)
+	case r.Event.Status() != record.NoStatus:
+		e.addStatus(d, r, open)
 	default:
-		return record.MarkNoReply
+		d.open.Mark(open, open+1, r.Mark())
 	}
+	return window.Added
+}
+
+// noteCounters takes some seconds of a counter record that has been added to d.
+func (e *Engine) noteCounters(d *direction, r *record.Record, seconds timeline.Range) {
+	if r.Seconds > 1 && seconds.From == r.Second {
+		if lost := (timeline.Range{From: r.Second, To: d.closed}); lost.Seconds() >= LongOutage && !e.isGoodNews(d.profile(), r) {
+			e.dropLate(d, r, lost)
+		}
+		if p := d.profile(); p.Blocks && r.Seconds > p.Grain {
+			e.checkPoll(d, r)
+		}
+	}
+	if d.latch != nil && seconds.To == r.End() {
+		e.compareWithStatus(d, r)
+	}
+	if e.isAhead(seconds.From) { // true polls of the time before it are yet to come
+		seconds.To = e.clock + 1
+	}
+	d.polled = max(d.polled, seconds.To)
 }

@@ -3,38 +3,25 @@ package engine
 import (
 	"cmp"
 	"fmt"
-	"slices"
+	"math"
 
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/window"
 )
 
 // feed is what a direction remembers of how its closed seconds were observed.
 type feed struct {
-	doubt *[2]suspicion // by kind; nil for a feed that has always been fit to judge
-
 	seen   int64  // the end of the last one that was; 0 if none
 	gapEnd int64  // the end of the last gap before seen
 	gaps   uint64 // bit i: the second seen−1−i was not observed
 
 	cadence
-	checked bool // its counters were held against those that the method needs
+	bursts bursts
 }
 
-// A suspicion is a reason why the verdicts on a range of time may mislead.
-type suspicion struct {
-	timeline.Range
-	bridge int64 // the one that would fit a sparse feed
-}
-
-// The kinds of suspicion.
-const (
-	sparseFeed = iota
-	blindFeed
-)
-
-// watchFeed notes closing seconds from at on, and tells once of a feed that cannot be judged.
+// watchFeed notes closing seconds from at on, and warns of a feed that cannot be judged.
 func (e *Engine) watchFeed(d *direction, at, seconds int64, s *record.Second) {
 	p := d.profile()
 	if d.seen != 0 {
@@ -42,40 +29,109 @@ func (e *Engine) watchFeed(d *direction, at, seconds int64, s *record.Second) {
 		d.gaps = (d.gaps<<gap | (1<<gap - 1)) << seconds
 		if gap > 0 {
 			d.gapEnd = at
+			e.watchGap(d, timeline.Range{From: d.seen, To: at}, s)
 		}
 	}
 	d.seen = at + seconds
 
 	if p.Judges == nil || p.Judges(s) {
-		if gap := at - d.spoke; d.spoke != 0 {
-			bridge := p.Bridge
-			if p.Blocks && s.Given != 0 {
-				bridge = seconds // a block needs half of its own
-			}
-			if d.step(gap, bridge); gap > bridge && d.sparse() {
-				e.suspect(d, sparseFeed, suspicion{timeline.Range{From: d.spoke - 1, To: at + 1}, d.fit()})
+		gap, reach := at-d.spoke, cmp.Or(p.Interval, p.Bridge)
+		if p.Blocks && s.Given != 0 {
+			reach = seconds // a block needs half of its own
+		}
+		if d.spoke != 0 {
+			d.step(gap, reach)
+			if gap > reach && d.sparse() {
+				e.warnOfPace(d, timeline.Range{From: d.spoke - 1, To: at + 1}, d.usualGap()+1, s.Given)
 			}
 		}
 		d.spoke = d.seen
 	}
-
-	// One counter that the method needs clears a feed for good: it may come in several tables.
-	if s.Given != 0 && p.Needs != 0 && !d.checked {
-		if d.checked = s.Given&p.Needs != 0; !d.checked {
-			e.suspect(d, blindFeed, suspicion{Range: timeline.Range{From: at, To: at + 1}})
-		}
+	if !d.checked {
+		e.checkCounters(d, at, s)
 	}
 }
 
-func (e *Engine) suspect(d *direction, kind int, s suspicion) {
-	if d.doubt == nil {
-		d.doubt = new([2]suspicion)
+// checkCounters warns of counters that the method does not judge. One that it
+// needs clears a feed for good, since a device's counters may come in several tables.
+func (e *Engine) checkCounters(d *direction, at int64, s *record.Second) {
+	p := d.profile()
+	switch {
+	case p.Needs == 0, s.Given&p.Needs != 0, p.Samples && s.HasEvent():
+		d.checked = true
+	case s.Given != 0:
+		e.warnOfCounters(d, timeline.Range{From: at, To: at + 1})
 	}
-	old := d.doubt[kind].Range
-	s.Range = s.Union(old)
-	if d.doubt[kind] = s; old.Seconds() == 0 {
-		e.effects.Notices = append(e.effects.Notices, Notice{d.conn.name, d.advice(kind)})
+}
+
+func (e *Engine) warnOfCounters(d *direction, r timeline.Range) {
+	p := d.profile()
+	e.warn(d, doubt{Range: r, kind: blindFeed}, func() string {
+		return fmt.Sprintf("the feed gives none of the counters that %s judges (%s)", p.Method, p.Needs)
+	})
+}
+
+// warnOfPace tells of a feed of the given counters whose records, or bursts of them, come step seconds apart.
+func (e *Engine) warnOfPace(d *direction, r timeline.Range, step int64, given record.Set) {
+	p := d.profile()
+	e.warn(d, doubt{Range: r, kind: sparseFeed}, func() string {
+		advice := p.PaceAdvice(step, given)
+		switch {
+		case p.Blocks:
+			return "the feed usually skips most of its time, so its blocks are unobserved: " + advice
+		case p.Interval != 0:
+			return fmt.Sprintf("loopbacks usually come further apart than interval (%s), so the time between them is not judged by them: %s",
+				method.FormatSeconds(p.Interval), advice)
+		default:
+			return fmt.Sprintf("the feed is too sparse to make a run of %d s, so even total loss reads as available: %s", p.Run, advice)
+		}
+	})
+}
+
+// hiddenOutage is the length of one that must never pass as available time without a warning.
+const hiddenOutage = 60
+
+// watchGap takes a gap between two observed seconds, the later of which is next.
+func (e *Engine) watchGap(d *direction, gap timeline.Range, next *record.Second) {
+	p := d.profile()
+	if p.Run > 0 && gap.Seconds() > p.Bridge {
+		if since, sparse := d.bursts.add(gap, d.first, p.Run); sparse {
+			e.warnOfPace(d, timeline.Range{From: since, To: gap.To + 1}, gap.Seconds()+1, next.Given)
+		}
 	}
+	if p.Blocks && next.Given != 0 && judgedWithBlocks(gap, p.Grain) >= hiddenOutage {
+		e.warn(d, doubt{Range: gap, kind: thinBlock}, saying("a minute or more went unobserved, but counts with the rest of its block"))
+	}
+	if d.latch != nil {
+		e.watchSilence(d, gap)
+	}
+}
+
+// judgedWithBlocks returns how many seconds of a gap lie in blocks that it leaves half observed.
+func judgedWithBlocks(gap timeline.Range, block int64) (seconds int64) {
+	from := gap.From
+	for end := range window.Pieces(gap.From, gap.To, block) {
+		if piece := end - from; 2*piece <= block {
+			seconds += piece
+		}
+		from = end
+	}
+	return seconds
+}
+
+// takeDoubts turns those of d's machine into warnings.
+func (e *Engine) takeDoubts(d *direction) {
+	for _, w := range e.out.Doubts {
+		switch w.Reason {
+		case method.RunWasCut:
+			e.warn(d, doubt{Range: w.Range, kind: brokenRun},
+				saying("gaps in the feed kept bad seconds from making a run, so an outage may have been missed or cut short"))
+		case method.HeldTooLong:
+			e.warn(d, doubt{Range: w.Range, kind: heldTooLong},
+				saying("the first sample was held for far longer than the later ones are apart: to leave such time unobserved, set max_gap"))
+		}
+	}
+	e.out.Doubts = e.out.Doubts[:0]
 }
 
 // missed reports whether one of the closed seconds [from, to) was not observed.
@@ -94,15 +150,17 @@ func (f *feed) missed(from, to int64) bool {
 	}
 }
 
-// cadence tells a feed that is usually sparser than its bridge from one that was interrupted.
+// cadence tells a feed that is usually sparser than its method can judge from one that was interrupted.
 type cadence struct {
 	spoke       int64 // the end of the last second that could be part of a run
-	steps, long uint8 // recent steps between such seconds, and those that were not bridged
 	last, usual int32 // the last long gap, and the longest that had its like beside it
+	steps, long uint8 // recent steps between such seconds, and those that were too long
+	checked     bool  // the feed has given a counter that the method needs
 }
 
-func (c *cadence) step(gap, bridge int64) {
-	if c.steps++; gap > bridge {
+func (c *cadence) step(gap, reach int64) {
+	c.steps++
+	if gap > reach {
 		c.long++
 		g := int32(min(gap, record.MaxSeconds))
 		if c.last/2 <= g && g <= 2*c.last {
@@ -120,79 +178,26 @@ func (c *cadence) step(gap, bridge int64) {
 
 func (c *cadence) sparse() bool { return c.long >= 3 && c.long > c.steps/2 }
 
-// fit returns the bridge that the feed needs.
-func (c *cadence) fit() int64 { return int64(cmp.Or(c.usual, c.last)) }
+func (c *cadence) usualGap() int64 { return int64(cmp.Or(c.usual, c.last)) }
 
-func (d *direction) advice(kind int) string {
-	p := d.profile()
-	if kind == blindFeed {
-		return d.about(fmt.Sprintf("the feed gives none of the counters that %s judges (%s)", p.Method, p.Needs))
-	}
-	if p.Blocks {
-		return d.about(fmt.Sprintf("the feed usually skips most of its time, so its blocks are unobserved: if each record is a poll, give it seconds: %d, as --seconds does",
-			d.doubt[kind].bridge+1))
-	}
-	return d.about(fmt.Sprintf("the feed usually skips more than bridge (%s), so even total loss reads as available: set bridge: %s in profile %q",
-		method.FormatSeconds(p.Bridge), method.FormatSeconds(d.doubt[kind].bridge), p.Name))
+// bursts tells a feed that comes in bursts too short to make a run, however dense each of them is.
+type bursts struct {
+	latest int64 // the start of the burst under way; 0 during the first
+	length int32 // of the time from the first of the short bursts in a row up to latest
+	short  uint8 // how many those are, up to leastBursts
 }
 
-// A Warning says why a connection's figures for a range of time may mislead.
-type Warning struct {
-	timeline.Range
-	Text string
-}
+// leastBursts is how many short bursts in a row are a habit of the feed, and no accident.
+const leastBursts = 3
 
-// warnings returns those of c's past, and of its directions as they stand.
-func (c *connection) warnings() []Warning {
-	var warnings []Warning
-	if c.past != nil {
-		warnings = slices.Clip(c.warned)
+// add takes the gap that ends a burst. If the feed has been unable to make a run for a while, it returns since when.
+func (b *bursts) add(gap timeline.Range, first, run int64) (since int64, sparse bool) {
+	start := cmp.Or(b.latest, first)
+	if gap.From-start >= run {
+		*b = bursts{latest: gap.To}
+		return 0, false
 	}
-	for d := range c.directions {
-		if m := d.meter; m != nil && m.interval != 0 {
-			warnings = append(warnings, Warning{m.tooLong, d.intervalAdvice()})
-		}
-		if d.first == 0 && c.twin != nil {
-			since := timeline.Range{From: c.floor, To: c.observed()}
-			warnings = append(warnings, Warning{since, d.about("it has never reported, so only the other direction's outages count, and no available time")})
-		}
-		if d.doubt == nil {
-			continue
-		}
-		for kind, s := range d.doubt {
-			if s.Seconds() > 0 {
-				warnings = append(warnings, Warning{s.Range, d.advice(kind)})
-			}
-		}
-	}
-	return warnings
-}
-
-// keptWarnings bounds the warnings about a connection's earlier lives and profiles.
-const keptWarnings = 8
-
-// shelveWarnings puts c's into words while the profile that they speak of is in force, and starts afresh.
-func (c *connection) shelveWarnings() {
-	if all := c.warnings(); len(all) > 0 {
-		c.remember()
-		c.warned = all[max(len(all)-keptWarnings, 0):]
-	}
-	for d := range c.directions {
-		d.cadence, d.checked, d.doubt = cadence{}, false, nil
-		if d.meter != nil {
-			*d.meter = meter{readings: d.meter.readings}
-		}
-	}
-}
-
-// about names d before text, if it has a twin.
-func (d *direction) about(text string) string {
-	switch {
-	case d.conn.twin == nil:
-		return text
-	case d == &d.conn.fwd:
-		return "direction fwd: " + text
-	default:
-		return "direction rev: " + text
-	}
+	since = start - int64(b.length)
+	*b = bursts{latest: gap.To, length: int32(min(gap.To-since, math.MaxInt32)), short: min(b.short+1, leastBursts)}
+	return since, b.short == leastBursts && b.length >= hiddenOutage
 }

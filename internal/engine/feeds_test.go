@@ -29,12 +29,14 @@ func drawSettings(t *rapid.T, method string) settings {
 		s.criteria = []string{"cep_cfp", "throughput", "rer", "resets", "pdp", "link"}
 	case "x147-loopback":
 		s.interval = oneOf[int64](t, "interval", 1, 2, 5)
+	case "sampled":
+		s.maxGap = oneOf[int64](t, "max_gap", 0, 0, 5, 30)
 	case "x147-flr":
 		s.criteria = []string{"flr_c", "flr_e"}
 	case "x147-thresholds":
 		s.criteria = []string{"flr_c", "flr_e", "rfer", "efr", "cep_cfp", "pdp"}
 	}
-	if s.reads("inactive") {
+	if s.reads("inactive") && method != "sampled" {
 		s.maxSilence = oneOf[int64](t, "max_silence", -1, 0, 4, 15)
 	}
 	if s.blocks() {
@@ -47,6 +49,10 @@ func drawSettings(t *rapid.T, method string) settings {
 		}
 	}
 	return s
+}
+
+func (s settings) takesPolls() bool {
+	return s.blocks() || s.method == "x147-status" || s.method == "sampled"
 }
 
 // disorder is how late a record may come; the rest of lateness is for the period of heartbeats.
@@ -65,6 +71,9 @@ func (s settings) yaml() string {
 		keys += fmt.Sprintf(", interval: %ds", s.interval)
 	case s.blocks():
 		keys += fmt.Sprintf(", block: %ds, criteria: [%s]", s.block, strings.Join(s.criteria, ", "))
+	}
+	if s.maxGap > 0 {
+		keys += fmt.Sprintf(", max_gap: %ds", s.maxGap)
 	}
 	if s.noCIR {
 		keys += ", cir: 0"
@@ -122,18 +131,24 @@ var (
 		{counts: counts{"sent_de": 100, "lost_de": 25}}, {counts: counts{"sent_de": 100, "received_de": 60}},
 		{counts: counts{"extra": 1}}, {counts: counts{"disconnects": 1}}, {counts: counts{"ais": 1}},
 		{counts: counts{"setups": 1, "setup_failures": 1}}, {counts: counts{"setups": 10, "setup_failures": 9}},
-		{event: "active"}, {event: "active"}, {event: "inactive"}, {event: "ais"},
+		{event: "active"}, {event: "active"}, {event: "inactive"}, {event: "ais"}, {event: "unknown"}, {event: "disabled"},
 	}
 	sayings = map[string][]row{
 		"i357": cellSayings, "x147-thresholds": frameSayings, "x147-flr": frameSayings,
-		"x147-status": {{event: "active"}, {event: "inactive"}, {counts: counts{"received": 1}}, {event: "cc"}},
+		"x147-status": {{event: "active"}, {event: "inactive"}, {counts: counts{"received": 1}}, {event: "cc"}, {event: "unknown"}, {event: "disabled"}},
+		"sampled": {
+			{counts: counts{"sent": 4, "lost": 2}}, {counts: counts{"sent": 3, "lost": 2}}, {counts: counts{"sent": 1, "lost": 1}},
+			{counts: counts{"sent": 0, "lost": 0}}, {counts: counts{"received": 1}}, {counts: counts{"ais": 1}}, {counts: counts{"resets": 1}},
+			{event: "active"}, {event: "inactive"}, {event: "unknown"}, {event: "disabled"},
+			{event: "ais"}, {event: "loopback", ok: true}, {event: "loopback"}, {event: "cc"},
+		},
 		"x137": {
 			{counts: counts{"bits_offered": 80, "bits": 80}}, {counts: counts{"bits_offered": 80, "bits": 79}}, {counts: counts{"bits_offered": 79}},
 			{counts: counts{"bits": 1000, "bit_errors": 1}}, {counts: counts{"bits": 999, "bit_errors": 1}},
 			{counts: counts{"link_down_ms": 10}}, {counts: counts{"link_down_ms": 11}}, {counts: counts{"link_down_ms": 1000}},
 			{counts: counts{"busy_ms": 999}}, {counts: counts{"busy_ms": 1000}}, {counts: counts{"resets": 1}}, {counts: counts{"disconnects": 1}},
 			{counts: counts{"setups": 1, "setup_failures": 1}}, {counts: counts{"setups": 10, "setup_failures": 9}},
-			{counts: counts{"ais": 1}}, {event: "active"}, {event: "active"}, {event: "inactive"},
+			{counts: counts{"ais": 1}}, {event: "active"}, {event: "active"}, {event: "inactive"}, {event: "unknown"}, {event: "disabled"},
 		},
 		"y1563": {
 			{counts: counts{"sent": 10, "lost": 5}}, {counts: counts{"sent": 9, "lost": 5}}, {counts: counts{"sent": 0, "lost": 0}},
@@ -179,7 +194,11 @@ func drawRows(t *rapid.T, s settings, may freedom) (rows []row) {
 				r, stretch = r.polled(oneOf[int64](t, "seconds", 60, 150)), 12
 			}
 			step := r.seconds + oneOf[int64](t, "skip", 0, 0, 0, 1, 2)
-			if !may.overlaps && r.event == "" && (s.blocks() || s.method == "x147-status") {
+			if s.method == "sampled" && r.event != "heartbeat" {
+				stretch = oneOf[int64](t, "pace", 1, 1, 5, 21, 60, 70, 200)
+				step = max(step, stretch)
+			}
+			if !may.overlaps && (s.method == "sampled" || r.event == "" && s.takesPolls()) {
 				at = max(at, polled)
 			}
 			for end := at + stretch*oneOf[int64](t, "length", 1, 2, 5, 8, 9, 10, 11, 24); at < end; at += step {
@@ -194,7 +213,7 @@ func drawRows(t *rapid.T, s settings, may freedom) (rows []row) {
 		if r.event == "heartbeat" && !may.overlaps {
 			return rapid.Int64Range(1, max(s.lateness-s.disorder(), 1)).Draw(t, "period")
 		}
-		if r.event == "heartbeat" || r.event == "" && (s.blocks() || s.method == "x147-status") {
+		if r.event == "heartbeat" || r.event == "" && s.takesPolls() {
 			return oneOf[int64](t, "seconds", 1, 1, 3, 7, 20)
 		}
 		return 1

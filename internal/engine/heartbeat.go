@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/availd/availd/internal/record"
+import (
+	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/timeline"
+)
 
 // A source is a collector, and the directions whose latest record came from it.
 type source struct {
@@ -23,15 +26,23 @@ func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
 	for _, member := range src.members {
 		d := e.conns.direction(member)
 		from := max(from, d.first)
-		if from >= to {
+		if from >= to || d.profile().Samples {
 			continue
 		}
-		if d.missed(from, min(to, d.closed)) {
+		if closed := min(to, d.closed); d.missed(from, closed) {
 			outcome = record.Late
+			e.dropLateHeartbeat(d, timeline.Range{From: from, To: closed})
 		}
-		if open := max(from, d.closed); open < to {
-			d.open.Watch(open, to)
-			e.hear(d, open, to)
+		open := max(from, d.closed)
+		if open >= to {
+			continue
+		}
+		d.open.Watch(open, to)
+		e.hear(d, open, to)
+		if e.isAhead(to - 1) {
+			e.warnIfAhead(d, from)
+			e.closeBehindClock(d)
+		} else {
 			e.close(d, to)
 		}
 	}

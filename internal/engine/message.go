@@ -10,7 +10,7 @@ import (
 // A Result is how one record of a message ended. It is valid only while it is told.
 type Result struct {
 	Outcome record.Outcome
-	Reason  error // why it is invalid, or is a duplicate worth a look
+	Reason  error // why it is invalid or late, or is a duplicate worth a look
 	Record  record.Record
 	Line    int
 	Text    []byte
@@ -35,8 +35,17 @@ func (e *Engine) TakeMessage(message []byte, source string, arrived time.Time, t
 		guesses := e.guessAll(names[:n])
 		for i := range n {
 			res := &e.batch[i]
-			if e.guess = guesses[i]; res.Outcome == record.Accepted {
+			e.guess = guesses[i]
+			switch res.Outcome {
+			case record.Accepted:
 				res.Outcome, res.Reason = e.Take(&res.Record, arrived.Unix())
+			case record.Invalid:
+				e.clock = max(e.clock, arrived.Unix())
+				e.Refused(&res.Record, arrived.Unix())
+			default:
+			}
+			if res.Outcome == record.Late && res.Reason == nil {
+				res.Reason = ErrLate
 			}
 			tell(res)
 		}

@@ -12,107 +12,109 @@ import (
 
 // A meter holds a direction's last readings of cumulative counters.
 type meter struct {
-	readings []reading // one for each table of counters: no two have one in common
-
-	tooLong  timeline.Range // holds the intervals that could not be taken
-	interval int64          // the first of them
-	limit    int64          // the max_interval that it passed, unless the method is to blame
+	tables []record.Table // no two have a counter in common
 }
 
-type reading struct {
-	second int64
-	record.Counts
+// table returns the one that a reading of the given counters belongs to, which may be new.
+func (m *meter) table(given record.Set) *record.Table {
+	overlaps := func(t record.Table) bool { return t.Given&given != 0 }
+	i := slices.IndexFunc(m.tables, overlaps)
+	if i < 0 {
+		m.tables = append(m.tables, record.Table{})
+		return &m.tables[len(m.tables)-1]
+	}
+	m.tables = m.tables[:i+1+len(slices.DeleteFunc(m.tables[i+1:], overlaps))]
+	return &m.tables[i]
 }
 
 // read makes one record of a reading and the one before, over the seconds between them.
+// The reading is taken whatever becomes of the interval, which may stay unobserved.
 func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 	if d.meter == nil {
 		d.meter = new(meter)
 	}
-	m := d.meter
-	overlaps := func(old reading) bool { return old.Given&r.Counts.Given != 0 }
-	var last reading
-	if i := slices.IndexFunc(m.readings, overlaps); i >= 0 {
-		last = m.readings[i]
-	}
-	if r.Second <= last.second {
+	table := d.meter.table(r.Counts.Given)
+	interval := timeline.Range{From: table.Second, To: r.Second}
+	switch {
+	case interval.Seconds() < 0 && table.IsPassedBy(r):
+		e.warn(d, doubt{Range: timeline.Range{From: r.Second, To: table.Second}, kind: clockSetBack},
+			saying("running totals rose while their time went back, so this time was measured twice"))
+		table.Restart(r)
+		return record.Accepted, nil
+	case interval.Seconds() <= 0:
 		return record.Duplicate, nil
+	case interval.From == 0:
+		table.Restart(r)
+		return record.Accepted, nil
+	case interval.From < record.FirstSetClock && interval.Seconds() > 365*24*3600:
+		e.warnOfDisowned(d.conn, r.Second, true)
+		table.Restart(r)
+		return record.Accepted, nil
+	case interval.Seconds() > r.Cumulative.MaxInterval:
+		e.passOverAbsence(d, interval, r.Cumulative.MaxInterval)
+		table.Restart(r)
+		return record.Accepted, nil
 	}
-	m.readings = append(slices.DeleteFunc(m.readings, overlaps), reading{r.Second, r.Counts})
 
-	// The reading is taken whatever becomes of the interval, which may stay unobserved.
-	seconds := r.Second - last.second
-	if last.second == 0 {
-		return record.Accepted, nil
-	}
-	if limit := r.Cumulative.MaxInterval; seconds > limit {
-		// A collector that was away needs no advice. One that is always too slow, or only just, does.
-		if d.first == 0 || seconds <= limit+limit/10 {
-			e.passOver(d, timeline.Range{From: last.second, To: r.Second}, limit)
-		}
-		return record.Accepted, nil
-	}
 	between := &e.between
-	*between = record.Record{Source: r.Source, Second: last.second, Seconds: seconds, Order: record.Order{Seq: r.Order.Seq}}
-	for c := range (last.Given & r.Counts.Given).All() {
-		rise, ok := r.Cumulative.Rise(last.N[c], r.Counts.N[c])
-		if !ok {
-			return record.Accepted, nil
-		}
-		between.Counts.Put(c, rise)
+	*between = record.Record{
+		Source: r.Source, Second: interval.From, Seconds: interval.Seconds(), Order: record.Order{Seq: r.Order.Seq}, Misspelt: r.Misspelt,
 	}
-	if seconds > d.profile().LongestInterval() {
-		e.passOver(d, timeline.Range{From: last.second, To: r.Second}, 0)
+	believable := table.Advance(r, &between.Counts)
+	if !believable {
 		return record.Accepted, nil
 	}
-	if usable := between.Counts.Derive() == nil; !usable { // the two readings have too little in common
+	enoughInCommon := between.Counts.Derive() == nil
+	if interval.Seconds() > d.profile().LongestInterval() {
+		e.passOver(d, interval, func() string { return d.intervalAdvice(interval.Seconds(), between.Counts.Given) })
 		return record.Accepted, nil
 	}
-	outcome, err := e.admit(d, between, between.Second, between.End())
+	if !enoughInCommon {
+		return record.Accepted, nil
+	}
+	outcome, err := e.admit(d, between, interval.From, interval.To)
 	if outcome == record.Accepted {
-		e.covered = e.covered.Union(timeline.Range{From: between.Second, To: between.End()})
+		e.covered = e.covered.Union(interval)
 	}
 	return outcome, err
 }
 
-// passOver notes an interval that is too long for a limit or, without one, for d's method, and tells of the first.
-func (e *Engine) passOver(d *direction, interval timeline.Range, limit int64) {
-	m := d.meter
-	e.covered = e.covered.Union(interval) // so that a report has the warning
-	if m.tooLong = m.tooLong.Union(interval); m.interval == 0 || m.limit != 0 && limit == 0 {
-		m.interval, m.limit = interval.Seconds(), limit
-		e.effects.Notices = append(e.effects.Notices, Notice{d.conn.name, d.intervalAdvice()})
+// passOverAbsence takes an interval past max_interval. A collector that was
+// away needs no advice. One that is always too slow, or only just, does.
+func (e *Engine) passOverAbsence(d *direction, interval timeline.Range, limit int64) {
+	if d.first == 0 || interval.Seconds() <= limit+limit/10 {
+		e.passOver(d, interval, func() string { return maxIntervalAdvice(interval.Seconds(), method.FormatSeconds(limit)) })
 	}
 }
 
-func (d *direction) intervalAdvice() string {
-	p, n := d.profile(), d.meter.interval
-	if limit := d.meter.limit; limit != 0 {
-		return d.about(fmt.Sprintf("readings %d s apart are unobserved: if that is their pace, raise max_interval from %s", n, method.FormatSeconds(limit)))
+// passOver warns of an interval that is too long to be judged.
+func (e *Engine) passOver(d *direction, interval timeline.Range, advice func() string) {
+	e.covered = e.covered.Union(interval) // so that a report has the warning
+	e.warn(d, doubt{Range: interval, kind: longInterval}, advice)
+}
+
+func maxIntervalAdvice(seconds int64, limit string) string {
+	return fmt.Sprintf("readings %d s apart are unobserved: if that is their pace, raise max_interval from %s", seconds, limit)
+}
+
+func (d *direction) intervalAdvice(seconds int64, given record.Set) string {
+	p := d.profile()
+	advice := p.LengthAdvice(seconds, given)
+	if p.Run != 0 && !given.Has(record.Lost) {
+		advice = p.PaceAdvice(seconds, given) + ", and judge each second by the mean"
 	}
-	advice := p.Remedy(n)
-	if p.Bridge != method.NoLimit {
-		advice += fmt.Sprintf("; or set bridge: %s, and judge each second by the mean", method.FormatSeconds(n-1))
-	}
-	return d.about(fmt.Sprintf("readings %d s apart are unobserved, since profile %q spreads at most %d s: %s", n, p.Name, p.LongestInterval(), advice))
+	return fmt.Sprintf("readings %d s apart are unobserved, since profile %q spreads at most %d s: %s", seconds, p.Name, p.LongestInterval(), advice)
 }
 
 // awaited returns the first second that a reading to come may still cover.
 func (m *meter) awaited() int64 {
 	first := int64(method.NoLimit)
-	for i := range m.readings {
-		first = min(first, m.readings[i].second)
+	for i := range m.tables {
+		first = min(first, m.tables[i].Second)
 	}
 	return first
 }
 
 func (m *meter) pack(c *pack.Codec) {
-	pack.Ints(c, &m.tooLong.From, &m.tooLong.To, &m.interval, &m.limit)
-	pack.Slice(c, &m.readings, func(r *reading) {
-		pack.Ints(c, &r.second)
-		pack.Ints(c, &r.Given)
-		for counter := range (r.Given & record.AllCounters).All() {
-			pack.Ints(c, &r.N[counter])
-		}
-	})
+	pack.Slice(c, &m.tables, func(t *record.Table) { t.Pack(c) })
 }

@@ -29,6 +29,7 @@ type settings struct {
 	bidirectional, noCIR                      bool
 	window, bridge, block, interval, lateness int64
 	maxSilence                                int64 // negative: no limit
+	maxGap                                    int64 // 0: auto
 	criteria                                  []string
 }
 
@@ -37,7 +38,10 @@ func (s settings) blocks() bool {
 }
 
 func (s settings) reads(event string) bool {
-	return event == "" || slices.Contains(map[string][]string{
+	if event == "unknown" || event == "disabled" {
+		event = "inactive"
+	}
+	return event == "" || event == "covered" || slices.Contains(map[string][]string{
 		"i357":            {"pm", "cc", "ais"},
 		"x147-thresholds": {"inactive", "active", "ais"},
 		"x147-status":     {"inactive", "active"},
@@ -45,6 +49,7 @@ func (s settings) reads(event string) bool {
 		"x137":            {"inactive", "active"},
 		"y1563":           {"ais"},
 		"g826":            {"ais"},
+		"sampled":         {"inactive", "active", "ais", "loopback"},
 	}[s.method], event)
 }
 
@@ -73,6 +78,7 @@ type modelSecond struct {
 	counters, pms []row // those taken
 	status        string
 	reply, failed bool
+	sample        bool // a record other than a heartbeat began in it
 }
 
 type modelDirection struct {
@@ -91,24 +97,22 @@ type modelConn struct {
 // model returns each connection, judged.
 func model(s settings, rows []row) map[string]*modelConn {
 	conns := map[string]*modelConn{}
-	for _, r := range inReplayOrder(rows) {
+	for _, r := range inReplayOrder(s, rows) {
 		if r.event == "heartbeat" {
 			for _, c := range conns {
 				for _, d := range c.dirs {
-					if d != nil && d.source == r.source {
+					if d != nil && d.source == r.source && s.method != "sampled" {
 						d.observe(r.second)
 					}
 				}
 			}
 			continue
 		}
-		if r.rev && !s.bidirectional || r.event != "retire" && !s.reads(r.event) {
-			continue
-		}
 		if conns[r.conn] == nil {
 			conns[r.conn] = &modelConn{judged: [2]states{{}, {}}, denied: map[int64]float64{}}
 		}
 		switch c := conns[r.conn]; {
+		case r.rev && !s.bidirectional, r.event != "retire" && !s.reads(r.event): // it has a row all the same, for its warning
 		case r.event == "retire":
 			c.finish(s)
 			c.floor = (r.second/s.grain() + 1) * s.grain()
@@ -123,7 +127,7 @@ func model(s settings, rows []row) map[string]*modelConn {
 }
 
 // inReplayOrder makes one-second records of rows, and sorts them.
-func inReplayOrder(rows []row) (all []row) {
+func inReplayOrder(s settings, rows []row) (all []row) {
 	for _, r := range rows {
 		whole := derived(r.counts)
 		for i := range r.seconds {
@@ -131,6 +135,12 @@ func inReplayOrder(rows []row) (all []row) {
 			one.second, one.counts = r.second+i, counts{}
 			for name, c := range whole {
 				one.counts[name] = c*uint64(i+1)/uint64(r.seconds) - c*uint64(i)/uint64(r.seconds)
+			}
+			if s.method == "sampled" && r.event == "" { // it is never spread
+				one.counts = whole
+				if i > 0 {
+					one.event, one.counts = "covered", nil
+				}
 			}
 			all = append(all, one)
 		}
@@ -192,7 +202,9 @@ func (c *modelConn) take(r row) {
 		c.dirs[i] = &modelDirection{seconds: map[int64]*modelSecond{}, denied: c.denied}
 	}
 	sec, adds := c.dirs[i].observe(r.second), r.counts
+	sec.sample = sec.sample || r.event != "covered"
 	switch r.event {
+	case "covered":
 	case "":
 		if repeats(r, sec.counters) {
 			return
@@ -254,6 +266,8 @@ func (d *modelDirection) judge(s settings) [2]states {
 		return [2]states{d.judgeRuns(s, times)}
 	case "x147-loopback":
 		return [2]states{d.judgeLoopbacks(s, times)}
+	case "sampled":
+		return [2]states{d.judgeSamples(s, times)}
 	case "x147-status":
 		return [2]states{d.statuses(s, times)}
 	default:
@@ -381,6 +395,10 @@ func upOrDown(up bool) timeline.State {
 	return timeline.Unavailable
 }
 
+var stateOfStatus = map[string]timeline.State{
+	"active": timeline.Available, "inactive": timeline.Unavailable, "unknown": timeline.Unobserved, "disabled": timeline.Idle,
+}
+
 func (d *modelDirection) statuses(s settings, times []int64) states {
 	st, status := states{}, "active"
 	for i, t := range times {
@@ -390,7 +408,43 @@ func (d *modelDirection) statuses(s settings, times []int64) states {
 			end = times[i+1]
 		}
 		for ; t < end; t++ {
-			st[t] = upOrDown(status == "active")
+			st[t] = stateOfStatus[status]
+		}
+	}
+	return st
+}
+
+func (sec *modelSecond) asSample() timeline.State {
+	c := sec.counts
+	switch {
+	case 2*c["lost"] > c["sent"] || c["ais"] > 0 || sec.status == "inactive" || sec.failed && !sec.reply:
+		return timeline.Unavailable
+	case c["sent"]+c["received"]+c["received_de"] > 0 || sec.reply || sec.status == "active":
+		return timeline.Available
+	case sec.status == "unknown":
+		return timeline.Unobserved
+	}
+	return timeline.Idle
+}
+
+func (d *modelDirection) judgeSamples(s settings, times []int64) states {
+	st := states{}
+	samples := slices.DeleteFunc(slices.Clone(times), func(t int64) bool { return !d.seconds[t].sample })
+	var steps []int64
+	for i, t := range samples {
+		next, holds := times[len(times)-1]+1, false
+		if i+1 < len(samples) {
+			limit := int64(3600)
+			if before := slices.Sorted(slices.Values(steps[max(len(steps)-9, 0):])); len(before) > 0 {
+				limit = max(3*before[len(before)/2], 60)
+			}
+			next = samples[i+1]
+			holds, steps = next-t <= cmp.Or(s.maxGap, limit), append(steps, next-t)
+		}
+		for at := t; at < next; at++ {
+			if holds || d.seconds[at] != nil {
+				st[at] = d.seconds[t].asSample()
+			}
 		}
 	}
 	return st
@@ -420,12 +474,16 @@ func (d *modelDirection) judgeLoopbacks(s settings, times []int64) states {
 
 func (d *modelDirection) judgeBlocks(s settings, times []int64) states {
 	st, status := states{}, d.statuses(s, times)
+	judged := func(t int64) bool { return status.at(t) == timeline.Available || status.at(t) == timeline.Unavailable }
 	for start := times[0] / s.block * s.block; start <= times[len(times)-1]; start += s.block {
-		sum, observed, inactive := counts{}, uint64(0), false
+		sum, observed, disabled, inactive := counts{}, uint64(0), uint64(0), false
 		for t := start; t < start+s.block; t++ {
 			inactive = inactive || status.at(t) == timeline.Unavailable
-			if sec := d.seconds[t]; sec != nil {
-				if observed++; sec.counts["link_down_ms"] >= 1000 || d.busyFor(t) >= 10 {
+			if status.at(t) == timeline.Idle {
+				disabled++
+			}
+			if sec := d.seconds[t]; sec != nil && judged(t) {
+				if observed++; sec.counts["link_down_ms"] >= 1000 || d.busyFor(t, judged) >= 10 {
 					sum["link failures"]++
 				}
 				for name, n := range sec.counts {
@@ -435,13 +493,16 @@ func (d *modelDirection) judgeBlocks(s settings, times []int64) states {
 		}
 		for t := start; t < start+s.block; t++ {
 			st[t] = judgeBlock(s, sum, observed, inactive)
+			if st[t] == timeline.Unobserved && 2*int64(observed+disabled) >= s.block {
+				st[t] = timeline.Idle
+			}
 		}
 	}
 	return st
 }
 
-func (d *modelDirection) busyFor(t int64) (n int64) {
-	for n < 10 && d.seconds[t-n] != nil && d.seconds[t-n].counts["busy_ms"] >= 1000 {
+func (d *modelDirection) busyFor(t int64, judged func(int64) bool) (n int64) {
+	for n < 10 && d.seconds[t-n] != nil && d.seconds[t-n].counts["busy_ms"] >= 1000 && judged(t-n) {
 		n++
 	}
 	return n

@@ -68,7 +68,9 @@ func TestLiveEqualsReplay(t *testing.T) {
 		if got, want := spansOf(live), spansOf(replayRows(t, s, rows)); !reflect.DeepEqual(got, want) {
 			t.Fatalf("live: %v\nreplay: %v", got, want)
 		}
-		if !s.bidirectional && (!s.blocks() || !s.reads("inactive")) { // where alarms run ahead of the timeline
+		// Alarms run ahead of the timeline under blocks, and end in idle time if the connection is disabled.
+		disabled := s.reads("disabled") && slices.ContainsFunc(rows, func(r row) bool { return r.event == "disabled" })
+		if !s.bidirectional && (!s.blocks() || !s.reads("inactive")) && !disabled {
 			requireTransitions(t, live, transitions)
 		}
 	})

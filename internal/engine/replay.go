@@ -34,7 +34,7 @@ type pending[Origin any] struct {
 // NewReplay returns a replay that tells done how each record ended, as Take would.
 func NewReplay[Origin any](policy *profile.Policy, done func(Origin, record.Outcome, error)) *Replay[Origin] {
 	e := New(policy)
-	e.replaying = true
+	e.replaying, e.clock = true, method.NoLimit
 	return &Replay[Origin]{engine: e, done: done}
 }
 

@@ -180,8 +180,8 @@ func (s *stage) show(p timeline.Perspective) {
 			parts = append(parts, "retired")
 		}
 		s.tell("%s", strings.TrimSpace(v.Name+": "+strings.Join(parts, ", ")))
-		for _, warning := range v.WarningsAbout(timeline.All) {
-			s.tell("warning: %s", warning)
+		for _, warning := range v.Warnings(timeline.All) {
+			s.tell("warning: %s from %d to %d: %s", warning.Code, warning.From-epoch, warning.To-epoch, warning.Text)
 		}
 	}
 }

@@ -1,12 +1,14 @@
 package engine
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
 	"github.com/availd/availd/internal/pack"
 	"github.com/availd/availd/internal/prefetch"
 	"github.com/availd/availd/internal/profile"
+	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/timeline"
 )
 
@@ -18,7 +20,10 @@ type View struct {
 	Timelines    [timeline.NumPerspectives]timeline.Timeline
 	Retired      bool
 	LastObserved int64 // a Unix second; 0 if it is retired
+	FirstHeard   int64 // the first second that it observed or, without any, that it has a warning for; 0 if there is neither
 	Patience     int64 // seconds of silence that its feed explains
+	// Blind says that it cannot be judged at present, whether or not records come: its status is unknown, say.
+	Blind bool
 
 	Troubled    bool // it is unavailable, or was in the last five minutes of log time
 	Unavailable bool
@@ -26,15 +31,17 @@ type View struct {
 	Cause       timeline.Cause // likewise
 	Long        timeline.Range // the outage that has reached LongOutage, while it lasts and for two minutes more
 
-	warnings []Warning
-	eras     []era
-	judges   []Judge
+	doubts      []doubt
+	twoWays     bool
+	resolutions []resolution
+	eras        []era
+	judges      []Judge
 }
 
 // Pack saves or loads all of v but its Rule, for another daemon.
 func (v *View) Pack(c *pack.Codec) {
 	pack.Text(c, &v.Name)
-	pack.Bools(c, &v.Retired, &v.Troubled, &v.Unavailable)
+	pack.Bools(c, &v.Retired, &v.Troubled, &v.Unavailable, &v.Blind, &v.twoWays)
 	pack.Ints(c, &v.LastObserved, &v.Patience, &v.Since, &v.Long.From, &v.Long.To)
 	pack.Text(c, &v.Cause)
 	for p := range v.Timelines {
@@ -45,17 +52,31 @@ func (v *View) Pack(c *pack.Codec) {
 	} else {
 		packJudges(c, &v.judges)
 	}
-	packChanges(c, &v.warnings, &v.eras, len(v.judges))
+	packDoubts(c, &v.doubts)
+	packEras(c, &v.eras, len(v.judges))
+	if c.Since(2) {
+		packResolutions(c, &v.resolutions)
+		pack.Ints(c, &v.FirstHeard)
+	}
 }
 
-// WarningsAbout returns what v's warnings say of r, each text once.
-func (v *View) WarningsAbout(r timeline.Range) (texts []string) {
-	for _, w := range v.warnings {
-		if w.From < r.To && r.From < w.To && !slices.Contains(texts, w.Text) {
-			texts = append(texts, w.Text)
+// Warnings returns those that touch r, in order of time.
+func (v *View) Warnings(r timeline.Range) (warnings []Warning) {
+	for i := range v.doubts {
+		if w := &v.doubts[i]; w.Overlaps(r) {
+			warnings = append(warnings, w.warning(v.twoWays))
 		}
 	}
-	return texts
+	slices.SortStableFunc(warnings, func(a, b Warning) int { return cmp.Compare(a.From, b.From) })
+	return warnings
+}
+
+// Doubted reports whether a warning that could hide an outage touches a second of r that is not excluded.
+func (v *View) Doubted(r timeline.Range, excluded timeline.Mask) bool {
+	return slices.ContainsFunc(v.doubts, func(w doubt) bool {
+		touched := w.Intersect(r)
+		return w.hidesOutage() && touched.Seconds() > 0 && excluded.Within(touched) < touched.Seconds()
+	})
 }
 
 // An Era is a range of time, and the profile that judged it.
@@ -121,18 +142,52 @@ func (e *Engine) View(name string) (v View, ok bool) {
 
 // patience allows for a record that comes after its interval, for the feed's usual pace, and for a slow collector.
 func (c *connection) patience() int64 {
+	const slack = 30
 	p := c.rule.Profile
-	return 30 + p.Lateness + max(min(p.MaxSeconds, 600), 2*p.Grain, int64(c.fwd.usual))
+	if p.Samples && c.live {
+		return slack + p.Lateness + max(c.fwd.holding().Limit, c.fwd.holding().Usual)
+	}
+	return slack + p.Lateness + max(min(p.MaxSeconds, 600), 2*p.Grain, int64(c.fwd.usual))
+}
+
+// blind reports whether nothing can be said of c at present, although it may be heard from.
+func (c *connection) blind() bool {
+	p := c.rule.Profile
+	first := int64(0)
+	for d := range c.directions {
+		if d.stateIsUnknown() {
+			return true
+		}
+		first = max(first, d.first)
+	}
+	// Verdicts trail the records by a run, or by the blocks that wait for a poll. If they trail by more, none are coming.
+	trail := c.observed() - max(c.timelines[timeline.Network].End(), first)
+	return trail > c.patience()+p.Run+(pollPatience+1)*p.Grain
+}
+
+func (d *direction) stateIsUnknown() bool {
+	switch p := d.profile(); {
+	case p.Samples:
+		return d.seen != 0 && d.holding().State == timeline.Unobserved
+	case d.latch != nil:
+		return d.latch.status == record.Unknown || d.latch.status == record.NoStatus && p.Memoryless
+	default:
+		return false
+	}
 }
 
 func (e *Engine) view(c *connection) View {
 	v := View{
 		ID: int(c.id), Name: c.name, Rule: c.rule, Timelines: c.timelines,
-		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), warnings: c.warnings(),
-		Troubled: e.troubled(c), judges: e.judges,
+		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), Blind: c.blind(),
+		Troubled: e.troubled(c), doubts: c.allDoubts(), twoWays: c.twin != nil, judges: e.judges,
 	}
 	if c.past != nil {
-		v.eras = c.eras
+		v.eras, v.resolutions = c.eras, slices.Clone(c.resolutions)
+	}
+	v.FirstHeard = c.fwd.first
+	if v.FirstHeard == 0 && len(v.doubts) > 0 {
+		v.FirstHeard = v.doubts[0].From
 	}
 	if v.Troubled {
 		v.Long = e.longOutage(c)

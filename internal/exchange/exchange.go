@@ -29,7 +29,9 @@ func (p *params) Traits() method.Traits {
 		MaxSeconds: 1,
 		Grain:      1,
 		Bridge:     p.bridge,
+		Run:        p.minFault,
 		Judges:     attempted,
+		GoodNews:   func(s *record.Second, _ int64) bool { return s.N[record.SetupFailures] == 0 },
 	}
 }
 
@@ -49,6 +51,7 @@ func denied(s *record.Second) float64 {
 type machine struct {
 	params *params
 	lull   window.Lull
+	broken window.BrokenRun
 	run    []float64 // the shares denied in seconds that are too few to be a fault, so far
 	fault  bool      // one is under way
 	last   float64   // the share of the second that a bridged one is a copy of
@@ -56,7 +59,7 @@ type machine struct {
 
 func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 	if !attempted(s) {
-		m.lull.Idle(at, m.params.bridge, out, func(at int64) { m.cut(at, out) })
+		m.lull.Idle(at, m.params.bridge, out, func(at int64) { m.pause(at, out) })
 		return
 	}
 	for n := m.lull.Cross(out); n > 0; n-- {
@@ -67,18 +70,29 @@ func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 }
 
 func (m *machine) Skip(g method.Gap, out *method.Output) {
-	m.lull.Skip(g, m.params.bridge, out, func(at int64) { m.cut(at, out) })
+	m.lull.Skip(g, m.params.bridge, out, func(at int64) { m.pause(at, out) })
+}
+
+// pause takes the start of a gap, or of time without calls.
+func (m *machine) pause(at int64, out *method.Output) {
+	m.broken.Gap(at, int64(len(m.run)), m.params.minFault, out)
+	m.cut(at, out)
 }
 
 func (m *machine) step(at int64, out *method.Output) {
+	length := m.params.minFault
 	if m.last == 0 {
+		m.broken.End(at, int64(len(m.run)), length, out)
 		m.cut(at+1, out)
 		return
 	}
 	m.run = append(m.run, m.last)
-	if m.fault = m.fault || int64(len(m.run)) >= m.params.minFault; !m.fault {
+	m.fault = m.fault || int64(len(m.run)) >= length
+	if !m.fault {
+		m.broken.Bad(at, length, out)
 		return
 	}
+	m.broken.End(at+1-int64(len(m.run)), 0, length, out)
 	for i, share := range m.run {
 		if until := at + 2 - int64(len(m.run)-i); share == 1 {
 			out.Network(until, timeline.Unavailable, completeFault)
@@ -100,4 +114,5 @@ func (m *machine) Pack(c *pack.Codec) {
 	pack.Slice(c, &m.run, func(share *float64) { pack.Float(c, share) })
 	pack.Bools(c, &m.fault)
 	pack.Float(c, &m.last)
+	m.broken.Pack(c)
 }

@@ -67,6 +67,8 @@ var (
 		"Always 1; its labels describe the connection.")
 	lastObserved = gauge("last_observed_timestamp_seconds",
 		"The last second that a record or a heartbeat covered.")
+	unobserved = gauge("unobserved_for_seconds",
+		"For how long it has been unobserved, if the status page shows it so now; else 0.")
 	alarm = gauge("alarm",
 		"1 from the tenth second of a network outage until two minutes after its end, unless it is excluded.")
 	pathAlarm = gauge("path_alarm",

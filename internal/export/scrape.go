@@ -26,6 +26,7 @@ type scrape struct {
 	now  time.Time
 
 	periods []report.Period
+	present report.Present
 	terms   *contract.Reading
 	infos   map[*profile.Rule]*labels
 	alarms  map[string]*labels // for each partition
@@ -56,6 +57,7 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 		s.counters(&status[i], gauges)
 	}
 	s.periods, s.terms, s.unreadable = gauges.Periods, s.Running.Read(gauges.Covered, s.now.Unix()), gauges.Unreadable
+	s.present = report.NewPresent(s.Contract, s.now.Unix())
 	s.groups(gauges)
 	if err := s.connections(ctx, f, gauges.Troubled); err != nil {
 		return err
@@ -169,6 +171,7 @@ func (s *scrape) describe(c *report.Connection, terms contract.Terms) {
 	if c.LastObserved != 0 { // a first reading observes nothing
 		s.put(lastObserved, plain, float64(c.LastObserved))
 	}
+	s.put(unobserved, plain, float64(s.present.Connection(c).Unobserved(s.now.Unix())))
 	excluded := s.state(ofConnections, c.Unavailable, terms)
 	s.put(alarm, s.alarms[c.Partition], zeroOne(!excluded && long(c.Long, terms)))
 	if c.Rule.Profile.Partial {

@@ -36,6 +36,8 @@ type question struct {
 	Names   *struct{ From int }
 	Rejects bool
 	Sums    bool
+
+	Version int // the latest of package pack that the asker loads; 0 stands for 1
 }
 
 type spansQuestion struct {
@@ -48,6 +50,7 @@ type spansQuestion struct {
 type part struct {
 	Rule    *rule // of this view and those that follow
 	View    []byte
+	Version int // of package pack, for View; 0 stands for 1
 	Chunks  [timeline.NumPerspectives][]timeline.Chunk
 	Ranking *report.Ranking
 	Names   []string
@@ -59,7 +62,7 @@ type part struct {
 type rule struct {
 	Profile, Method, Settings, Group string
 	Labels                           map[string]string
-	Service, Partial                 bool
+	Service, Partial, Samples        bool
 }
 
 func (h *held) greeting(ctx context.Context) (greeting, error) {
@@ -93,7 +96,7 @@ func (h *held) answer(ctx context.Context, data []byte, w io.Writer) (err error)
 	out := gob.NewEncoder(w)
 	switch {
 	case q.Each != nil:
-		return h.sendEach(ctx, *q.Each, out)
+		return h.sendEach(ctx, *q.Each, min(max(q.Version, 1), pack.Version), out)
 	case q.Rank != nil:
 		p.Ranking, err = h.rank(ctx, *q.Rank)
 	case q.Spans != nil:
@@ -116,15 +119,17 @@ func (h *held) answer(ctx context.Context, data []byte, w io.Writer) (err error)
 	return out.Encode(&p)
 }
 
-func (h *held) sendEach(ctx context.Context, s selection, out *gob.Encoder) error {
+func (h *held) sendEach(ctx context.Context, s selection, version int, out *gob.Encoder) error {
 	var last *profile.Rule
 	var p part
 	return h.each(ctx, s, func(c *report.Connection) (err error) {
-		view := pack.Saver(p.View[:0])
+		view := pack.Saver(p.View[:0]).At(version)
 		c.Pack(view)
-		if p = (part{View: view.Saved()}); c.Rule != last {
+		p = part{View: view.Saved(), Version: version}
+		if c.Rule != last {
 			last = c.Rule
-			p.Rule = &rule{last.Profile.Name, last.Profile.Method, last.Profile.Settings, last.Group, last.Labels, last.Profile.Service, last.Profile.Partial}
+			judge := last.Profile
+			p.Rule = &rule{judge.Name, judge.Method, judge.Settings, last.Group, last.Labels, judge.Service, judge.Partial, judge.Samples}
 		}
 		for perspective := range c.Perspectives {
 			if p.Chunks[perspective], err = c.Stored(ctx, perspective, s.History); err != nil {

@@ -114,16 +114,16 @@ func (a *asked) each(ctx context.Context, s selection, visit partition.Visit) er
 		return nil
 	}
 
-	parts, err := a.ask(ctx, question{Each: &s})
+	parts, err := a.ask(ctx, question{Each: &s, Version: pack.Version})
 	var current *profile.Rule
 	for i := 0; err == nil && i < len(parts); i++ {
 		p := parts[i]
 		if r := p.Rule; r != nil {
 			current = &profile.Rule{Group: r.Group, Labels: r.Labels, Profile: &profile.Profile{
-				Name: r.Profile, Method: r.Method, Settings: r.Settings, Traits: method.Traits{Service: r.Service, Partial: r.Partial},
+				Name: r.Profile, Method: r.Method, Settings: r.Settings, Traits: method.Traits{Service: r.Service, Partial: r.Partial, Samples: r.Samples},
 			}}
 		}
-		c, view := &report.Connection{Partition: a.name, Archive: &archive{a, s.History, p.Chunks}}, pack.Loader(p.View)
+		c, view := &report.Connection{Partition: a.name, Archive: &archive{a, s.History, p.Chunks}}, pack.Loader(p.View).At(max(p.Version, 1))
 		if c.Pack(view); view.Err() != nil || current == nil {
 			return unanswered{fmt.Errorf("partition %s gave an answer that cannot be read", a.name)}
 		}

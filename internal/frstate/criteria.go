@@ -88,9 +88,13 @@ func (p *thresholds) Traits() method.Traits {
 		MaxSilence: p.maxSilence,
 		Bridge:     method.NoLimit,
 		Advice:     p.advice(),
+		GoodNews:   func(s *record.Second, seconds int64) bool { return window.Passes(&block{params: p}, s, seconds) },
+	}
+	if p.applies(flrC) {
+		t.LossLimit = p.flrC
 	}
 	if !p.lossOnly {
-		t.Events = []record.Event{record.EventInactive, record.EventActive, record.EventAIS}
+		t.Events = append(record.StatusEvents(), record.EventAIS)
 		t.Counters |= record.SetOf(record.AIS, record.Errored, record.Extra, record.Setups, record.SetupFailures, record.Disconnects)
 	}
 	return t

@@ -7,10 +7,7 @@ import (
 	"github.com/availd/availd/internal/timeline"
 )
 
-const (
-	loopbackFailed  timeline.Cause = "loopback_failed"
-	loopbackMissing timeline.Cause = "loopback_missing"
-)
+const loopbackMissing timeline.Cause = "loopback_missing"
 
 // loopback is Annex C.
 type loopback struct{ interval int64 }
@@ -29,8 +26,14 @@ func (p *loopback) Traits() method.Traits {
 		MaxSeconds: 1,
 		Grain:      1,
 		Bridge:     method.NoLimit,
+		Interval:   p.interval,
+		Judges:     func(s *record.Second) bool { return answered(s) || s.Marks.Has(record.MarkNoReply) },
+		GoodNews:   func(s *record.Second, _ int64) bool { return answered(s) },
 	}
 }
+
+// answered reports whether a reply came, or frames that stand in for one (C.3).
+func answered(s *record.Second) bool { return s.Marks.Has(record.MarkReply) || s.Delivered() }
 
 func (p *loopback) New() method.Machine { return &loopbackMachine{interval: p.interval} }
 
@@ -44,7 +47,7 @@ type loopbackMachine struct {
 func (m *loopbackMachine) Observe(at int64, s *record.Second, out *method.Output) {
 	m.watched++
 	switch {
-	case s.Marks.Has(record.MarkReply) || s.N[record.Received] > 0 || s.N[record.ReceivedDE] > 0: // C.3
+	case answered(s):
 		m.failed, m.keepTo = false, at+1+m.interval
 	case s.Marks.Has(record.MarkNoReply): // C.2 c
 		m.failed, m.keepTo = true, at+1+m.interval
@@ -70,7 +73,7 @@ func (m *loopbackMachine) Skip(g method.Gap, out *method.Output) {
 
 func (m *loopbackMachine) keep(until int64, out *method.Output) {
 	if m.failed {
-		out.Network(until, timeline.Unavailable, loopbackFailed)
+		out.Network(until, timeline.Unavailable, method.LoopbackFailed)
 	} else {
 		out.Network(until, timeline.Available, "")
 	}

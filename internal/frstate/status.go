@@ -20,7 +20,7 @@ func (p *status) Keys() []method.Key { return []method.Key{method.MaxSilence(&p.
 
 func (p *status) Traits() method.Traits {
 	return method.Traits{
-		Events:     []record.Event{record.EventInactive, record.EventActive},
+		Events:     record.StatusEvents(),
 		MaxSeconds: record.MaxSeconds,
 		Grain:      1,
 		Memoryless: true,
@@ -45,7 +45,9 @@ func decideByStatus(until int64, status record.Status, out *method.Output) {
 		out.Network(until, timeline.Available, "")
 	case record.Inactive:
 		out.Network(until, timeline.Unavailable, method.Inactive)
-	case record.NoStatus:
+	case record.Disabled:
+		out.Network(until, timeline.Idle, method.Disabled)
+	case record.NoStatus, record.Unknown:
 		out.Network(until, timeline.Unobserved, "")
 	}
 }

@@ -65,7 +65,7 @@ func (o *overflow) drop(r *record.Record, b *batcher) {
 		return
 	}
 	o.dropTime(timeline.Range{From: r.Second, To: r.End()})
-	if !isStatus(r.Event) {
+	if r.Event.Status() == record.NoStatus {
 		return
 	}
 
@@ -77,27 +77,13 @@ func (o *overflow) drop(r *record.Record, b *batcher) {
 	}
 	last := &o.statuses[string(r.Conn)][r.Dir]
 	if *last == nil {
-		b.addLine(r, unknownStatus(*r))
+		unknown := *r
+		unknown.Event = record.EventUnknown
+		b.add(&unknown)
 	}
 	kept := *r
 	kept.Conn, kept.Source = bytes.Clone(r.Conn), bytes.Clone(r.Source)
 	*last = &kept
-}
-
-// isStatus reports whether the daemon holds an event until the next of its kind.
-func isStatus(e record.Event) bool {
-	switch e {
-	case record.NoEvent, record.EventPM, record.EventCC, record.EventAIS, record.EventLoopback, record.EventHeartbeat, record.EventRetire:
-		return false
-	default:
-		return true
-	}
-}
-
-// unknownStatus returns a line that makes the status of r's direction unknown from r's time on.
-func unknownStatus(r record.Record) []byte {
-	r.Event = record.EventActive
-	return bytes.Replace(codec.AppendJSON(nil, &r), []byte(`"event":"active"`), []byte(`"event":"unknown"`), 1)
 }
 
 // restate adds the last dropped statuses of a connection: a feed of changes would not give them again.

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,6 +20,7 @@ type csvFile struct {
 	input    *codec.Input
 	columns  []csvColumn
 	measured []string // the headings of those that say how a connection fared
+	misspelt string   // says which heading looks like a field that the file lacks, if any does
 	timed    bool     // the row's time has been read
 	cells    []codec.Cell
 	text     []byte
@@ -47,6 +49,7 @@ func (o *Options) readCSV(name string, src io.Reader, visit Visit) error {
 	var r record.Record
 	for {
 		row, err := rows.Next()
+		f.cells = f.cells[:0]
 		if err == nil {
 			err = f.fill(row)
 		}
@@ -54,13 +57,17 @@ func (o *Options) readCSV(name string, src io.Reader, visit Visit) error {
 		case row != nil && f.isBlank(row):
 			err = nil
 		case ok:
+			_ = mapper.Map(f.input, f.cells, nil, &r) // for its connection and its time, if those could be read
 			err = visit(&r, Place{name, faulty.Line}, faulty.Err)
 		case errors.Is(err, io.EOF):
 			return nil
 		case errors.Is(err, io.ErrUnexpectedEOF):
 			return readError(name, err)
 		case err == nil:
-			if err = visit(&r, Place{name, row.Line}, mapper.Map(f.input, f.cells, nil, &r)); err == nil && mapper.Pending(&r) {
+			fault := mapper.Map(f.input, f.cells, nil, &r)
+			r.Misspelt = f.misspelt
+			err = visit(&r, Place{name, row.Line}, fault)
+			if err == nil && mapper.Pending(&r) {
 				err = visit(&r, Place{name, row.Line}, nil)
 			}
 		}
@@ -112,6 +119,7 @@ func (f *csvFile) bind(rows *table.Reader, required []string) error {
 		}
 	}
 	rows.Numeric(numeric...)
+	f.checkSpelling(rows)
 
 	var wants []string
 	for _, name := range rows.Missing(required...) {
@@ -133,40 +141,65 @@ func (f *csvFile) bind(rows *table.Reader, required []string) error {
 	return nil
 }
 
+// checkSpelling looks for an unknown heading that resembles a field which the file lacks.
+func (f *csvFile) checkSpelling(rows *table.Reader) {
+	has := func(field string) bool {
+		return slices.ContainsFunc(f.columns, func(c csvColumn) bool { return c.field == field })
+	}
+	for _, heading := range rows.Unknown() {
+		field := codec.LooksLike([]byte(heading))
+		_, renamed := f.input.Fields[field]
+		if field != "" && !renamed && !has(field) && field != "conn" {
+			f.misspelt = codec.Misspelt([]byte(heading), field)
+			return
+		}
+	}
+}
+
 // isBlank reports whether a row holds no measurement: that of a missed poll, or of a spreadsheet's totals.
+// A row with a time and an empty status does say something: that the status was unknown.
 func (f *csvFile) isBlank(row *table.Row) bool {
-	return !f.timed && row.IsTotal() || !slices.ContainsFunc(f.measured, func(heading string) bool { return row.Text(heading) != "" })
+	if f.timed && f.input.StatusFrom != "" {
+		return false
+	}
+	measured := slices.ContainsFunc(f.measured, func(heading string) bool { return row.Text(heading) != "" })
+	return !measured || !f.timed && row.IsTotal()
 }
 
 var truths = map[string]string{"true": "true", "yes": "true", "1": "true", "1.0": "true", "false": "false", "no": "false", "0": "false", "0.0": "false"}
 
-// fill spells the row's cells as JSON would. An empty one is absent.
-func (f *csvFile) fill(row *table.Row) (err error) {
+// fill spells the row's cells as JSON would. An empty one is absent, and so is one that cannot be read.
+func (f *csvFile) fill(row *table.Row) (fault error) {
 	f.cells, f.text, f.timed = f.cells[:0], f.text[:0], false
 	for _, c := range f.columns {
 		text, kind := row.Text(c.parts[0]), codec.String
+		if text == "" && string(c.name) == f.input.StatusFrom {
+			f.cells = append(f.cells, codec.Cell{Name: c.name, Kind: codec.Null})
+		}
 		if text == "" {
 			continue
 		}
 		start := len(f.text)
+		var err error
 		switch c.field {
-		case "conn", "source":
+		case "conn", "source", "judge_as", codec.DiscontinuityField:
 		case "":
 			if string(c.name) == f.input.StatusFrom && strings.Trim(text, "0123456789") == "," {
 				text = strings.Replace(text, ",", ".", 1) // 1,0 is 1
 			}
 		case "event", "dir":
 			text = strings.ToLower(text)
-		case "ok", "cumulative":
+		case "ok", "cumulative", "clock_set_back":
 			if truth, ok := truths[strings.ToLower(text)]; ok {
 				text, kind = truth, codec.Bool
 			}
-		case "ts":
-			t, err := row.Time(c.parts...)
-			if err != nil {
-				return err
-			}
-			f.text, text, f.timed = t.UTC().AppendFormat(f.text, time.RFC3339Nano), "", true
+		case "ts", "sample_ts":
+			var t time.Time
+			t, err = row.Time(c.parts...)
+			f.text, text = t.UTC().AppendFormat(f.text, time.RFC3339Nano), ""
+			f.timed = f.timed || err == nil
+		case codec.UptimeField:
+			text, err = row.Decimal(c.parts[0], table.Any)
 		case "loss_ratio":
 			text, err = row.Decimal(c.parts[0], table.Share)
 			kind = codec.Number
@@ -175,10 +208,11 @@ func (f *csvFile) fill(row *table.Row) (err error) {
 			kind = codec.Number
 		}
 		if err != nil {
-			return err
+			fault = cmp.Or(fault, err)
+			continue
 		}
 		f.text = append(f.text, text...)
 		f.cells = append(f.cells, codec.Cell{Name: c.name, Text: f.text[start:], Kind: kind})
 	}
-	return nil
+	return fault
 }

@@ -50,7 +50,7 @@ func (o *Options) read(name string, src io.Reader, visit Visit) error {
 		src = raw
 	}
 
-	text := bufio.NewReaderSize(table.Unicode(src), 64<<10)
+	text := bufio.NewReaderSize(table.Unicode(src), codec.MaxLine+detectedBytes)
 	format := o.Format
 	if format == "" {
 		format = detect(text)
@@ -65,6 +65,9 @@ func (o *Options) read(name string, src io.Reader, visit Visit) error {
 	}
 }
 
+// detectedBytes is how much of a file detect looks at, past its first line.
+const detectedBytes = 64 << 10
+
 // detect goes by the first line that can be of one format only. It waits for no more than one line of a slow pipe.
 func detect(text *bufio.Reader) string {
 	var head []byte
@@ -72,6 +75,8 @@ func detect(text *bufio.Reader) string {
 		head, err = text.Peek(max(text.Buffered(), len(head)+1))
 	}
 	head, _ = text.Peek(text.Buffered())
+	firstLine, _, _ := bytes.Cut(head, []byte("\n"))
+	head = head[:min(len(head), len(firstLine)+detectedBytes)]
 
 	var point codec.Point
 	for line := range strings.FieldsFuncSeq(string(head), func(r rune) bool { return r == '\n' || r == '\r' }) {
@@ -135,12 +140,12 @@ func (o *Options) readPing(name string, src io.Reader, visit Visit) error {
 			return readError(name, fault)
 		}
 
-		for ok := fault != nil; ; ok = false {
-			if !ok {
-				if ok, fault = log.Next(&r); !ok {
-					break
-				}
+		if fault != nil {
+			if err := visit(&record.Record{}, at, fault); err != nil {
+				return err
 			}
+		}
+		for ok, fault := log.Next(&r); ok; ok, fault = log.Next(&r) {
 			if err := visit(&r, at, fault); err != nil {
 				return err
 			}

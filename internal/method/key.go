@@ -74,6 +74,29 @@ func Bridge(seconds *int64) Key { return Duration("bridge", seconds, 0, 3600) }
 // MaxSilence is the key for Traits.MaxSilence.
 func MaxSilence(seconds *int64) Key { return Duration("max_silence", seconds, 0, 365*24*3600) }
 
+// Auto is the value of a key that is left to availd.
+const Auto = 0
+
+// DurationOrAuto is a Duration from 1 s to hi, or the word auto.
+func DurationOrAuto(name string, seconds *int64, hi int64) Key {
+	duration := Duration(name, seconds, 1, hi)
+	return Key{name, func(text string) error {
+		if strings.EqualFold(text, "auto") {
+			*seconds = Auto
+			return nil
+		}
+		if err := duration.Set(text); err != nil {
+			return fmt.Errorf("%w, or auto", err)
+		}
+		return nil
+	}, func() string {
+		if *seconds == Auto {
+			return "auto"
+		}
+		return duration.Get()
+	}}
+}
+
 // ParseSeconds reads a time written 90, 90s, 1m30s or 7d.
 func ParseSeconds(text string) (int64, error) {
 	if days, ok := strings.CutSuffix(text, "d"); ok {

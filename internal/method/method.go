@@ -26,8 +26,12 @@ const NoLimit = math.MaxInt64 / 2
 
 // The causes that methods share.
 const (
-	Inactive timeline.Cause = "inactive"
-	AIS      timeline.Cause = "ais"
+	Inactive       timeline.Cause = "inactive"
+	AIS            timeline.Cause = "ais"
+	FrameLoss      timeline.Cause = "frame_loss"
+	LoopbackFailed timeline.Cause = "loopback_failed"
+	// Disabled is the cause of idle time in which the connection was switched off. Such time ends an alarm.
+	Disabled timeline.Cause = "disabled"
 )
 
 // Traits are what the engine must know of a method.
@@ -44,7 +48,14 @@ type Traits struct {
 	Blocks     bool  // those units are blocks, judged on counters that may be polled
 	MaxSilence int64 // the longest gap that a status lasts through
 	Bridge     int64 // the longest gap that does not cut a run; NoLimit if it counts no runs
+	Run        int64 // the length of the run that makes an outage; 0 if it counts no runs
+	Interval   int64 // for how long the outcome of a probe lasts, if that is fixed; else 0
+	Samples    bool  // each record is a sample, which is never spread, and heartbeats add nothing; its machine is a Sampler
+	LossLimit  Ratio // the share of lost frames above which it finds a fault; the zero Ratio if it has none
 
+	// GoodNews reports whether what a record says of so many seconds could be no part of an outage.
+	// The status and the loopbacks of s are not its concern. If it is nil, any counters are good news.
+	GoodNews func(s *record.Second, seconds int64) bool
 	// Judges reports whether an observed second can be part of a run. If it is nil, any can.
 	Judges func(*record.Second) bool
 	// CellBlock returns what a pm event adds to its second, if it reads those.
@@ -62,6 +73,19 @@ type Machine interface {
 	// Pack saves or loads its state, but not its parameters: a machine of the
 	// same method and grain can take that state over.
 	Pack(c *pack.Codec)
+}
+
+// A Sampler is a Machine in which the state of a sample holds until the next.
+type Sampler interface {
+	Machine
+	Holding() Holding
+}
+
+// A Holding is how a Sampler stands after its latest sample.
+type Holding struct {
+	State timeline.State // of that sample
+	Limit int64          // the longest step that the state will hold through
+	Usual int64          // the usual step between samples of late; 0 before the second sample
 }
 
 // A Gap is the unobserved seconds [From, To). One may come in several pieces.
@@ -86,6 +110,27 @@ type Verdict struct {
 type Output struct {
 	Verdicts []Verdict
 	Bridged  uint64 // seconds that were filled with a copy
+	Doubts   []Doubt
+}
+
+// A Doubt is time whose verdicts follow the method's rules, but may hide an outage.
+type Doubt struct {
+	timeline.Range
+	Reason Reason
+}
+
+// A Reason is that for a Doubt.
+type Reason uint8
+
+// The reasons.
+const (
+	RunWasCut   Reason = iota // gaps kept bad seconds from making a run
+	HeldTooLong               // a state was held through a step that proved far longer than the usual one
+)
+
+// Doubt tells of one.
+func (o *Output) Doubt(r timeline.Range, reason Reason) {
+	o.Doubts = append(o.Doubts, Doubt{r, reason})
 }
 
 // Network decides the network perspective up to until.

@@ -18,7 +18,7 @@ import (
 )
 
 // Version is that of the state which this program saves. It loads every earlier one too.
-const Version = 1
+const Version = 2
 
 // A Codec either saves the variables that it is shown, or loads them.
 type Codec struct {

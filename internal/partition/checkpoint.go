@@ -12,6 +12,7 @@ import (
 	"github.com/availd/availd/internal/config"
 	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/store"
+	"github.com/availd/availd/internal/timeline"
 )
 
 const (
@@ -72,6 +73,9 @@ func (p *Partition) Load() error {
 	if err := p.load(p.unloaded); err != nil {
 		return store.Damaged(p.path, err)
 	}
+	if err := p.mend(context.Background()); err != nil {
+		return err
+	}
 	p.unloaded, p.keeper.stamp = nil, p.Position.Stamp
 	return nil
 }
@@ -95,7 +99,17 @@ func restore(ctx context.Context, path string) (r restored, err error) {
 	if err := r.load(cp); err != nil {
 		return r, errors.Join(store.Damaged(path, err), r.ledger.Close())
 	}
+	if err := r.mend(ctx); err != nil {
+		return r, errors.Join(err, r.ledger.Close())
+	}
 	return r, nil
+}
+
+// mend takes out of r's figures what an earlier version made of unset clocks.
+func (r *restored) mend(ctx context.Context) error {
+	return r.engine.DisownUnsetClocks(func(conn string, p timeline.Perspective, within timeline.Range) ([]timeline.Chunk, error) {
+		return r.ledger.Read(ctx, conn, p, within)
+	})
 }
 
 func (r *restored) load(cp *store.Checkpoint) error {

@@ -24,7 +24,7 @@ type Partition struct {
 	name     string
 	path     string // of its ledger
 	sharer   sharer
-	replaced func() // is told when a snapshot has taken the place of its state
+	replaced func() // is told when its past has changed, as when a snapshot takes the place of its state
 	follower *ingest.Follower
 	calls    chan func() // run by the owner, between two messages
 	stopped  chan struct{}
@@ -142,6 +142,9 @@ func (p *Partition) apply(entry *ingest.Entry) {
 	effects := p.engine.Effects()
 	for _, t := range effects.Transitions {
 		p.queueEvent(t)
+	}
+	if effects.Restated {
+		p.replaced()
 	}
 	if !entry.Seen {
 		p.journal.effects(effects)

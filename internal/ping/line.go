@@ -134,10 +134,15 @@ func (l *Log) locate(wrapped, at int64) (*run, int64) {
 	r := l.current()
 	seq, ok := r.unwrap(wrapped, at)
 	if !ok {
-		address := r.address
-		r = l.restart(r.target)
-		r.address = address
+		before := r
+		r = l.restart(before.target)
+		r.address = before.address
 		seq, _ = r.unwrap(wrapped, at)
+		if before.outpaced(wrapped, at) {
+			// The clock was set back while probes were lost. They have no times, so one stands for them all.
+			r.skipped, r.latest = true, before.marks[len(before.marks)-1].at
+			r.note(mark{seq - 1, at - int64(before.step()), guessed})
+		}
 	}
 	return r, seq
 }
@@ -153,7 +158,7 @@ func (l *Log) End() {
 func (l *Log) Next(r *record.Record) (ok bool, err error) {
 	for len(l.runs) > 0 {
 		first := l.runs[0]
-		seq, at, answered, ok := first.settle(l.Conn != "" || first.target != "")
+		p, ok := first.settle(l.Conn != "" || first.target != "")
 		if !ok {
 			if !first.ended {
 				break
@@ -162,12 +167,19 @@ func (l *Log) Next(r *record.Record) (ok bool, err error) {
 			continue
 		}
 		l.conn = append(l.conn[:0], cmp.Or(l.Conn, first.target)...)
-		*r = record.Record{Conn: l.conn, Second: at / 1e9, Seconds: 1, Order: record.Order{Nano: uint32(at % 1e9), Seq: uint64(seq)}}
+		*r = record.Record{
+			Conn: l.conn, Second: p.at / 1e9, Seconds: 1, Order: record.Order{Nano: uint32(p.at % 1e9), Seq: uint64(p.seq)}, SetBack: p.setBack,
+		}
+		if inSample := r.Second - first.sample; first.sample > 0 && 0 <= inSample && inSample < record.MaxSeconds {
+			r.Sample = first.sample
+		}
 		r.Counts.Put(record.Sent, 1)
-		if r.Counts.Put(record.Received, 0); answered {
+		r.Counts.Put(record.Received, 0)
+		if p.answered {
 			r.Counts.Put(record.Received, 1)
 		}
-		if len(l.conn) == 0 || len(l.conn) > record.MaxName || !utf8.Valid(l.conn) || at < 1e9 {
+		if len(l.conn) == 0 || len(l.conn) > record.MaxName || !utf8.Valid(l.conn) || p.at < 1e9 {
+			r.Conn = nil
 			return true, errors.New("the log does not name its target or its time: add --conn NAME, or keep ping's first line")
 		}
 		return true, r.Counts.Derive()

@@ -77,15 +77,15 @@ func TestEachProbeCountsOnceWhenItWasSent(t *testing.T) {
 func TestALiveLossIsSeenWithinSeconds(t *testing.T) {
 	var l Log
 	log := head + "@0.5 reply 1 1\n"
-	for seq := 2; seq <= 8; seq++ {
+	for seq := 2; seq <= 12; seq++ { // past the length of a short run, which is held until it ends
 		log += fmt.Sprintf("@%d.5 no answer yet for icmp_seq=%d\n", seq, seq)
 	}
 	for line := range strings.Lines(expand(log)) {
-		if err := l.Add(line, time.Unix(start+9, 0)); err != nil {
+		if err := l.Add(line, time.Unix(start+13, 0)); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if got, want := drain(t, &l), "0+ 1- 2- 3- 4- "; got != want {
+	if got, want := drain(t, &l), "0+ 1- 2- 3- 4- 5- 6- 7- 8- "; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -15,6 +15,8 @@ const (
 
 	errorDelay = 3200 * time.Millisecond
 	wrap       = 1 << 16
+	// A run that is shorter than this cannot show an outage by the ten-second rule, and is one sample.
+	shortRun = 10 * time.Second
 	// maxSilent bounds the probes that one line can stand for: 115 days at one a second.
 	maxSilent = 10_000_000
 )
@@ -49,6 +51,16 @@ type run struct {
 	next     int64   // the first that has not been settled; 0 before any
 	lastAt   int64   // the time of the one before
 	began    int64   // that of probe 1
+	latest   int64   // the latest time of a probe that has been settled
+	sample   int64   // the second of its first probe, if the whole run is one sample
+	skipped  bool    // it follows a run whose next probes took less time than they can have
+}
+
+// A probe is one whose fate is settled.
+type probe struct {
+	seq, at  int64
+	answered bool
+	setBack  bool // the clock has been set back since an earlier probe
 }
 
 // unwrap returns the number of a probe that was sent by about at, unless it cannot be of r.
@@ -135,38 +147,72 @@ func (r *run) summarise(sent, elapsed int64) error {
 	return nil
 }
 
-// settle returns the next probe once its reply has come or is given up, and r's connection has a name.
-func (r *run) settle(named bool) (seq, at int64, answered, ok bool) {
-	if len(r.marks) == 0 || !named && !r.ended {
-		return 0, 0, false, false
+// outpaced reports whether a later probe of the same count came sooner than those before it can have been sent.
+func (r *run) outpaced(wrapped, at int64) bool {
+	last := r.marks[len(r.marks)-1]
+	jump := wrapped - last.seq%wrap
+	return jump > 1 && float64(at-last.at) < float64(jump)*r.step()
+}
+
+// firstProbe returns the number of the first that r stands for.
+func (r *run) firstProbe() int64 {
+	switch first := r.marks[0]; {
+	case r.fromStart:
+		return 1
+	case first.basis == scheduled:
+		return first.seq - 1
+	default:
+		return first.seq
 	}
-	if seq = r.next; seq == 0 {
-		if seq = r.marks[0].seq; r.fromStart {
-			seq = 1
-		} else if r.marks[0].basis == scheduled {
-			seq--
+}
+
+// isShort reports whether r's probes so far were sent in less than shortRun. It is of use until one is settled.
+func (r *run) isShort() bool {
+	first := r.firstProbe()
+	length := time.Duration(r.estimate(max(r.highest, first), 0) - r.estimate(first, 0))
+	// Ten probes a second apart make a run, however their times jitter.
+	return 0 <= length && length < shortRun-3*time.Second/2
+}
+
+// settle returns the next probe once its reply has come or is given up, and r's connection has a name.
+// The first waits until it is known whether r is short.
+func (r *run) settle(named bool) (p probe, ok bool) {
+	if len(r.marks) == 0 || !named && !r.ended {
+		return p, false
+	}
+	p.seq = r.next
+	if r.next == 0 {
+		p.seq = r.firstProbe()
+		short := r.isShort()
+		if short && !r.ended {
+			return p, false
+		}
+		if short {
+			r.sample = r.estimate(p.seq, 0) / int64(time.Second)
 		}
 	}
-	i, found := r.find(seq)
-	at, answered = r.estimate(seq, 0), found && r.marks[i].basis == measured
+	i, found := r.find(p.seq)
+	p.at, p.answered = r.estimate(p.seq, 0), found && r.marks[i].basis == measured
 	patience := savedPatience
 	if r.live {
 		patience = livePatience
 	}
 	// A lost probe needs the pace too, unless it has a mark of its own.
 	placed := found || r.interval > 0 || i > 0 && i < len(r.marks) || r.marks[0].basis == guessed && len(r.marks) > 1
-	if seq > r.highest || !answered && !r.ended && (r.now-at < int64(patience) || !placed) {
-		return 0, 0, false, false
+	mayBeAnswered := !p.answered && !r.ended && (r.now-p.at < int64(patience) || !placed)
+	if p.seq > r.highest || mayBeAnswered {
+		return p, false
 	}
 
 	// A probe that seemed older than the one before would be a duplicate, unless the clock was set back.
-	if at < r.lastAt && r.lastAt-at < int64(errorDelay) {
-		at = r.lastAt
+	if p.at < r.lastAt && r.lastAt-p.at < int64(errorDelay) {
+		p.at = r.lastAt
 	}
-	if seq == 1 {
-		r.began = at
+	if p.seq == 1 {
+		r.began = p.at
 	}
-	r.next, r.lastAt = seq+1, at
+	p.setBack = p.at < r.latest || r.skipped && r.next == 0
+	r.next, r.lastAt, r.latest = p.seq+1, p.at, max(r.latest, p.at)
 	r.marks = r.marks[max(i-1, 0):]
-	return seq, at, answered, true
+	return p, true
 }

@@ -12,21 +12,23 @@ import (
 	"github.com/availd/availd/internal/frstate"
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/sampled"
 	"github.com/availd/availd/internal/sesatm"
 	"github.com/availd/availd/internal/transport"
 	"github.com/availd/availd/internal/x25state"
 )
 
 var methods = map[string]func() method.Method{
-	"i357":            sesatm.New,
+	DefaultMethod:     sesatm.New,
 	"x147-thresholds": frstate.NewThresholds,
-	"x147-status":     frstate.NewStatus,
+	StatusMethod:      frstate.NewStatus,
 	"x147-loopback":   frstate.NewLoopback,
 	"x147-flr":        frstate.NewFLR,
 	"x137":            x25state.New,
 	"e550":            exchange.New,
 	"y1563":           transport.NewY1563,
 	"g826":            transport.NewG826,
+	SampledMethod:     sampled.New,
 }
 
 // Methods lists the names of the methods.
@@ -39,12 +41,20 @@ const (
 	DefaultMethod = "i357"
 )
 
+// The methods that are chosen for feeds which DefaultMethod cannot judge.
+const (
+	StatusMethod  = "x147-status"
+	SampledMethod = "sampled"
+)
+
 // DefaultLateness is that of a profile which sets none, in seconds.
 const DefaultLateness = 2
 
 // A Profile is a method with its parameters. It must not change once it is in a Policy.
 type Profile struct {
-	Name, Method  string
+	Name, Method string
+	// Open says that the user has chosen no method, so that a feed may ask for the one that suits it.
+	Open          bool
 	Bidirectional bool
 	Lateness      int64 // seconds that a record may trail a later one of its direction
 	MaxSkew       int64 // seconds that a direction may trail its twin
@@ -65,6 +75,30 @@ func New(name, methodName string) (*Profile, error) {
 	return p, nil
 }
 
+// NewOpen returns a profile that has the default method only for want of a choice.
+func NewOpen(name string) *Profile {
+	p, _ := New(name, DefaultMethod)
+	p.Open = true
+	return p
+}
+
+// As returns an open profile with another method in place of its own.
+func (p *Profile) As(methodName string) (*Profile, error) {
+	q, err := New(p.Name, methodName)
+	if err != nil {
+		return nil, err
+	}
+	q.Open, q.Lateness, q.MaxSkew = true, p.Lateness, p.MaxSkew
+	q.Bidirectional = p.Bidirectional && !q.Partial
+	q.describe()
+	return q, nil
+}
+
+// ownsKey reports whether a key is one of p's method, rather than one that every profile has.
+func (p *Profile) ownsKey(name string) bool {
+	return slices.ContainsFunc(p.judge.Keys(), func(key method.Key) bool { return key.Name == name })
+}
+
 func (p *Profile) keys() []method.Key {
 	keys := append(p.judge.Keys(), method.Duration("lateness", &p.Lateness, 0, 3600))
 	if p.Partial { // shares of two directions do not add up
@@ -82,6 +116,7 @@ func (p *Profile) Keys() (names []string) {
 }
 
 // Set gives a key a value. After an error the key is as it was.
+// To set a key of the method is to choose that method.
 func (p *Profile) Set(name, text string) error {
 	if name == "bidirectional" && p.Partial {
 		if text == "false" {
@@ -94,6 +129,7 @@ func (p *Profile) Set(name, text string) error {
 			if err := key.Set(text); err != nil {
 				return err
 			}
+			p.Open = p.Open && !p.ownsKey(name)
 			p.describe()
 			return nil
 		}
@@ -102,10 +138,12 @@ func (p *Profile) Set(name, text string) error {
 }
 
 // Values returns every key that has a value, defaults included, in the form that Set reads.
+// An open profile has none of its method's.
 func (p *Profile) Values() map[string]string {
 	values := map[string]string{}
 	for _, key := range p.keys() {
-		if text := key.Get(); text != "" {
+		leftOpen := p.Open && p.ownsKey(key.Name)
+		if text := key.Get(); text != "" && !leftOpen {
 			values[key.Name] = text
 		}
 	}
@@ -140,7 +178,7 @@ func (p *Profile) Check(r *record.Record) error {
 		return fmt.Errorf("dir is rev, but profile %q judges one direction: set bidirectional: true there", p.Name)
 	}
 	if r.Seconds > p.MaxSeconds {
-		return fmt.Errorf("seconds is %d, but profile %q (%s) takes at most %d: %s", r.Seconds, p.Name, p.Method, p.MaxSeconds, p.Remedy(r.Seconds))
+		return fmt.Errorf("seconds is %d, but profile %q (%s) takes at most %d: %s", r.Seconds, p.Name, p.Method, p.MaxSeconds, p.LengthAdvice(r.Seconds, r.Counts.Given))
 	}
 	return nil
 }
@@ -151,27 +189,4 @@ func (p *Profile) LongestInterval() int64 {
 		return p.Bridge + 1
 	}
 	return p.MaxSeconds
-}
-
-// Remedy names the block or the methods that would take p's counters over n seconds.
-func (p *Profile) Remedy(n int64) string {
-	block := method.FormatSeconds(max((n+1)/2, 10))
-	var fits []string
-	for _, name := range Methods() {
-		q, _ := New("", name)
-		switch {
-		case q.Needs&p.Counters&^record.SetOf(record.AIS) == 0 && name != p.Method: // it judges other counters
-		case q.MaxSeconds >= n && name != p.Method:
-			fits = append(fits, name)
-		case q.Set("block", block) != nil:
-		case name == p.Method:
-			return "set block: " + block + " or more"
-		default:
-			fits = append(fits, name+" with block: "+block)
-		}
-	}
-	if fits == nil {
-		return "no method or block judges such counters over so long, so collect them more often"
-	}
-	return "use method " + strings.Join(fits, ", or ")
 }

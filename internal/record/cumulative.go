@@ -22,3 +22,18 @@ func (c Cumulative) Rise(before, after uint64) (rise uint64, ok bool) {
 	}
 	return 0, false
 }
+
+// A Life tells whether running totals have started again, for a device that says so.
+type Life struct {
+	Uptime        uint64 // in any unit; it falls at a restart
+	Discontinuity uint64 // any value that changes when the totals lose their meaning
+
+	HasUptime, HasDiscontinuity bool
+}
+
+// Continues reports whether the totals of l go on from those of an earlier reading, as far as the two tell.
+func (l Life) Continues(earlier Life) bool {
+	restarted := l.HasUptime && earlier.HasUptime && l.Uptime < earlier.Uptime
+	broken := l.HasDiscontinuity && earlier.HasDiscontinuity && l.Discontinuity != earlier.Discontinuity
+	return !restarted && !broken
+}

@@ -14,6 +14,9 @@ const (
 	MaxSeconds = 3600 // seconds that one record may cover
 )
 
+// FirstSetClock is the start of the year 2000. A device whose clock has not been set gives times before it.
+const FirstSetClock = 946684800
+
 // A Record is one valid statement by a collector.
 //
 // Conn and Source may alias the buffer that the record was decoded from:
@@ -27,14 +30,36 @@ type Record struct {
 	Event   Event
 	Dir     Dir
 	OK      bool // a loopback was answered
+	SetBack bool // its clock has been set back, so other records may name the same time
 	Counts  Counts
 
 	// Counts are a reading of running totals, as given, if this says so.
 	Cumulative Cumulative
+	Life       Life // of those totals
+
+	Sample   int64  // the first second of the round of probes that it is part of, or 0
+	JudgeAs  string // the method that its source advises, if any
+	Misspelt string // says which of its unknown fields looks like one that it lacks, if any does
 }
 
 // End returns the first second that r does not cover.
 func (r *Record) End() int64 { return r.Second + r.Seconds }
+
+// Mark returns the one that r leaves on its second, or 0 if it leaves none.
+func (r *Record) Mark() Marks {
+	switch {
+	case r.Event == EventCC:
+		return MarkCC
+	case r.Event == EventAIS:
+		return MarkAIS
+	case r.Event != EventLoopback:
+		return 0
+	case r.OK:
+		return MarkReply
+	default:
+		return MarkNoReply
+	}
+}
 
 // Order places a record among the others of its second.
 type Order struct {
@@ -78,18 +103,39 @@ const (
 	EventActive
 	EventHeartbeat
 	EventRetire
+	EventUnknown
+	EventDisabled
 )
 
-var eventNames = []string{"", "pm", "cc", "ais", "loopback", "inactive", "active", "heartbeat", "retire"}
+var eventNames = []string{"", "pm", "cc", "ais", "loopback", "inactive", "active", "heartbeat", "retire", "unknown", "disabled"}
 
 func (e Event) String() string { return eventNames[e] }
+
+// Status returns the one that e reports, or NoStatus if e is no status event.
+func (e Event) Status() Status {
+	switch e {
+	case EventActive:
+		return Active
+	case EventInactive:
+		return Inactive
+	case EventUnknown:
+		return Unknown
+	case EventDisabled:
+		return Disabled
+	default:
+		return NoStatus
+	}
+}
+
+// StatusEvents lists the events that report a status.
+func StatusEvents() []Event { return []Event{EventInactive, EventActive, EventUnknown, EventDisabled} }
 
 // EventNames lists the events as collectors spell them.
 func EventNames() []string { return slices.Clone(eventNames[1:]) }
 
 // EventNamed returns the event that is spelt name.
 func EventNamed(name []byte) (Event, bool) {
-	for e := EventPM; e <= EventRetire; e++ {
+	for e := EventPM; e <= EventDisabled; e++ {
 		if eventNames[e] == string(name) {
 			return e, true
 		}

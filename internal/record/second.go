@@ -14,6 +14,15 @@ func (s *Second) HasCC() bool { return s.N[CC] > 0 || s.Marks.Has(MarkCC) }
 // HasAIS reports whether an alarm indication came, as a count or an event.
 func (s *Second) HasAIS() bool { return s.N[AIS] > 0 || s.Marks.Has(MarkAIS) }
 
+// IsSample reports whether a record other than a heartbeat began in s.
+func (s *Second) IsSample() bool { return s.Given != 0 || s.HasEvent() }
+
+// HasEvent reports whether an event left a status or a mark on s.
+func (s *Second) HasEvent() bool { return s.Status != NoStatus || s.Marks&^MarkCovered != 0 }
+
+// Delivered reports whether a frame of either kind arrived.
+func (c *Counts) Delivered() bool { return c.N[Received] > 0 || c.N[ReceivedDE] > 0 }
+
 // Marks are the events of a second that a repeat does not change.
 type Marks uint8
 
@@ -23,6 +32,7 @@ const (
 	MarkAIS
 	MarkReply   // a loopback was answered
 	MarkNoReply // a loopback failed
+	MarkCovered // a sample that began in an earlier second lasts through this one
 )
 
 // Has reports whether mark is among m.
@@ -36,4 +46,6 @@ const (
 	NoStatus Status = iota
 	Active
 	Inactive
+	Unknown  // the source cannot tell
+	Disabled // switched off on purpose
 )

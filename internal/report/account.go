@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/contract"
+	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/theme"
 	"github.com/availd/availd/internal/timeline"
 )
@@ -21,7 +22,7 @@ type Account struct {
 	Periods  []PeriodFigures
 	Latest   []timeline.Outage // newest first
 	Strip    *theme.Strip
-	Warnings []string
+	Warnings []engine.Warning
 }
 
 // PeriodFigures are those of one period.
@@ -39,11 +40,11 @@ type Detail struct {
 
 // Accounts returns those of r's connections and paths, in place of writing r.
 func (r *Report) Accounts(ctx context.Context, detail Detail) (accounts []*Account, err error) {
-	present, meters := newPresent(r.terms.Contract, detail.Now), make([]timeline.Meter, len(r.periods))
+	present, meters := NewPresent(r.terms.Contract, detail.Now), make([]timeline.Meter, len(r.periods))
 	err = r.each(ctx, func(h *history) {
 		a := &Account{Name: h.name, Perspective: h.perspective, Connection: h.conn, Path: h.path, Strip: h.strip(r.span, detail.Cells)}
 		if h.conn != nil {
-			a.Standing, a.Warnings = present.connection(h.conn), r.connectionWarnings(h.conn)
+			a.Standing, a.Warnings = present.Connection(h.conn), r.connectionWarnings(h.conn)
 		} else {
 			a.Standing, a.Warnings = present.path(h.path, r.members), r.pathWarnings(h.path)
 		}

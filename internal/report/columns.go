@@ -1,6 +1,7 @@
 package report
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -53,6 +54,19 @@ var rowColumns = []column[row]{
 		return count(left).onlyIf(ok)
 	})},
 }
+
+// laterRowColumns follow all those of outages and warnings in CSV, where no column may move.
+var laterRowColumns = []column[row]{
+	{"verdict", func(r *row) value { return optional(string(r.Verdict())) }},
+	{"resolution_seconds", func(r *row) value {
+		if r.Resolution == 0 {
+			return value{}
+		}
+		return count(r.Resolution)
+	}},
+}
+
+var allRowColumns = slices.Concat(rowColumns, laterRowColumns)
 
 // ifExchange leaves v out unless r is of a connection that E.550 has judged.
 func (r *row) ifExchange(v value) value {
@@ -111,7 +125,18 @@ var spanColumns = []column[span]{
 
 var warningColumns = []column[warning]{
 	{"name", func(w *warning) value { return text(w.name) }},
-	{"text", func(w *warning) value { return text(w.text) }},
+	{"text", func(w *warning) value { return text(w.Text) }},
+	{"code", func(w *warning) value { return optional(string(w.Code)) }},
+	{"from", func(w *warning) value { return w.ifTimed(instant(w.From)) }},
+	{"to", func(w *warning) value { return w.ifTimed(instant(w.To)) }},
+}
+
+// ifTimed leaves v out unless w is about some time. One that says why a report is incomplete is not.
+func (w *warning) ifTimed(v value) value {
+	if w.To == 0 {
+		return value{}
+	}
+	return v
 }
 
 // A value is one cell. The zero value is absent: it does not apply to its line.

@@ -5,6 +5,8 @@ import (
 	"encoding/csv"
 	"slices"
 	"strings"
+
+	"github.com/availd/availd/internal/engine"
 )
 
 // A csvEncoder writes one table. Outages and warnings have a kind and columns
@@ -21,6 +23,9 @@ func newCSVEncoder(w *bufio.Writer, r *Report) encoder {
 		header = addColumns(nil, spanColumns)
 	}
 	header = addColumns(header, warningColumns)
+	if !r.query.Spans {
+		header = addColumns(header, laterRowColumns)
+	}
 
 	e := &csvEncoder{csv.NewWriter(w), map[string]int{}, header}
 	for i, name := range header {
@@ -28,7 +33,7 @@ func newCSVEncoder(w *bufio.Writer, r *Report) encoder {
 	}
 	_ = e.out.Write(header)
 	for _, fault := range r.faults {
-		writeCSV(e, "incomplete", warningColumns, &warning{text: fault})
+		writeCSV(e, "incomplete", warningColumns, &warning{Warning: engine.Warning{Text: fault}})
 	}
 	return e
 }
@@ -42,7 +47,7 @@ func addColumns[T any](header []string, columns []column[T]) []string {
 	return header
 }
 
-func (e *csvEncoder) row(r *row)         { writeCSV(e, r.kind, rowColumns, r) }
+func (e *csvEncoder) row(r *row)         { writeCSV(e, r.kind, allRowColumns, r) }
 func (e *csvEncoder) outage(o *outage)   { writeCSV(e, "outage", outageColumns, o) }
 func (e *csvEncoder) span(s *span)       { writeCSV(e, s.kind, spanColumns, s) }
 func (e *csvEncoder) warning(w *warning) { writeCSV(e, "warning", warningColumns, w) }

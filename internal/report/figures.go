@@ -19,6 +19,8 @@ type Figures struct {
 	Unobserved, Excluded int64
 	Objective            *contract.Objective // may be nil
 	Exchange             bool                // E.550 has judged some of the range
+	Doubted              bool                // a warning that could hide an outage touches the range
+	Resolution           int64               // the usual seconds between its samples; 0 if it has none
 }
 
 func (f *Figures) add(g Figures) {
@@ -68,28 +70,24 @@ func (f Figures) Promise() string {
 	return strings.Join(parts, ", ")
 }
 
-// A Verdict says whether an objective was met.
-type Verdict string
-
-// The verdicts. There is none without an objective or without counted time.
-const (
-	NoVerdict Verdict = ""
-	Met       Verdict = "met"
-	Missed    Verdict = "missed"
-)
-
-// Verdict returns that on f.
-func (f Figures) Verdict() Verdict {
+// Verdict returns that on f. It is empty without an objective.
+func (f Figures) Verdict() contract.Verdict {
 	if f.Objective == nil {
-		return NoVerdict
+		return ""
 	}
-	switch met, ok := f.Objective.Met(f.Totals); {
-	case !ok:
-		return NoVerdict
-	case met:
-		return Met
+	return f.Objective.Verdict(f.Totals, f.Unobserved, f.Doubted)
+}
+
+// Sampling says how often f was sampled, or is empty.
+func (f Figures) Sampling() string {
+	switch {
+	case f.Resolution == 0:
+		return ""
+	case f.Resolution > 60 && f.Resolution%60 == 0:
+		return fmt.Sprintf("sampled every %d min", f.Resolution/60)
+	default:
+		return fmt.Sprintf("sampled every %d s", f.Resolution)
 	}
-	return Missed
 }
 
 // BudgetLeft is the unavailable time that the objective would still bear. It is empty if that has no ratio.
@@ -98,7 +96,7 @@ func (f Figures) BudgetLeft() string {
 		return ""
 	}
 	switch left, ok := f.Objective.Budget(f.Totals); {
-	case f.Verdict() == NoVerdict:
+	case f.Available+f.Unavailable == 0:
 		return "-"
 	case ok:
 		return display.Seconds(left)

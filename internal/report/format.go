@@ -30,11 +30,12 @@ type encoder interface {
 }
 
 // A layout says which of the optional columns a table for people needs.
-type layout struct{ ByPeriod, Excludes, Exchanges, Demands bool }
+type layout struct{ ByPeriod, Excludes, Exchanges, Demands, Samples bool }
 
 func (r *Report) layout() layout {
 	return layout{
 		ByPeriod: len(r.periods) > 1, Excludes: r.terms.Excludes(), Demands: r.terms.Demands(),
 		Exchanges: slices.ContainsFunc(r.conns, func(c *Connection) bool { return slices.ContainsFunc(c.Eras(r.span), isExchange) }),
+		Samples:   slices.ContainsFunc(r.conns, func(c *Connection) bool { return c.Rule.Profile.Samples || c.Resolution(r.span) != 0 }),
 	}
 }

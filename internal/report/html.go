@@ -123,7 +123,7 @@ func (e *htmlEncoder) span(s *span) {
 
 func (e *htmlEncoder) warning(w *warning) {
 	if e.enter("warnings") {
-		e.write("warning", line{Name: w.name, Text: w.text})
+		e.write("warning", line{Name: w.name, Kind: string(w.Code), Period: w.Range, Text: w.Text})
 	}
 }
 

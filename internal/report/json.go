@@ -34,7 +34,7 @@ func newJSONEncoder(w *bufio.Writer, r *Report) encoder {
 	return e
 }
 
-func (e *jsonEncoder) row(r *row)         { writeJSON(e, "rows", rowColumns, r) }
+func (e *jsonEncoder) row(r *row)         { writeJSON(e, "rows", allRowColumns, r) }
 func (e *jsonEncoder) outage(o *outage)   { writeJSON(e, "outages", outageColumns, o) }
 func (e *jsonEncoder) span(s *span)       { writeJSON(e, "spans", spanColumns, s) }
 func (e *jsonEncoder) warning(w *warning) { writeJSON(e, "warnings", warningColumns, w) }

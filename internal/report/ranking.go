@@ -75,7 +75,7 @@ func worst(ranks []Rank, limit int) []Rank {
 // A Ranker is shown each connection, and keeps no more than twice the limit of them.
 type Ranker struct {
 	census  Census
-	present present
+	present Present
 	terms   *contract.Reading
 	running *Running
 
@@ -88,7 +88,7 @@ type Ranker struct {
 func NewRanker(census Census, running *Running, covered timeline.Range) *Ranker {
 	census.Search = strings.ToLower(strings.TrimSpace(census.Search))
 	return &Ranker{
-		census: census, present: newPresent(running.Contract, census.Now), terms: running.Read(covered, census.Now),
+		census: census, present: NewPresent(running.Contract, census.Now), terms: running.Read(covered, census.Now),
 		running: running, groups: map[string]bool{},
 	}
 }
@@ -103,7 +103,7 @@ func (r *Ranker) Add(ctx context.Context, c *Connection) error {
 	if !inGroup(c.Rule, r.census.Group) || !r.finds(c.Name, c.Rule.Labels) {
 		return nil
 	}
-	condition := r.present.connection(c).Condition
+	condition := r.present.Connection(c).Condition
 	if r.ranking.Counts[condition]++; !r.wants(condition) {
 		return nil
 	}
@@ -158,7 +158,7 @@ func (r *Ranker) finds(name string, labels map[string]string) bool {
 }
 
 func (r *Ranker) rank(rank Rank, f Figures) {
-	rank.Missed = f.Verdict() == Missed
+	rank.Missed = f.Verdict() == contract.Missed
 	rank.Lost, _ = f.UR()
 	r.ranking.Matches++
 	kept, limit := r.ranking.Worst, r.census.Limit

@@ -174,9 +174,10 @@ type subject struct {
 type history struct {
 	subject
 	contract.Terms
-	spans iter.Seq[timeline.Span]
-	conn  *Connection    // nil for a path
-	path  *contract.Path // nil for a connection
+	spans   iter.Seq[timeline.Span]
+	conn    *Connection    // nil for a path
+	path    *contract.Path // nil for a connection
+	members []*Connection  // of that path; one that has never reported is nil
 }
 
 // eras returns who judged a range of h. For a path that is nobody.
@@ -196,7 +197,7 @@ func (r *Report) each(ctx context.Context, visit func(*history)) error {
 			if err := cmp.Or(context.Cause(ctx), err); err != nil {
 				return err
 			}
-			visit(&history{subject{kindConnection, c.Name, p}, terms, spans, c, nil})
+			visit(&history{subject{kindConnection, c.Name, p}, terms, spans, c, nil, nil})
 		}
 	}
 	for i := range r.paths {
@@ -205,7 +206,11 @@ func (r *Report) each(ctx context.Context, visit func(*history)) error {
 		if err := cmp.Or(context.Cause(ctx), err); err != nil {
 			return err
 		}
-		visit(&history{subject{kindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil, path})
+		var members []*Connection
+		for _, name := range path.Members() {
+			members = append(members, r.members[name])
+		}
+		visit(&history{subject{kindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil, path, members})
 	}
 	return nil
 }

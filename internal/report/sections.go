@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/engine"
 	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/timeline"
@@ -45,9 +44,6 @@ func (s *span) state() string {
 	}
 	return state
 }
-
-// A warning says why a subject's figures may mislead.
-type warning struct{ name, text string }
 
 // A group adds up the connections of a report that are in it (X.147 Annex E).
 type group [timeline.NumPerspectives]struct {
@@ -98,7 +94,20 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 // figures completes the totals of h over a range.
 func (h *history) figures(r timeline.Range, t timeline.Totals) Figures {
 	excluded := h.Excluded.Within(r)
-	return Figures{t, r.Seconds() - t.Observed() - excluded, excluded, h.Objective, slices.ContainsFunc(h.eras(r), isExchange)}
+	f := Figures{
+		Totals: t, Unobserved: r.Seconds() - t.Observed() - excluded, Excluded: excluded,
+		Objective: h.Objective, Exchange: slices.ContainsFunc(h.eras(r), isExchange),
+	}
+	if h.conn != nil {
+		f.Doubted, f.Resolution = h.conn.Doubted(r, h.Excluded), h.conn.Resolution(r)
+	}
+	for _, member := range h.members {
+		f.Doubted = f.Doubted || member == nil || member.Doubted(r, h.Excluded)
+		if member != nil {
+			f.Resolution = max(f.Resolution, member.Resolution(r))
+		}
+	}
+	return f
 }
 
 // whole returns the figures of all of h, in which an outage counts once though it may in several periods.
@@ -167,40 +176,4 @@ func (r *Report) writeSpans(ctx context.Context, out encoder) error {
 		}
 		write(timeline.Span{End: r.span.To, State: timeline.Unobserved})
 	})
-}
-
-func (r *Report) writeWarnings(out encoder) {
-	for _, c := range r.conns {
-		for _, text := range r.connectionWarnings(c) {
-			out.warning(&warning{c.Name, text})
-		}
-	}
-	for i := range r.paths {
-		for _, text := range r.pathWarnings(&r.paths[i]) {
-			out.warning(&warning{r.paths[i].Name, text})
-		}
-	}
-}
-
-func (r *Report) connectionWarnings(c *Connection) []string {
-	texts, eras := c.WarningsAbout(r.span), c.Eras(r.span)
-	for _, era := range eras[:len(eras)-1] {
-		texts = append(texts, fmt.Sprintf("until %s it was judged by an earlier profile, %q: %s %s",
-			appendTime(nil, era.To), era.Profile, era.Method, era.Settings))
-	}
-	return texts
-}
-
-func (r *Report) pathWarnings(path *contract.Path) (texts []string) {
-	for _, name := range path.Members() {
-		member := r.members[name]
-		if member == nil {
-			texts = append(texts, fmt.Sprintf("its member %q has never reported, which skews its ratio", name))
-			continue
-		}
-		for _, text := range member.WarningsAbout(r.span) {
-			texts = append(texts, fmt.Sprintf("its member %q: %s", name, text))
-		}
-	}
-	return texts
 }

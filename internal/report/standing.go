@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+
 	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/timeline"
 )
@@ -11,7 +13,7 @@ type Condition uint8
 // The conditions, worst first.
 const (
 	Unavailable Condition = iota
-	Unobserved            // nothing has been heard for longer than its feed explains
+	Unobserved            // nothing has been heard for longer than its feed explains, or nothing that can be judged
 	Maintenance
 	OffHours // outside its schedule
 	Starting // it reports, but no second is decided yet
@@ -30,38 +32,59 @@ type Standing struct {
 	Condition Condition
 	Since     int64          // 0 if it is not known
 	Cause     timeline.Cause // of unavailability, also under an exclusion
-	Silent    int64          // for how long nothing has been heard of one that is unavailable, if that is unusual
+	Silent    int64          // for how long one that is unavailable has been unobserved, if it is now
 }
 
-// A present tells how things stand at one second.
-type present struct {
+// Unobserved returns for how many seconds up to now the subject has been unobserved. It is 0 under an exclusion.
+func (s Standing) Unobserved(now int64) int64 {
+	if s.Condition == Unobserved && s.Since != 0 {
+		return max(now-s.Since, 1)
+	}
+	return s.Silent
+}
+
+// A Present tells how things stand at one second. It is the one definition of
+// that, for the pages, the API and the metrics. It is not safe for concurrent use.
+type Present struct {
 	now   int64
 	terms *contract.Reading
 }
 
-func newPresent(terms *contract.Contract, now int64) present {
-	return present{now, terms.Read(timeline.Range{From: now, To: now + 1})}
+// NewPresent returns that of the second now.
+func NewPresent(terms *contract.Contract, now int64) Present {
+	return Present{now, terms.Read(timeline.Range{From: now, To: now + 1})}
 }
 
-func (p present) connection(c *Connection) Standing {
+// Connection returns how c stands.
+func (p Present) Connection(c *Connection) Standing {
 	if c.Retired {
 		return Standing{Condition: Retired}
 	}
 	return p.underTerms(c.Name, p.judged(c))
 }
 
+// unobservedSince returns the second since which c has been unobserved, if it is now. That is 0 if it is not known.
+func (p Present) unobservedSince(c *Connection) (since int64, unobserved bool) {
+	switch judgedUntil := c.Timelines[timeline.Network].End(); {
+	case c.Blind && judgedUntil != 0:
+		return judgedUntil, true
+	case c.Blind || c.LastObserved == 0:
+		return c.FirstHeard, true
+	default:
+		return c.LastObserved + 1, p.now > c.LastObserved+c.Patience
+	}
+}
+
 // judged is how c stands before exclusions. An outage lasts until something is seen to end it.
-func (p present) judged(c *Connection) Standing {
-	silent := p.now > c.LastObserved+c.Patience
+func (p Present) judged(c *Connection) Standing {
+	since, unobserved := p.unobservedSince(c)
 	switch last, state := c.Timelines[timeline.Network].Latest(); {
-	case c.Unavailable && silent:
-		return Standing{Unavailable, c.Since, c.Cause, p.now - c.LastObserved - 1}
+	case c.Unavailable && unobserved:
+		return Standing{Unavailable, c.Since, c.Cause, max(p.now-cmp.Or(since, c.Since), 1)}
 	case c.Unavailable:
 		return Standing{Unavailable, c.Since, c.Cause, 0}
-	case c.LastObserved == 0:
-		return Standing{Condition: Unobserved}
-	case silent:
-		return Standing{Condition: Unobserved, Since: c.LastObserved + 1}
+	case unobserved:
+		return Standing{Condition: Unobserved, Since: since}
 	case last.Seconds() == 0:
 		return Standing{Condition: Starting}
 	case state == timeline.Idle:
@@ -71,7 +94,7 @@ func (p present) judged(c *Connection) Standing {
 }
 
 // path combines the present of a path's members as it would a second of their past.
-func (p present) path(path *contract.Path, members Members) Standing {
+func (p Present) path(path *contract.Path, members Members) Standing {
 	states := map[Condition]timeline.State{Unavailable: timeline.Unavailable, Idle: timeline.Idle, Available: timeline.Available}
 	second := map[string][]timeline.Span{}
 	for _, name := range path.Members() {
@@ -95,7 +118,7 @@ func (p present) path(path *contract.Path, members Members) Standing {
 	return p.underTerms(path.Name, standing)
 }
 
-func (p present) underTerms(name string, s Standing) Standing {
+func (p Present) underTerms(name string, s Standing) Standing {
 	switch excluded, _ := p.terms.Terms(name).Excluded.Run(p.now); {
 	case !excluded:
 		return s

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/availd/availd/internal/contract"
 	"github.com/availd/availd/internal/display"
 )
 
@@ -64,6 +65,9 @@ func (e *textEncoder) clock(second int64) string {
 	return time.Unix(second, 0).In(e.report.query.Zone).Format(time.RFC3339)
 }
 
+// verdictWords answer the heading MET.
+var verdictWords = map[contract.Verdict]string{contract.Met: "yes", contract.Missed: "NO", contract.Undecided: "undecided"}
+
 func (e *textEncoder) row(r *row) {
 	var headings, cells []string
 	put := func(heading, cell string) { headings, cells = append(headings, heading), append(cells, cell) }
@@ -93,13 +97,12 @@ func (e *textEncoder) row(r *row) {
 		put(">PARTIAL H/YEAR (1.0)", r.PartialHours())
 	}
 	if e.Demands {
-		var verdict string
-		if r.Objective != nil {
-			verdict = map[Verdict]string{NoVerdict: "-", Met: "yes", Missed: "NO"}[r.Verdict()]
-		}
 		put("OBJECTIVE", r.Promise())
-		put("MET", verdict)
+		put("MET", verdictWords[r.Verdict()])
 		put(">BUDGET LEFT", r.BudgetLeft())
+	}
+	if e.Samples {
+		put("RESOLUTION", r.Sampling())
 	}
 	e.enter(rowSection, headings...)
 	e.table.Add(cells...)
@@ -107,7 +110,11 @@ func (e *textEncoder) row(r *row) {
 
 func (e *textEncoder) outage(o *outage) {
 	e.enter(outageSection, "OUTAGE OF", "PERSPECTIVE", "START", "END", ">UNAVAILABLE", "CAUSE")
-	e.table.Add(display.Name(o.name), o.perspective.String(), e.clock(o.Start), e.clock(o.End), display.Seconds(o.Seconds), display.Name(string(o.Cause)))
+	end := e.clock(o.End)
+	if o.Open {
+		end = "not by " + end
+	}
+	e.table.Add(display.Name(o.name), o.perspective.String(), e.clock(o.Start), end, display.Seconds(o.Seconds), display.Name(string(o.Cause)))
 }
 
 func (e *textEncoder) span(s *span) {
@@ -118,7 +125,7 @@ func (e *textEncoder) span(s *span) {
 
 func (e *textEncoder) warning(w *warning) {
 	e.enter(warningSection)
-	fmt.Fprintf(e.w, "Warning: %s: %s.\n", display.Name(w.name), display.Line(w.text))
+	fmt.Fprintf(e.w, "Warning: %s: %s (%s, %s to %s).\n", display.Name(w.name), display.Line(w.Text), w.Code, e.clock(w.From), e.clock(w.To))
 }
 
 func (e *textEncoder) close() { e.enter(endSection) }

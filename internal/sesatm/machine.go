@@ -41,7 +41,7 @@ func (m *machine) Skip(g method.Gap, out *method.Output) {
 	if !released {
 		return
 	}
-	m.network.Cut(from, out)
+	m.network.Cut(from, m.params.window, out)
 	out.Network(g.To, timeline.Unobserved, "")
 	for end, complete := range window.Pieces(from, g.To, intervalSeconds) {
 		if complete {

@@ -62,7 +62,10 @@ func (p *params) Traits() method.Traits {
 		MaxSeconds: 1,
 		Grain:      intervalSeconds,
 		Bridge:     p.bridge,
+		Run:        p.window,
+		LossLimit:  p.clr,
 		CellBlock:  p.cellBlock,
+		GoodNews:   func(s *record.Second, _ int64) bool { return p.classify(s, false).ses == "" },
 	}
 }
 

@@ -51,13 +51,19 @@ func (row *Row) learnDecimal(c *Conventions) bool {
 	return c.Decimal != ""
 }
 
+// inPercent reports whether a heading says that the shares under it are in percent.
+func inPercent(heading string) bool {
+	heading = strings.ToLower(heading)
+	return strings.Contains(heading, "%") || strings.Contains(heading, "percent") || strings.Contains(heading, "pct")
+}
+
 // Decimal returns the cell of a column as JSON writes a number. It reads 0.4,
 // 0,4, 40%, 4e-1 and 1 200. An error that is no *RowError ends the file.
 func (row *Row) Decimal(column string, q Quantity) (string, error) {
 	cell := row.Text(column)
 	r := row.reader
 	text, percent := strings.CutSuffix(cell, "%")
-	percent = percent || q == Share && r.Has(column) && strings.Contains(r.Headings[r.columns[column]], "%")
+	percent = percent || q == Share && r.Has(column) && inPercent(r.Headings[r.columns[column]])
 	if !percent && cell != "" && strings.Trim(cell, "0123456789") == "" {
 		return cell, nil
 	}

@@ -29,6 +29,12 @@ func (r Range) Union(s Range) Range {
 	return Range{min(r.From, s.From), max(r.To, s.To)}
 }
 
+// Intersect returns the seconds that lie in both r and s. If there are none, its length is 0 or less.
+func (r Range) Intersect(s Range) Range { return Range{max(r.From, s.From), min(r.To, s.To)} }
+
+// Overlaps reports whether a second lies in both r and s.
+func (r Range) Overlaps(s Range) bool { return r.From < s.To && s.From < r.To }
+
 // Clip returns the part of s that lies in r, if any does.
 func (r Range) Clip(s Span) (clipped Span, ok bool) {
 	s.Start, s.End = max(s.Start, r.From), min(s.End, r.To)

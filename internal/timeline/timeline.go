@@ -78,6 +78,7 @@ type Timeline struct {
 type history struct {
 	spans  []byte // from stored to the latest span, packed; only ever appended to
 	stored int64  // the spans before this second are in the ledger
+	since  int64  // the seconds before this one have been disowned
 	outage Cause  // of the outage under way; empty if there is none
 
 	seconds [Unavailable + 1]int64 // in each state, before the latest span
@@ -121,7 +122,7 @@ func (t *Timeline) Append(s Span) {
 
 // begin finishes the latest span, and makes s the next.
 func (t *Timeline) begin(s Span) {
-	if !t.Empty() || s.State == Unavailable {
+	if !t.Empty() || !t.Plain() || s.State == Unavailable {
 		h := t.history()
 		h.spans = appendSpan(h.spans, t.lastSpan())
 		h.spans = appendSpan(h.spans, Span{Start: t.last.To, End: s.Start, State: Unobserved})
@@ -185,6 +186,9 @@ func (t *Timeline) Forget(c Chunk) {
 // Spans yields the parts of t's spans that lie in r, but for unobserved ones.
 // stored are the chunks that the ledger has for r, in order.
 func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
+	if !t.Plain() {
+		r.From = max(r.From, t.before.since)
+	}
 	return func(yield func(Span) bool) {
 		// The ledger may be ahead of a snapshot.
 		for _, c := range stored {
@@ -202,17 +206,22 @@ func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
 func (t *Timeline) Pack(c *pack.Codec) {
 	var spans []byte
 	var outage Cause
+	var since int64
 	if t.Plain() {
 		spans = t.prelude(make([]byte, 0, binary.MaxVarintLen64))
 	} else {
-		spans, outage = t.before.spans, t.before.outage
+		spans, outage, since = t.before.spans, t.before.outage, t.before.since
 	}
 	stored, totals, last := t.Stored(), t.Totals(), t.lastSpan()
 	pack.Ints(c, &stored, &totals.Available, &totals.Unavailable, &totals.Idle, &totals.Outages)
 	pack.Float(c, &totals.Partial)
 	pack.Text(c, &spans)
 	pack.Text(c, &outage)
-	if last.Pack(c); !c.Loading() {
+	last.Pack(c)
+	if c.Since(2) {
+		pack.Ints(c, &since)
+	}
+	if !c.Loading() {
 		return
 	}
 	if last.State > Unavailable {
@@ -221,7 +230,9 @@ func (t *Timeline) Pack(c *pack.Codec) {
 	}
 	*t = Timeline{last: Range{last.Start, last.End}, state: last.State, denied: last.Denied, partial: totals.Partial}
 	seconds := [...]int64{Idle: totals.Idle, Available: totals.Available, Unavailable: totals.Unavailable}
-	if seconds[t.state] -= last.Seconds(); t.state == Unavailable || totals.Observed() != last.Seconds() || stored != 0 {
-		t.before = &history{append([]byte(nil), spans...), stored, outage, seconds, totals.Outages}
+	seconds[t.state] -= last.Seconds()
+	plain := t.state != Unavailable && totals.Observed() == last.Seconds() && stored == 0 && since == 0
+	if !plain {
+		t.before = &history{append([]byte(nil), spans...), stored, since, outage, seconds, totals.Outages}
 	}
 }

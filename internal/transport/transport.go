@@ -23,7 +23,7 @@ type layer struct {
 }
 
 var packets = layer{
-	key: "flr", cause: "frame_loss", counters: record.SetOf(record.Sent, record.Received, record.Lost), needs: record.Lost,
+	key: "flr", cause: method.FrameLoss, counters: record.SetOf(record.Sent, record.Received, record.Lost), needs: record.Lost,
 	carries: func(s *record.Second) bool { return s.N[record.Sent] > 0 || s.N[record.Received] > 0 },
 	severe: func(flr method.Ratio, s *record.Second) bool {
 		return flr.ExceededBy(s.N[record.Lost], s.N[record.Sent])
@@ -55,15 +55,21 @@ func (p *params) Keys() []method.Key {
 }
 
 func (p *params) Traits() method.Traits {
-	return method.Traits{
+	t := method.Traits{
 		Events:     []record.Event{record.EventAIS},
 		Counters:   p.counters | record.SetOf(record.AIS),
 		Needs:      record.SetOf(p.needs, record.AIS),
 		MaxSeconds: 1,
 		Grain:      1,
 		Bridge:     p.bridge,
+		Run:        p.window,
 		Judges:     p.judges,
+		GoodNews:   func(s *record.Second, _ int64) bool { return p.classify(s) == "" },
 	}
+	if p.counters.Has(record.Lost) {
+		t.LossLimit = p.limit
+	}
+	return t
 }
 
 func (p *params) New() method.Machine { return &machine{params: p} }
@@ -92,7 +98,7 @@ type machine struct {
 func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 	p := m.params
 	if !p.judges(s) {
-		m.lull.Idle(at, p.bridge, out, func(at int64) { m.rule.Cut(at, out) })
+		m.lull.Idle(at, p.bridge, out, func(at int64) { m.rule.Cut(at, p.window, out) })
 		return
 	}
 	for n := m.lull.Cross(out); n > 0; n-- {
@@ -103,7 +109,7 @@ func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 }
 
 func (m *machine) Skip(g method.Gap, out *method.Output) {
-	m.lull.Skip(g, m.params.bridge, out, func(at int64) { m.rule.Cut(at, out) })
+	m.lull.Skip(g, m.params.bridge, out, func(at int64) { m.rule.Cut(at, m.params.window, out) })
 }
 
 func (m *machine) Pack(c *pack.Codec) {

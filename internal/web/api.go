@@ -48,6 +48,7 @@ type connection struct {
 	Group        string            `json:"group,omitempty"`
 	Labels       map[string]string `json:"labels,omitempty"`
 	State        string            `json:"state"`
+	StateNow     string            `json:"state_now"`
 	Since        time.Time         `json:"since,omitzero"`
 	Cause        timeline.Cause    `json:"cause,omitempty"`
 	LastObserved time.Time         `json:"last_observed,omitzero"`
@@ -56,11 +57,16 @@ type connection struct {
 	claim report.Claim
 }
 
-func describe(v *report.Connection) connection {
+func describe(v *report.Connection, present report.Present) connection {
 	c := connection{
 		Name: v.Name, Partition: v.Partition, Profile: v.Rule.Profile.Name, Method: v.Rule.Profile.Method,
 		Group: v.Rule.Group, Labels: v.Rule.Labels, State: "retired", claim: v.Claim(),
-		Warnings: v.WarningsAbout(timeline.Range{From: v.LastObserved - 3600, To: timeline.All.To}),
+		StateNow: present.Connection(v).Condition.String(),
+	}
+	for _, w := range v.Warnings(timeline.Range{From: v.LastObserved - 3600, To: timeline.All.To}) {
+		if !slices.Contains(c.Warnings, w.Text) {
+			c.Warnings = append(c.Warnings, w.Text)
+		}
 	}
 	if !v.Retired {
 		c.State = timeline.Available.String()
@@ -104,10 +110,11 @@ func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.
 			page.Connections, page.Next = page.Connections[:limit], page.Connections[limit-1].Name
 		}
 	}
+	present := report.NewPresent(view.Contract, time.Now().Unix())
 	filter, after := report.Filter{Match: profile.Glob(query.Get("match"))}, query.Get("after")
 	err = view.Each(r.Context(), filter, func(c *report.Connection) error {
 		if c.Name > after {
-			if page.Connections = append(page.Connections, describe(c)); len(page.Connections) > 2*limit {
+			if page.Connections = append(page.Connections, describe(c, present)); len(page.Connections) > 2*limit {
 				trim()
 			}
 		}

@@ -1,6 +1,7 @@
 package window
 
 import (
+	"cmp"
 	"iter"
 
 	"github.com/availd/availd/internal/method"
@@ -25,16 +26,18 @@ type Blocks struct {
 	Size int64
 	Sums Sums
 
-	observed int64
+	observed int64          // seconds that are in Sums
+	disabled int64          // seconds in which the connection was switched off
 	alarm    timeline.Cause // the first thing that failed the block outright
 }
 
 // Observe implements method.Machine.
 func (b *Blocks) Observe(at int64, s *record.Second, out *method.Output) {
-	b.observed++
-	b.note(s.Status)
-	if cause := b.Sums.Add(at, s); b.alarm == "" {
-		b.alarm = cause
+	b.note(s.Status, 1)
+	if s.Status != record.Unknown && s.Status != record.Disabled {
+		b.observed++
+		cause := b.Sums.Add(at, s)
+		b.alarm = cmp.Or(b.alarm, cause)
 	}
 	if end := at + 1; end%b.Size == 0 {
 		b.decide(end, out)
@@ -43,10 +46,13 @@ func (b *Blocks) Observe(at int64, s *record.Second, out *method.Output) {
 
 // Skip implements method.Machine.
 func (b *Blocks) Skip(g method.Gap, out *method.Output) {
+	from := g.From
 	for end, complete := range Pieces(g.From, g.To, b.Size) {
-		if b.note(g.Status); complete {
+		b.note(g.Status, end-from)
+		if complete {
 			b.decide(end, out)
 		}
+		from = end
 	}
 }
 
@@ -55,11 +61,19 @@ func (b *Blocks) Pack(c *pack.Codec) {
 	pack.Ints(c, &b.observed)
 	pack.Text(c, &b.alarm)
 	b.Sums.Pack(c)
+	if c.Since(2) {
+		pack.Ints(c, &b.disabled)
+	}
 }
 
-func (b *Blocks) note(status record.Status) {
-	if b.alarm == "" && status == record.Inactive {
-		b.alarm = method.Inactive
+// note takes the status of so many seconds of the block.
+func (b *Blocks) note(status record.Status, seconds int64) {
+	switch status {
+	case record.Inactive:
+		b.alarm = cmp.Or(b.alarm, method.Inactive)
+	case record.Disabled:
+		b.disabled += seconds
+	default:
 	}
 }
 
@@ -67,14 +81,26 @@ func (b *Blocks) decide(end int64, out *method.Output) {
 	switch {
 	case b.alarm != "":
 		out.Network(end, timeline.Unavailable, b.alarm)
-	case 2*b.observed < b.Size:
-		out.Network(end, timeline.Unobserved, "")
-	default:
+	case 2*b.observed >= b.Size:
 		state, cause := b.Sums.Judge(b.observed)
 		out.Network(end, state, cause)
+	case 2*(b.observed+b.disabled) >= b.Size:
+		out.Network(end, timeline.Idle, method.Disabled)
+	default:
+		out.Network(end, timeline.Unobserved, "")
 	}
-	b.observed, b.alarm = 0, ""
+	b.observed, b.disabled, b.alarm = 0, 0, ""
 	b.Sums.Reset()
+}
+
+// Passes reports whether empty sums would find no fault in what a record says of so many seconds.
+func Passes(sums Sums, s *record.Second, seconds int64) bool {
+	if sums.Add(0, s) != "" {
+		return false
+	}
+	state, _ := sums.Judge(seconds)
+	// A failed call that is too little to judge alone may tip a block.
+	return state != timeline.Unavailable && s.N[record.SetupFailures] == 0
 }
 
 // Floor returns the start of the block that holds second. Blocks start at Unix

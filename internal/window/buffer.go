@@ -77,6 +77,15 @@ func (b *Buffer) End() int64 {
 	return b.runs[len(b.runs)-1].end()
 }
 
+// EndBy returns the second after the latest in b that lies before limit, or 0.
+func (b *Buffer) EndBy(limit int64) int64 {
+	i := sort.Search(len(b.runs), func(i int) bool { return b.runs[i].from >= limit })
+	if i == 0 {
+		return 0
+	}
+	return min(b.runs[i-1].end(), limit)
+}
+
 // Unbroken returns the seconds of b up to its first gap.
 func (b *Buffer) Unbroken() (r timeline.Range) {
 	r.From, _ = b.First()
@@ -99,9 +108,13 @@ func (b *Buffer) Watch(from, to int64) {
 	}
 }
 
-// Mark notes an event in a second.
-func (b *Buffer) Mark(second int64, mark record.Marks) {
-	b.runs[b.carve(second, second+1)].marks |= mark
+// Mark notes an event in each of the seconds [from, to).
+func (b *Buffer) Mark(from, to int64, mark record.Marks) {
+	for from < to {
+		r := &b.runs[b.carve(from, to)]
+		r.marks |= mark
+		from = r.end()
+	}
 }
 
 // SetStatus gives a second a status, unless it has a later one.
@@ -109,6 +122,17 @@ func (b *Buffer) SetStatus(second int64, order record.Order, status record.Statu
 	if r := &b.runs[b.carve(second, second+1)]; order.Compare(r.eventOrder) >= 0 {
 		r.eventOrder, r.status = order, status
 	}
+}
+
+// ClearStatus takes back the status of every second from a given one on, and reports whether one was inactive.
+func (b *Buffer) ClearStatus(from int64) (inactive bool) {
+	for i := range b.runs {
+		if r := &b.runs[i]; r.from >= from && r.status != record.NoStatus {
+			inactive = inactive || r.status == record.Inactive
+			r.eventOrder, r.status = record.Order{}, record.NoStatus
+		}
+	}
+	return inactive
 }
 
 // InactiveUntil returns the end of the last second that was reported inactive, or 0.
@@ -150,8 +174,9 @@ func (b *Buffer) Drain(end int64, whole bool, s *record.Second, visit func(from,
 	b.sums = b.sums[:copy(b.sums, b.sums[done*width:])]
 }
 
-// Pack saves or loads b, whose counters to keep are given.
-func (b *Buffer) Pack(c *pack.Codec) {
+// Pack saves or loads b. The method may keep other counters now than when b was saved: one that
+// it has gained is loaded as 0. Version 1 did not save which those were, so keptThen says.
+func (b *Buffer) Pack(c *pack.Codec, keptThen record.Set) {
 	pack.Slice(c, &b.runs, func(r *run) {
 		pack.Ints(c, &r.from)
 		pack.Ints(c, &r.length)
@@ -163,8 +188,31 @@ func (b *Buffer) Pack(c *pack.Codec) {
 		pack.Ints(c, &r.status)
 		pack.Bools(c, &r.hasPM)
 	})
-	if pack.Slice(c, &b.sums, func(n *uint64) { pack.Ints(c, n) }); len(b.sums) != len(b.runs)*b.keep.Len() {
+	pack.Slice(c, &b.sums, func(n *uint64) { pack.Ints(c, n) })
+	if c.Since(2) {
+		keptThen = b.keep
+		pack.Ints(c, &keptThen)
+	}
+	switch {
+	case keptThen&^record.AllCounters != 0, len(b.sums) != len(b.runs)*keptThen.Len():
 		c.Fail()
+	case keptThen != b.keep:
+		b.rearrange(keptThen)
+	}
+}
+
+// rearrange turns rows of other counters into rows of those that b keeps.
+func (b *Buffer) rearrange(kept record.Set) {
+	old := slices.Clone(b.sums)
+	b.sums = b.sums[:0]
+	for i := range b.runs {
+		for counter := range b.keep.All() {
+			var sum uint64
+			if kept.Has(counter) {
+				sum = old[i*kept.Len()+kept.Index(counter)]
+			}
+			b.sums = append(b.sums, sum)
+		}
 	}
 }
 

@@ -10,28 +10,38 @@ import (
 // a run of severely errored seconds (SES) begins unavailable time, a run of
 // others ends it, and either run belongs to the time that it begins.
 type Sliding struct {
-	cause timeline.Cause // of the outage, or of the run that may begin one
-	run   int32          // undecided seconds so far that disagree with the state
-	down  bool
+	cause  timeline.Cause // of the outage, or of the run that may begin one
+	run    int32          // undecided seconds so far that disagree with the state
+	down   bool
+	broken BrokenRun
 }
 
 // Step takes the second at, which is an SES if it has a cause. It takes a run
 // of length seconds to change the state.
 func (w *Sliding) Step(at int64, ses timeline.Cause, length int64, out *method.Output) {
-	if severe := ses != ""; severe != w.down {
-		if severe && w.run == 0 {
-			w.cause = ses
-		}
-		if w.run++; int64(w.run) < length {
-			return
-		}
-		w.down = severe
+	severe := ses != ""
+	if severe == w.down {
+		w.broken.End(at, int64(w.run), length, out)
+		w.decide(at+1, out)
+		return
 	}
-	w.decide(at+1, out)
+	if severe && w.run == 0 {
+		w.cause = ses
+		w.broken.Bad(at, length, out)
+	}
+	w.run++
+	if int64(w.run) >= length {
+		w.broken.End(at+1-int64(w.run), 0, length, out)
+		w.down = severe
+		w.decide(at+1, out)
+	}
 }
 
-// Cut ends a run that is too short: its seconds, which lie before at, keep the state.
-func (w *Sliding) Cut(at int64, out *method.Output) {
+// Cut takes the start of a gap, which ends a run that is too short: the seconds of that run keep the state.
+func (w *Sliding) Cut(at, length int64, out *method.Output) {
+	if !w.down {
+		w.broken.Gap(at, int64(w.run), length, out)
+	}
 	if w.run > 0 {
 		w.decide(at, out)
 	}
@@ -51,6 +61,7 @@ func (w *Sliding) Pack(c *pack.Codec) {
 	pack.Text(c, &w.cause)
 	pack.Ints(c, &w.run)
 	pack.Bools(c, &w.down)
+	w.broken.Pack(c)
 }
 
 // A Bridge holds a gap back for as long as it may yet be filled with copies of

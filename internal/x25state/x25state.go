@@ -80,13 +80,16 @@ func (p *params) Keys() []method.Key {
 
 func (p *params) Traits() method.Traits {
 	t := method.Traits{
-		Events:     []record.Event{record.EventInactive, record.EventActive},
+		Events:     record.StatusEvents(),
 		Counters:   record.SetOf(record.Setups, record.Bits, record.BusyMS),
 		MaxSeconds: 2 * p.block,
 		Grain:      p.block,
 		Blocks:     true,
 		MaxSilence: p.maxSilence,
 		Bridge:     method.NoLimit,
+		GoodNews: func(s *record.Second, seconds int64) bool {
+			return window.Passes(&block{params: p}, s, seconds) && s.N[record.BusyMS] < wholeSecond
+		},
 	}
 	for _, c := range criteria {
 		if t.Counters |= record.SetOf(c.counter); p.applies(c.name) {

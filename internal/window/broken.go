@@ -1,0 +1,67 @@
+package window
+
+import (
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/pack"
+	"github.com/availd/availd/internal/timeline"
+)
+
+// A BrokenRun follows a stretch of gaps and bad seconds in available time. A gap cuts a run, so the
+// bad seconds beside it may be judged available although the line was down from the first to the last.
+type BrokenRun struct {
+	from int64 // the start of the stretch; 0 until a gap has begun one
+	bad  bool  // some of its seconds were bad, and have been judged available
+}
+
+// beforeRecords stands for the time before a feed's first record, which is no gap in it.
+const beforeRecords = -1
+
+// Gap takes the start of a gap, which follows so many bad seconds.
+// length is that of the run which makes an outage, here and in the other methods.
+func (b *BrokenRun) Gap(at, bad, length int64, out *method.Output) {
+	switch {
+	case at == 0:
+		b.from = beforeRecords
+	case b.from == 0, b.from == beforeRecords && bad > 0:
+		b.from = at - bad
+	}
+	if bad > 0 {
+		b.bad = true
+		b.doubt(at, length, out)
+	}
+}
+
+// End takes the first second after the stretch: a good one that follows so many bad ones, or the start of an outage.
+func (b *BrokenRun) End(at, bad, length int64, out *method.Output) {
+	if b.from != 0 { // apart from the rest, so that a good second costs no call
+		b.end(at, bad, length, out)
+	}
+}
+
+func (b *BrokenRun) end(at, bad, length int64, out *method.Output) {
+	if b.bad || bad > 0 {
+		b.doubt(at, length, out)
+	}
+	*b = BrokenRun{}
+}
+
+// Bad takes a bad second that has not made a run yet, so that a feed which is still running shows the doubt.
+func (b *BrokenRun) Bad(at, length int64, out *method.Output) {
+	if b.bad {
+		b.doubt(at, length, out)
+	}
+}
+
+func (b *BrokenRun) doubt(until, length int64, out *method.Output) {
+	if b.from > 0 && until-b.from >= length {
+		out.Doubt(timeline.Range{From: b.from, To: until}, method.RunWasCut)
+	}
+}
+
+// Pack saves or loads b.
+func (b *BrokenRun) Pack(c *pack.Codec) {
+	if c.Since(2) {
+		pack.Ints(c, &b.from)
+		pack.Bools(c, &b.bad)
+	}
+}

@@ -1,0 +1,104 @@
+package window
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/availd/availd/internal/pack"
+	"github.com/availd/availd/internal/timeline"
+)
+
+// The limits of a step under max_gap: auto.
+const (
+	rememberedSteps = 9
+	stepFactor      = 3
+	leastLimit      = 60   // failing checks come slower than good ones, however fast those are
+	firstLimit      = 3600 // nothing is known of the pace before the first step
+)
+
+// A Pace follows the steps between the samples of a feed.
+type Pace struct {
+	last  int64                  // the second of the latest sample; 0 if there is none
+	steps [rememberedSteps]int32 // the latest, oldest first
+	count uint8                  // of all steps so far, up to 255
+}
+
+// Add takes a sample, which must be later than the one before.
+func (p *Pace) Add(at int64) {
+	if p.last != 0 {
+		if p.count >= rememberedSteps {
+			copy(p.steps[:], p.steps[1:])
+		}
+		p.count = uint8(min(int(p.count)+1, math.MaxUint8))
+		steps := p.remembered()
+		steps[len(steps)-1] = int32(min(at-p.last, math.MaxInt32))
+	}
+	p.last = at
+}
+
+func (p *Pace) remembered() []int32 { return p.steps[:min(p.count, rememberedSteps)] }
+
+// Last returns the second of the latest sample, or 0.
+func (p *Pace) Last() int64 { return p.last }
+
+// Count returns the number of steps so far, up to 255.
+func (p *Pace) Count() int { return int(p.count) }
+
+// Usual returns the median of the last nine steps, or 0 if there is none.
+func (p *Pace) Usual() int64 { return median(p.remembered()) }
+
+// Limit returns the longest next step that the pace explains.
+func (p *Pace) Limit() int64 { return limitAfter(p.remembered()) }
+
+// Steps yields the last nine steps, newest first, each from one sample to the next.
+func (p *Pace) Steps() iter.Seq[timeline.Range] {
+	return func(yield func(timeline.Range) bool) {
+		end := p.last
+		for _, step := range slices.Backward(p.remembered()) {
+			if !yield(timeline.Range{From: end - int64(step), To: end}) {
+				return
+			}
+			end -= int64(step)
+		}
+	}
+}
+
+// LongFirstStep returns the first step, if it was within its limit but the steps after it would not have allowed it.
+// It can tell only while it remembers that step.
+func (p *Pace) LongFirstStep() (first timeline.Range, long bool) {
+	if p.count < 2 || p.count > rememberedSteps {
+		return first, false
+	}
+	for step := range p.Steps() {
+		first = step
+	}
+	return first, limitAfter(p.remembered()[1:]) < first.Seconds() && first.Seconds() <= firstLimit
+}
+
+// Pack saves or loads p.
+func (p *Pace) Pack(c *pack.Codec) {
+	pack.Ints(c, &p.last)
+	pack.Ints(c, &p.count)
+	for i := range p.remembered() {
+		pack.Ints(c, &p.steps[i])
+	}
+}
+
+func limitAfter(steps []int32) int64 {
+	if len(steps) == 0 {
+		return firstLimit
+	}
+	return max(stepFactor*median(steps), leastLimit)
+}
+
+// median returns the upper of two middles.
+func median(steps []int32) int64 {
+	var room [rememberedSteps]int32
+	sorted := room[:copy(room[:], steps)]
+	if len(sorted) == 0 {
+		return 0
+	}
+	slices.Sort(sorted)
+	return int64(sorted[len(sorted)/2])
+}
