@@ -1,11 +1,15 @@
 package main
 
 import (
+	"crypto/rand"
 	"crypto/tls"
 	"fmt"
 	"net/http"
 	"strings"
 	"testing"
+	"time"
+
+	natsserver "github.com/nats-io/nats-server/v2/server"
 )
 
 func TestAnEmptyFileAtAReloadDropsNoContract(t *testing.T) {
@@ -102,4 +106,29 @@ func TestAStatementOfManyPeriodsKeepsToItsLimit(t *testing.T) {
 	if rows > limit+totals || groupRows == 0 || !strings.Contains(page, "more lines are left out") {
 		t.Errorf("%d rows, of which %d are the group's", rows, groupRows)
 	}
+}
+
+func TestAReloadThatCannotFitTheServerStopsNoJudging(t *testing.T) {
+	t.Parallel()
+	outside := must(natsserver.NewServer(&natsserver.Options{
+		Host: "127.0.0.1", Port: -1, JetStream: true, StoreDir: t.TempDir(), NoSigs: true, MaxPayload: 64 << 10,
+	}))
+	outside.Start()
+	t.Cleanup(outside.WaitForShutdown)
+	t.Cleanup(outside.Shutdown)
+	if !outside.ReadyForConnections(time.Minute) {
+		t.Fatal("the server does not start")
+	}
+	config := writeConfig(t, "")
+	s := launch(t, "serve", "--data-dir", t.TempDir(), "--config", config, "--nats-url", outside.ClientURL())
+	s.await("/-/ready", "^ready")
+
+	names := make([]string, 6000)
+	for i := range names {
+		names[i] = rand.Text() // which does not compress
+	}
+	s.reload(config, "connections: [{match: ["+strings.Join(names, ", ")+"]}]")
+	s.log.await(t, "reload failed; keeping the old configuration.*raise its max_payload")
+	s.publish(seconds("a", 0, 20, good))
+	s.await("/api/v1/report", `"available_seconds": 20,`)
 }
