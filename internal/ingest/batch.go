@@ -91,6 +91,9 @@ func (b *batcher) cut(limit int, ready func(*parcel) bool) (message []byte) {
 				break
 			}
 		}
+		if message == nil {
+			message = make([]byte, 0, min(limit, b.size))
+		}
 		message = append(message, p.lines...)
 		if b.open[p.key] == p {
 			delete(b.open, p.key)
