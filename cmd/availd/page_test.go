@@ -176,7 +176,7 @@ func TestRangeKeepsAnHourThatComesTwice(t *testing.T) {
 
 func TestStatementIsTheSameFromReplayAndReport(t *testing.T) {
 	t.Parallel()
-	config := writeConfig(t, `connections: [{match: "vc-*", group: emea, objective: {availability: 99.9%}}]`)
+	config := writeConfig(t, `connections: [{match: "vc-*", group: emea, objective: {availability: 99.9999%}}]`)
 	records := seconds("vc-1", 0, 30, good) + seconds("vc-1", 30, 50, bad) + seconds("vc-1", 50, 130, good) + seconds("other", 0, 130, good)
 	s := serve(t, t.TempDir(), "--config", config)
 	s.publish(records)

@@ -238,7 +238,7 @@ func TestASpoolForAnotherPartitionIsNamedAndKept(t *testing.T) {
 func TestAnOverflowLeavesItsTimeUnobserved(t *testing.T) {
 	t.Parallel()
 	status := func(second int, event string) string {
-		return seconds("port", second, second+1, `"event":"`+event+`"`)
+		return seconds("port", second, second+1, `"event":"`+event+`","judge_as":"x147-status"`)
 	}
 	bus, dir := startLog(t), t.TempDir()
 	bus.server.Close()

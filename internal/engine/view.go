@@ -24,6 +24,8 @@ type View struct {
 	Patience     int64 // seconds of silence that its feed explains
 	// Blind says that it cannot be judged at present, whether or not records come: its status is unknown, say.
 	Blind bool
+	// Unheard says that all its records so far were refused or ignored, so that it has nothing but warnings.
+	Unheard bool
 
 	Troubled    bool // it is unavailable, or was in the last five minutes of log time
 	Unavailable bool
@@ -41,7 +43,7 @@ type View struct {
 // Pack saves or loads all of v but its Rule, for another daemon.
 func (v *View) Pack(c *pack.Codec) {
 	pack.Text(c, &v.Name)
-	pack.Bools(c, &v.Retired, &v.Troubled, &v.Unavailable, &v.Blind, &v.twoWays)
+	pack.Bools(c, &v.Retired, &v.Troubled, &v.Unavailable, &v.Blind, &v.Unheard, &v.twoWays)
 	pack.Ints(c, &v.LastObserved, &v.Patience, &v.Since, &v.Long.From, &v.Long.To)
 	pack.Text(c, &v.Cause)
 	for p := range v.Timelines {
@@ -185,6 +187,7 @@ func (e *Engine) view(c *connection) View {
 	if c.past != nil {
 		v.eras, v.resolutions = c.eras, slices.Clone(c.resolutions)
 	}
+	v.Unheard = c.observed() == 0 && c.fwd.meter == nil && c.timelines[timeline.Network].Empty()
 	v.FirstHeard = c.fwd.first
 	if v.FirstHeard == 0 && len(v.doubts) > 0 {
 		v.FirstHeard = v.doubts[0].From

@@ -137,7 +137,7 @@ func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*re
 }
 
 func (s *scrape) connection(ctx context.Context, c *report.Connection) {
-	if c.Retired {
+	if c.Retired || c.Unheard {
 		return
 	}
 	terms := s.terms.Terms(c.Name)
