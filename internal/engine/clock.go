@@ -65,10 +65,12 @@ func (e *Engine) disbelieve(r *record.Record, kind doubtKind, among timeline.Ran
 		e.start(c)
 	}
 	d := c.nearest(r.Dir)
-	if status := r.Event.Status(); status != record.NoStatus && d.latch != nil && among.Seconds() == 0 {
-		e.loseStatus(d, status)
-	}
 	e.warnOfTime(d, r, kind, among)
+	if status := r.Event.Status(); status != record.NoStatus && d.latch != nil && d.misdated {
+		d.misdated = false // the second that this observes is no record to date the warning by
+		e.loseStatus(d, status)
+		d.misdated = true
+	}
 }
 
 func (e *Engine) warnOfTime(d *direction, r *record.Record, kind doubtKind, among timeline.Range) {
@@ -80,7 +82,7 @@ func (e *Engine) warnOfTime(d *direction, r *record.Record, kind doubtKind, amon
 	if kind == recordsFromTheFuture {
 		text = "had a time too far in the future, and could not be judged"
 	}
-	e.warn(d, doubt{Range: among, kind: kind, records: 1, goodNews: e.isGoodNews(d.profile(), r)}, saying(text))
+	e.warn(d, doubt{Range: among, kind: kind, records: 1, harmless: e.isGoodNews(d.profile(), r)}, saying(text))
 }
 
 // dateMisdated ends the warnings about d's latest misdated records at the next second that it has observed.
@@ -91,7 +93,7 @@ func (d *direction) dateMisdated(next int64) {
 	for i := range c.doubts {
 		w := &c.doubts[i]
 		undated := w.kind == unsetClock || w.kind == recordsFromTheFuture || w.kind == disownedHistory
-		if undated && w.reverse == (d != &c.fwd) && w.To >= d.observed && !w.shelved {
+		if undated && w.reverse == (d != &c.fwd) && w.To >= d.observed-1 && !w.shelved {
 			w.From, w.To = min(w.From, next), max(next+1, d.observed)
 		}
 	}
@@ -109,7 +111,7 @@ func (e *Engine) closeBehindClock(d *direction) {
 // warnIfAhead tells of a record that is judged at its own time, though that is well after its arrival.
 func (e *Engine) warnIfAhead(d *direction, second int64) {
 	if e.isAhead(second - clockSlack) {
-		e.warn(d, doubt{Range: timeline.Range{From: e.clock, To: second + 1}, kind: recordsAhead, goodNews: true},
+		e.warn(d, doubt{Range: timeline.Range{From: e.clock, To: second + 1}, kind: recordsAhead, harmless: true},
 			saying("records came before the time that they name, so the collector's clock or the server's is wrong"))
 	}
 }

@@ -31,12 +31,12 @@ func (e *Engine) disownConnection(c *connection, now int64) {
 		e.retire(c, c.end())
 		e.start(c)
 	}
-	goodNews := !c.entered && c.timelines[timeline.Network].Totals().Unavailable == 0
+	harmless := !c.entered && c.timelines[timeline.Network].Totals().Unavailable == 0
 	e.callOffAlarm(c, now)
 	for p := range c.timelines {
 		c.timelines[p].Disown(timeline.All.To)
 	}
-	e.warnOfDisowned(c, now, goodNews)
+	e.warnOfDisowned(c, now, harmless)
 	c.fwd.misdated = wasLive
 }
 
@@ -53,7 +53,7 @@ func (e *Engine) callOffAlarm(c *connection, now int64) {
 	c.episode, c.calm = episode{}, 0
 }
 
-func (e *Engine) warnOfDisowned(c *connection, at int64, goodNews bool) {
+func (e *Engine) warnOfDisowned(c *connection, at int64, harmless bool) {
 	c.remember()
 	c.doubts = slices.DeleteFunc(c.doubts, func(w doubt) bool { return w.From < record.FirstSetClock && w.To <= at+1 })
 	for i := range c.doubts {
@@ -61,7 +61,7 @@ func (e *Engine) warnOfDisowned(c *connection, at int64, goodNews bool) {
 			w.From = at
 		}
 	}
-	e.warn(c.nearest(record.Forward), doubt{Range: timeline.Range{From: at, To: at + 1}, kind: disownedHistory, goodNews: goodNews},
+	e.warn(c.nearest(record.Forward), doubt{Range: timeline.Range{From: at, To: at + 1}, kind: disownedHistory, harmless: harmless},
 		saying("it had records from before the year 2000, from a clock that was not set: all that rested on them is left out"))
 }
 
@@ -94,7 +94,7 @@ func (e *Engine) disownBefore2000(c *connection, archive Archive, now int64) (fi
 	}
 
 	first = now
-	mended, goodNews := false, true
+	mended, harmless := false, true
 	for p := range c.timelines {
 		t := &c.timelines[p]
 		stored, err := archive(c.name, timeline.Perspective(p), timeline.Range{To: min(record.FirstSetClock+1, t.Stored())})
@@ -105,7 +105,7 @@ func (e *Engine) disownBefore2000(c *connection, archive Archive, now int64) (fi
 		if unset.Seconds() > 0 {
 			before := t.Totals().Unavailable
 			t.Disown(since, stored...)
-			mended, goodNews = true, goodNews && t.Totals().Unavailable == before
+			mended, harmless = true, harmless && t.Totals().Unavailable == before
 		}
 		first = min(first, cmp.Or(next, now))
 	}
@@ -125,7 +125,7 @@ func (e *Engine) disownBefore2000(c *connection, archive Archive, now int64) (fi
 	} else if c.entered {
 		c.began = max(c.began, first)
 	}
-	e.warnOfDisowned(c, first, goodNews)
+	e.warnOfDisowned(c, first, harmless)
 	return first, nil
 }
 

@@ -52,11 +52,21 @@ func (c *connection) nearest(dir record.Dir) *direction {
 
 // dropLate warns that the seconds of r which lie in lost were closed.
 func (e *Engine) dropLate(d *direction, r *record.Record, lost timeline.Range) {
-	if d.conn.live && d.profile().Samples { // a sample would have held until the next
-		lost.To = max(lost.To, min(lost.From+d.holding().Usual, d.closed))
+	// A backlog that is sent twice has bad news too, but its outages are in the figures already.
+	harmless := e.isGoodNews(d.profile(), r) || d.conn.wasUnavailable(lost)
+	occasion := doubt{Range: lost, kind: lateRecords, records: 1, harmless: harmless}
+	if !harmless {
+		occasion.Range = d.asHeld(lost)
 	}
-	occasion := doubt{Range: lost, kind: lateRecords, records: 1, goodNews: e.isGoodNews(d.profile(), r)}
 	e.warn(d, occasion, saying("came too late to be judged"))
+}
+
+// wasUnavailable reports whether all of r was, as far as the spans in memory tell.
+func (c *connection) wasUnavailable(r timeline.Range) bool {
+	for s := range c.timelines[timeline.Network].Spans(r) {
+		return s.State == timeline.Unavailable && s.Seconds() == r.Seconds()
+	}
+	return false
 }
 
 // dropLateHeartbeat warns that some seconds of d stay unobserved, if its method would have taken their silence for a fault.
@@ -78,8 +88,9 @@ func (e *Engine) dropDiffering(d *direction, r *record.Record, seconds timeline.
 }
 
 // refuse warns that a record about some seconds of c was left out.
-func (e *Engine) refuse(c *connection, r *record.Record, seconds timeline.Range, goodNews bool) {
-	e.warn(c.nearest(r.Dir), doubt{Range: seconds, kind: refusedRecords, records: 1, goodNews: goodNews},
+func (e *Engine) refuse(c *connection, r *record.Record, seconds timeline.Range, harmless bool) {
+	d := c.nearest(r.Dir)
+	e.warn(d, doubt{Range: d.asHeld(seconds), kind: refusedRecords, records: 1, harmless: harmless},
 		saying("could not be taken, for a reason that the rejects give"))
 }
 
@@ -143,8 +154,8 @@ func (e *Engine) checkRecord(d *direction, r *record.Record, seconds timeline.Ra
 		e.warn(d, doubt{Range: seconds, kind: misspeltField}, saying(r.Misspelt))
 	}
 	if r.SetBack {
-		e.warn(d, doubt{Range: seconds, kind: clockSetBack, records: 1, goodNews: e.isGoodNews(d.profile(), r)},
-			saying("came after the clock was set back, so that this time was measured twice"))
+		e.warn(d, doubt{Range: d.asHeld(seconds), kind: clockSetBack, records: 1, harmless: e.isGoodNews(d.profile(), r)},
+			saying("fell in time that was measured twice, as when a clock is set back"))
 	}
 }
 

@@ -16,6 +16,14 @@ import (
 // holding returns how d's machine stands. It must be a method.Sampler.
 func (d *direction) holding() method.Holding { return d.machine.(method.Sampler).Holding() }
 
+// asHeld returns the seconds that a record of d may have had a say in: its own and, if it is a sample, the step after it.
+func (d *direction) asHeld(seconds timeline.Range) timeline.Range {
+	if d.conn.live && d.profile().Samples {
+		seconds.To = max(seconds.To, seconds.From+min(d.holding().Limit, record.MaxSeconds))
+	}
+	return seconds
+}
+
 // asPartOfSample returns r as a record that starts with its round of probes, and that is ordered as before among the others of it.
 func (e *Engine) asPartOfSample(r *record.Record) *record.Record {
 	part, offset := &e.between, r.Second-r.Sample

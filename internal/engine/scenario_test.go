@@ -24,9 +24,13 @@ import (
 //	use KEYS            a new default profile; "config YAML" gives a whole policy
 //	0-9 good rev        a record at each of these seconds; see shorthand for its words
 //	tick N [STEP]       N ticks, each a second or STEP after the last
+//	now N               records arrive by the ticks' clock, which is at second N; until then they arrive long after their time
+//	0-9 live good       as above, but the clock ticks up to each second first
 //	hole                messages are missing from the log
 //	show [service]      the timelines, as states and their seconds
 //	gauge               the connections that are unavailable, and those in trouble
+//	state               whether each connection can be judged at present
+//	totals              the totals of each connection, and the time that the records cover
 //	long                the length of each connection's long outage
 func TestScenarios(t *testing.T) {
 	files, err := filepath.Glob("testdata/*.txt")
@@ -61,6 +65,7 @@ type stage struct {
 	engine *engine.Engine
 	policy *profile.Policy
 	clock  time.Time
+	timely bool // records arrive by that clock
 	out    strings.Builder
 }
 
@@ -102,6 +107,15 @@ func (s *stage) step(verb string, args []string) {
 			s.clock = s.clock.Add(step)
 			s.engine.Tick(s.clock)
 		}
+	case "now":
+		s.timely = true
+		s.tickUntil(s.number(args[0]))
+	case "state":
+		for v := range s.engine.Views(0, s.engine.Len()) {
+			s.tell("%s: %s", v.Name, map[bool]string{true: "blind", false: "judged"}[v.Blind])
+		}
+	case "totals":
+		s.totals()
 	case "hole":
 		s.engine.Hole()
 	case "show":
@@ -114,13 +128,29 @@ func (s *stage) step(verb string, args []string) {
 		s.gauge()
 	default:
 		first, last, ranged := strings.Cut(verb, "-")
-		if !ranged {
-			last = first
+		if !ranged || first == "" {
+			first, last = verb, verb
 		}
 		for second := s.number(first); second <= s.number(last); second++ {
 			s.send(second, args)
 		}
 	}
+}
+
+func (s *stage) tickUntil(second int64) {
+	for s.clock.Unix() < epoch+second {
+		s.clock = s.clock.Add(time.Second)
+		s.engine.Tick(s.clock)
+	}
+}
+
+func (s *stage) totals() {
+	for v := range s.engine.Views(0, s.engine.Len()) {
+		t := v.Timelines[timeline.Network].Totals()
+		s.tell("%s: %d available, %d unavailable, %d outages", v.Name, t.Available, t.Unavailable, t.Outages)
+	}
+	covered := s.engine.Summary().Covered
+	s.tell("covered from %d to %d", covered.From-epoch, covered.To-epoch)
 }
 
 func (s *stage) number(text string) int64 {
@@ -135,6 +165,8 @@ func (s *stage) send(second int64, words []string) {
 	fields := []string{`"conn":"a"`, fmt.Sprintf(`"ts":%d`, epoch+second)}
 	for _, word := range words {
 		switch key, value, pair := strings.Cut(word, "="); {
+		case word == "live":
+			s.tickUntil(second)
 		case word == "heartbeat":
 			fields[0] = `"event":"heartbeat"`
 		case shorthand[word] != "":
@@ -147,7 +179,10 @@ func (s *stage) send(second int64, words []string) {
 			fields = append(fields, fmt.Sprintf(`"event":%q`, word))
 		}
 	}
-	const arrival = epoch + 1_000_000_000
+	arrival := int64(epoch + 1_000_000_000)
+	if s.timely {
+		arrival = s.clock.Unix()
+	}
 	switch outcome, err := s.engine.Take(decode(s, "{"+strings.Join(fields, ",")+"}"), arrival); {
 	case err != nil:
 		s.tell("%s: %v", outcome, err)

@@ -83,7 +83,7 @@ func (e *Engine) addStatus(d *direction, r *record.Record, at int64) {
 	// A status that came after another is the later one, if only the other was ahead of the clock.
 	if !e.isAhead(r.Second) && e.isAhead(l.newest.second-clockSlack) {
 		inactive := d.open.ClearStatus(e.clock + 1)
-		e.warn(d, doubt{Range: timeline.Range{From: r.Second, To: l.newest.second + 1}, kind: recordsAhead, goodNews: !inactive},
+		e.warn(d, doubt{Range: timeline.Range{From: r.Second, To: l.newest.second + 1}, kind: recordsAhead, harmless: !inactive},
 			saying("a status came before the time that it names, and gave way to one that came after it"))
 		l.newest.second = 0
 	}
@@ -124,8 +124,12 @@ func (e *Engine) rescueStatus(d *direction, r *record.Record) timeline.Range {
 		missed.To = d.closed
 		e.setStatus(d, d.closed, record.Order{}, status)
 		e.hear(d, d.closed, d.closed+1)
+	case status != l.newest.status && l.polled(): // if the clock was set back, the newest is held in its place until the next poll
+		missed.To = l.newest.second + l.pace.Limit()
 	case status != l.newest.status: // it may have lasted until the newest
 		missed.To = max(missed.To, l.newest.second)
+	default: // the newest status may have begun with it
+		missed.To = max(missed.To, l.changed)
 	}
 	return missed
 }

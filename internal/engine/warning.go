@@ -77,7 +77,7 @@ type doubt struct {
 	timeline.Range
 	kind     doubtKind
 	reverse  bool   // it is about the reverse direction
-	goodNews bool   // all the records that it counts were
+	harmless bool   // nothing that it counts can have hidden an outage
 	shelved  bool   // its text speaks of an earlier profile or life, so it grows no more
 	records  int64  // how many it counts; 0 if it is not about records
 	text     string // follows their number, if it counts some
@@ -91,7 +91,7 @@ const (
 )
 
 func (w *doubt) sameKind(v *doubt) bool {
-	return w.kind == v.kind && w.reverse == v.reverse && w.goodNews == v.goodNews
+	return w.kind == v.kind && w.reverse == v.reverse && w.harmless == v.harmless
 }
 
 func (w *doubt) distance(v *doubt) int64 { return max(w.From-v.To, v.From-w.To, 0) }
@@ -205,8 +205,8 @@ func (w *doubt) warning(twoWays bool) Warning {
 	case w.records > 1:
 		text = fmt.Sprintf("%d records %s", w.records, text)
 	}
-	if w.goodNews && w.records > 0 {
-		text += "; none showed a fault"
+	if w.harmless && w.records > 0 {
+		text += "; that hides no outage"
 	}
 	switch {
 	case w.reverse:
@@ -220,7 +220,7 @@ func (w *doubt) warning(twoWays bool) Warning {
 // hidesOutage reports whether there may have been an outage in w's range that the figures lack.
 func (w *doubt) hidesOutage() bool {
 	code := doubtKinds[w.kind].code
-	return code != Contradiction && code != Misspelt && !w.goodNews
+	return code != Contradiction && code != Misspelt && !w.harmless
 }
 
 func packDoubts(c *pack.Codec, doubts *[]doubt) {
@@ -231,7 +231,7 @@ func packDoubts(c *pack.Codec, doubts *[]doubt) {
 		}
 		pack.Ints(c, &w.From, &w.To, &w.records)
 		pack.Ints(c, &w.kind)
-		pack.Bools(c, &w.reverse, &w.goodNews, &w.shelved)
+		pack.Bools(c, &w.reverse, &w.harmless, &w.shelved)
 		pack.Text(c, &w.text)
 		if w.kind >= numDoubtKinds {
 			c.Fail()

@@ -75,6 +75,9 @@ func (m *machine) Skip(g method.Gap, out *method.Output) {
 
 // pause takes the start of a gap, or of time without calls.
 func (m *machine) pause(at int64, out *method.Output) {
+	if m.fault { // bad seconds after the gap may be the rest of it, however few they are
+		m.broken.Gap(at-m.params.minFault, 0, m.params.minFault, out)
+	}
 	m.broken.Gap(at, int64(len(m.run)), m.params.minFault, out)
 	m.cut(at, out)
 }
@@ -92,7 +95,7 @@ func (m *machine) step(at int64, out *method.Output) {
 		m.broken.Bad(at, length, out)
 		return
 	}
-	m.broken.End(at+1-int64(len(m.run)), 0, length, out)
+	m.broken.Outage(at+1-int64(len(m.run)), out)
 	for i, share := range m.run {
 		if until := at + 2 - int64(len(m.run)-i); share == 1 {
 			out.Network(until, timeline.Unavailable, completeFault)

@@ -1,14 +1,12 @@
 package replay
 
 import (
-	"bytes"
 	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/availd/availd/internal/codec"
 	"github.com/availd/availd/internal/engine"
-	"github.com/availd/availd/internal/profile"
 	"github.com/availd/availd/internal/record"
 	"github.com/availd/availd/internal/timeline"
 )
@@ -87,58 +85,4 @@ func (p *pile) tellMisdated(e *engine.Engine, res *Result) {
 		e.Misdated(&r, m.among)
 		res.count(m.origin, record.Late, engine.ErrUnsetClock)
 	}
-}
-
-const (
-	// leastRun is how many rows must go forward, on average, between two steps back. With fewer, the rows have no order to speak of.
-	leastRun = 5
-	// leastOverlap is how many seconds must have been measured twice. Fewer are records that were held up.
-	leastOverlap = 3
-)
-
-// findSetBack marks the rows of a series that go over time again which the rows just before them have measured.
-func (p *pile) findSetBack(series []int) {
-	series = slices.DeleteFunc(series, func(i int) bool { return p.clocks.isUnset(p.items[i].second) })
-	var runs [][]int
-	start := 0
-	for n := 1; n <= len(series); n++ {
-		if n == len(series) || p.items[series[n]].second < p.items[series[n-1]].second-profile.DefaultLateness {
-			runs, start = append(runs, series[start:n]), n
-		}
-	}
-	if len(runs)*leastRun > len(series) {
-		return
-	}
-	for n := 1; n < len(runs); n++ {
-		rows, seconds := p.overlap(runs[n-1], runs[n])
-		if seconds < leastOverlap {
-			continue
-		}
-		for _, i := range rows {
-			p.items[i].setBack = true
-		}
-	}
-}
-
-// overlap returns the rows of again that lie among those of before and are no copies of them, and in how many
-// different steps of before they lie. Rows that fill a hole in before all lie in one.
-func (p *pile) overlap(before, again []int) (rows []int, steps int) {
-	bySecond := func(i int, second int64) int { return cmp.Compare(p.items[i].second, second) }
-	lastStep := -1
-	for _, i := range again {
-		it := &p.items[i]
-		step, sameSecond := slices.BinarySearchFunc(before, it.second, bySecond)
-		end, _ := slices.BinarySearchFunc(before, it.second+1, bySecond)
-		outside := step == len(before) || step == 0 && !sameSecond
-		isCopy := slices.ContainsFunc(before[step:max(step, end)], func(j int) bool { return bytes.Equal(p.items[j].text, it.text) })
-		if outside || isCopy {
-			continue
-		}
-		rows = append(rows, i)
-		if step != lastStep {
-			steps++
-		}
-		lastStep = step
-	}
-	return rows, steps
 }

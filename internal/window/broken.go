@@ -31,7 +31,15 @@ func (b *BrokenRun) Gap(at, bad, length int64, out *method.Output) {
 	}
 }
 
-// End takes the first second after the stretch: a good one that follows so many bad ones, or the start of an outage.
+// Outage takes the start of one, which may really have begun with the bad seconds before it.
+func (b *BrokenRun) Outage(at int64, out *method.Output) {
+	if b.bad {
+		b.doubt(at, 0, out)
+	}
+	*b = BrokenRun{}
+}
+
+// End takes a good second that follows so many bad ones, and ends the stretch.
 func (b *BrokenRun) End(at, bad, length int64, out *method.Output) {
 	if b.from != 0 { // apart from the rest, so that a good second costs no call
 		b.end(at, bad, length, out)

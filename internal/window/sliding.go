@@ -31,7 +31,7 @@ func (w *Sliding) Step(at int64, ses timeline.Cause, length int64, out *method.O
 	}
 	w.run++
 	if int64(w.run) >= length {
-		w.broken.End(at+1-int64(w.run), 0, length, out)
+		w.broken.Outage(at+1-int64(w.run), out)
 		w.down = severe
 		w.decide(at+1, out)
 	}
