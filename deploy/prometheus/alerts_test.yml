@@ -42,6 +42,10 @@ tests:
       - {series: 'availd_last_observed_timestamp_seconds{job="availd-full", instance="i", connection="works"}', values: "1x20"}
       - {series: 'availd_last_observed_timestamp_seconds{job="availd-full", instance="i", connection="silent"}', values: "1x20"}
       - {series: 'availd_last_observed_timestamp_seconds{job="availd-full", instance="i", connection="heard"}', values: "0+60x20"}
+      - {series: 'availd_last_observed_timestamp_seconds{job="availd-full", instance="i", connection="blind"}', values: "0+60x20"}
+      - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="blind"}', values: "0+60x20"}
+      - {series: 'availd_last_observed_timestamp_seconds{job="availd-full", instance="i", connection="hourly"}', values: "1x20"}
+      - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="hourly"}', values: "0x20"}
       - {series: 'availd_objective_availability_ratio{job="availd", instance="i", connection="near"}', values: "0.99x20"}
       - {series: 'availd_objective_availability_ratio{job="availd", instance="i", connection="safe"}', values: "0.99x20"}
       - {series: 'availd_objective_availability_ratio{job="availd", instance="i", connection="over"}', values: "0.99x20"}
@@ -59,6 +63,7 @@ tests:
         eval_time: 15m
         exp_samples:
           - {labels: '{alertname="AvaildConnectionFlapping", connection="flaps"}', value: 1}
+          - {labels: '{alertname="AvaildConnectionUnobserved", connection="blind"}', value: 1}
           - {labels: '{alertname="AvaildConnectionUnobserved", connection="silent"}', value: 1}
           - {labels: '{alertname="AvaildObjectiveAtRisk", connection="near"}', value: 1}
           - {labels: '{alertname="AvaildObjectiveAtRisk", path="near"}', value: 1}
