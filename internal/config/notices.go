@@ -41,7 +41,9 @@ func (t *terms) noticeFiles() (files [][]string, state string) {
 		for _, pattern := range source.patterns {
 			found, _ := filepath.Glob(pattern) // the pattern has been checked
 			for _, path := range found {
-				if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+				// To open and close a ledger would take SQLite's lock from a daemon that has it open.
+				isLedger := strings.Contains(filepath.Base(path), ".sqlite")
+				if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !isLedger {
 					paths = append(paths, path)
 					fmt.Fprintln(&text, path, info.Size(), info.ModTime().UnixNano())
 				}

@@ -57,12 +57,14 @@ type resolution struct {
 	votes int64 // by which that leads the others; if most samples agree on a step, it is that
 }
 
-// maxResolutions bounds those of a connection. Past it, the one with the fewest samples joins its neighbour.
+// maxResolutions bounds those of a connection. Past it, the shortest joins its neighbour.
 const maxResolutions = 16
 
 func (r resolution) samples(within timeline.Range) float64 {
 	return float64(r.Intersect(within).Seconds()) / float64(r.step)
 }
+
+func (r resolution) isLike(step int64) bool { return 2*step <= 3*r.step && 2*r.step <= 3*step }
 
 // noteResolution takes a sample of c, with the usual step between the latest.
 func (c *connection) noteResolution(at, step int64) {
@@ -76,7 +78,7 @@ func (c *connection) noteResolution(at, step int64) {
 		return
 	}
 	last := &c.resolutions[n-1]
-	if similar := 2*step <= 3*last.step && 2*last.step <= 3*step; !similar {
+	if !last.isLike(step) {
 		c.resolutions = append(c.resolutions, resolution{timeline.Range{From: min(last.To, at), To: at + 1}, step, 1})
 		c.boundResolutions()
 		return
@@ -97,18 +99,19 @@ func (c *connection) boundResolutions() {
 	if len(all) <= maxResolutions {
 		return
 	}
-	least := 0
-	for i := range all[:len(all)-1] { // the last has only just begun
-		if all[i].samples(timeline.All) < all[least].samples(timeline.All) {
-			least = i
+	// The first may be all that tells of an earlier pace, and the last has only just begun.
+	shortest := 1
+	for i := 2; i < len(all)-1; i++ {
+		if all[i].Seconds() < all[shortest].Seconds() {
+			shortest = i
 		}
 	}
-	neighbour := &all[max(least-1, 0)]
-	if least == 0 {
-		neighbour = &all[1]
+	before, end := &all[shortest-1], shortest+1
+	if before.isLike(all[end].step) { // it only interrupted them
+		end++
 	}
-	neighbour.Range = neighbour.Union(all[least].Range)
-	c.resolutions = slices.Delete(all, least, least+1)
+	before.To = all[end-1].To
+	c.resolutions = slices.Delete(all, shortest, end)
 }
 
 // Resolution returns the usual step between v's samples in r, or 0 if it had none there.

@@ -109,3 +109,64 @@ func FuzzLog(f *testing.F) {
 		}
 	})
 }
+
+// records returns all those of a saved log.
+func records(t *testing.T, log string) (all []record.Record) {
+	var l Log
+	for line := range strings.Lines(expand(log)) {
+		if err := l.Add(line, time.Time{}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	l.End()
+	for {
+		var r record.Record
+		ok, err := l.Next(&r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !ok {
+			return all
+		}
+		all = append(all, r)
+	}
+}
+
+// replies returns those to count probes, the first of which is numbered seq and answered in the given second.
+func replies(second, seq, count int) (lines string) {
+	for i := range count {
+		lines += fmt.Sprintf("@%d.5 reply %d 1\n", second+i, seq+i)
+	}
+	return lines
+}
+
+func TestOnlyARunOfUnderTenSecondsIsOneSample(t *testing.T) {
+	for i, r := range records(t, head+replies(0, 1, 9)+head+replies(60, 1, 10)) {
+		if want := map[bool]int64{true: start}[i < 9]; r.Sample != want {
+			t.Errorf("probe %d is part of the sample %d, want %d", i, r.Sample, want)
+		}
+	}
+}
+
+func TestAClockThatIsSetBackIsTold(t *testing.T) {
+	for name, c := range map[string]struct {
+		log           string
+		setBack, lost int
+	}{
+		"between two replies":      {replies(0, 1, 100) + replies(70, 101, 40), 29, 0},
+		"by as long as an outage":  {replies(0, 1, 100) + replies(101, 161, 40), 1, 1},
+		"not if it is set forward": {replies(0, 1, 100) + replies(3700, 101, 40), 0, 0},
+		"nor if ping starts again": {replies(0, 1, 100) + replies(101, 1, 40), 0, 0},
+	} {
+		setBack, lost := 0, 0
+		for _, r := range records(t, head+c.log) {
+			if r.SetBack {
+				setBack++
+			}
+			lost += int(r.Counts.N[record.Lost])
+		}
+		if setBack != c.setBack || lost != c.lost {
+			t.Errorf("%s: %d probes are marked and %d lost, want %d and %d", name, setBack, lost, c.setBack, c.lost)
+		}
+	}
+}
