@@ -30,7 +30,7 @@ linters:
         pure:
           list-mode: strict
           files:
-            - "**/internal/{record,pack,prefetch,codec,window,method,sesatm,frstate,x25state,exchange,transport,sampled,survey,estimate,profile,timeline,calendar,contract,engine}/*.go"
+            - "**/internal/{judge,sesatm,frstate,method,window,model,wire/codec,sla/contract,sla/estimate}/**"
             - "!$test"
           allow:
             - bytes$
@@ -58,21 +58,21 @@ linters:
             - unsafe$
             - github.com/go-faster/jx$
             - github.com/influxdata/line-protocol/v2/lineprotocol$
-            - github.com/availd/availd/internal/calendar$
-            - github.com/availd/availd/internal/codec$
-            - github.com/availd/availd/internal/exchange$
+            - github.com/availd/availd/internal/model/calendar$
+            - github.com/availd/availd/internal/wire/codec$
+            - github.com/availd/availd/internal/method/exchange$
             - github.com/availd/availd/internal/frstate$
             - github.com/availd/availd/internal/method$
-            - github.com/availd/availd/internal/pack$
-            - github.com/availd/availd/internal/prefetch$
-            - github.com/availd/availd/internal/profile$
-            - github.com/availd/availd/internal/record$
-            - github.com/availd/availd/internal/sampled$
+            - github.com/availd/availd/internal/model/pack$
+            - github.com/availd/availd/internal/judge/prefetch$
+            - github.com/availd/availd/internal/judge/profile$
+            - github.com/availd/availd/internal/model/record$
+            - github.com/availd/availd/internal/method/sampled$
             - github.com/availd/availd/internal/sesatm$
-            - github.com/availd/availd/internal/timeline$
-            - github.com/availd/availd/internal/transport$
+            - github.com/availd/availd/internal/model/timeline$
+            - github.com/availd/availd/internal/method/transport$
             - github.com/availd/availd/internal/window$
-            - github.com/availd/availd/internal/x25state$
+            - github.com/availd/availd/internal/method/x25state$
             - gonum.org/v1/gonum/mathext$
     forbidigo:
       analyze-types: true

@@ -19,7 +19,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 const fullSize, fullLength = 1_000_000, 10 * time.Minute

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/daemon"
-	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/daemon"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 func backupCommand() *cobra.Command {

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/calc"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/contract"
-	"github.com/availd/availd/internal/estimate"
+	"github.com/availd/availd/internal/app/calc"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/estimate"
 )
 
 func calcCommand() *cobra.Command {

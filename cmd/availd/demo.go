@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/daemon"
-	"github.com/availd/availd/internal/simulate"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/daemon"
+	"github.com/availd/availd/internal/app/simulate"
 )
 
 const demoBanner = `availd is running with %d simulated connections and half an hour of their history.

@@ -13,11 +13,11 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/access"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
-	"github.com/availd/availd/internal/profile"
+	"github.com/availd/availd/internal/ingest/access"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 // configFlags say how records are judged.

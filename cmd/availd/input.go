@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/codec"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/input"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/table"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source/input"
+	"github.com/availd/availd/internal/source/table"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 // A choice is a flag that takes one of a few words.

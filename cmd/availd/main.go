@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/availd/availd/internal/display"
-	"github.com/availd/availd/internal/input"
-	"github.com/availd/availd/internal/report"
+	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/source/input"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 // Exit statuses.

@@ -8,15 +8,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/codec"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/ingest"
-	"github.com/availd/availd/internal/input"
-	"github.com/availd/availd/internal/profile"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/replay"
-	"github.com/availd/availd/internal/survey"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/judge/survey"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source/input"
+	"github.com/availd/availd/internal/wire/codec"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 func publishCommand() *cobra.Command {

@@ -10,15 +10,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/access"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/ingest"
-	"github.com/availd/availd/internal/input"
-	"github.com/availd/availd/internal/profile"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/replay"
-	"github.com/availd/availd/internal/report"
+	"github.com/availd/availd/internal/ingest/access"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/source/input"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 type replayFlags struct {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/access"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/report"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/ingest/access"
+	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/web"
 )
 

@@ -22,7 +22,7 @@ import (
 	"github.com/nats-io/nkeys"
 	"golang.org/x/crypto/bcrypt"
 
-	"github.com/availd/availd/internal/access"
+	"github.com/availd/availd/internal/ingest/access"
 )
 
 const password = "correct-horse"

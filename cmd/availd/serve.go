@@ -13,8 +13,8 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/daemon"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/daemon"
 )
 
 func serveCommand() *cobra.Command {

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/calendar"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/display"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/simulate"
 	"github.com/availd/availd/internal/ingest"
-	"github.com/availd/availd/internal/simulate"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 type simulateFlags struct {

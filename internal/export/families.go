@@ -3,9 +3,9 @@ package export
 import (
 	"maps"
 
-	"github.com/availd/availd/internal/calendar"
-	"github.com/availd/availd/internal/profile"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A family is a metric, but for its labels.

@@ -11,7 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/fleet"
+	"github.com/availd/availd/internal/node/fleet"
 )
 
 // Metrics gathers the daemon's metrics.

@@ -7,15 +7,15 @@ import (
 	"slices"
 	"time"
 
-	"github.com/availd/availd/internal/contract"
-	"github.com/availd/availd/internal/engine"
-	"github.com/availd/availd/internal/estimate"
-	"github.com/availd/availd/internal/fleet"
-	"github.com/availd/availd/internal/partition"
-	"github.com/availd/availd/internal/profile"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/report"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/node/fleet"
+	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/estimate"
+	"github.com/availd/availd/internal/sla/report"
 )
 
 // A scrape fills one page.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
 

@@ -4,9 +4,9 @@ package frstate
 
 import (
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // status is Annex B. The engine latches status, so the method keeps no state

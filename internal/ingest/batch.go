@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/availd/availd/internal/codec"
-	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 // A batcher packs records into messages, and keeps one direction's second in

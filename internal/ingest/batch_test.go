@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/model/record"
 )
 
 func cc(conn string, second int64, seq int) *record.Record {

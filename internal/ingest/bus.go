@@ -15,8 +15,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/availd/availd/internal/access"
-	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/ingest/access"
+	"github.com/availd/availd/internal/model/record"
 )
 
 const (

@@ -10,7 +10,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
-	"github.com/availd/availd/internal/access"
+	"github.com/availd/availd/internal/ingest/access"
 )
 
 const allRecords = "availd.in.>"

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/availd/availd/internal/codec"
-	"github.com/availd/availd/internal/display"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/wire/codec"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 // An overflow drops the records for which a spool has no room, in such a way that their time ends up unobserved.

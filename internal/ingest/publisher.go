@@ -8,10 +8,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/availd/availd/internal/codec"
-	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/spool"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 const (

@@ -13,7 +13,7 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
-	"github.com/availd/availd/internal/access"
+	"github.com/availd/availd/internal/ingest/access"
 )
 
 func succeed(t *testing.T, err error) {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/availd/availd/internal/codec"
 	"github.com/availd/availd/internal/spool"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 const (

@@ -16,7 +16,7 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/availd/availd/internal/access"
+	"github.com/availd/availd/internal/ingest/access"
 )
 
 // A Server is a NATS server with JetStream, inside this process. JetStream gives

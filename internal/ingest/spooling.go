@@ -7,8 +7,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/availd/availd/internal/display"
 	"github.com/availd/availd/internal/spool"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 // SpoolOptions say where records wait for the server.

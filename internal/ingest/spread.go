@@ -7,8 +7,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/availd/availd/internal/codec"
-	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 // Place returns the index of the partition that a connection belongs to: the one

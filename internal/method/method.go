@@ -5,9 +5,9 @@ package method
 import (
 	"math"
 
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A Method is a way of judging time, with its parameters.

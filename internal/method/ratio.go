@@ -7,7 +7,7 @@ import (
 	"math/bits"
 	"regexp"
 
-	"github.com/availd/availd/internal/pack"
+	"github.com/availd/availd/internal/model/pack"
 )
 
 // A Ratio is an exact threshold. Den is above 0.

@@ -4,8 +4,8 @@ package sesatm
 
 import (
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // The causes of an SES_ATM.

@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/availd/availd/internal/partition"
-	"github.com/availd/availd/internal/profile"
-	"github.com/availd/availd/internal/report"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/report"
 )
 
 // shortfall leads an answer that lacks part of the fleet.

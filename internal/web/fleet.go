@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/availd/availd/internal/calendar"
-	"github.com/availd/availd/internal/config"
-	"github.com/availd/availd/internal/display"
-	"github.com/availd/availd/internal/report"
-	"github.com/availd/availd/internal/theme"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/theme"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 const (

@@ -13,13 +13,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/availd/availd/internal/calendar"
-	"github.com/availd/availd/internal/display"
-	"github.com/availd/availd/internal/fleet"
-	"github.com/availd/availd/internal/partition"
-	"github.com/availd/availd/internal/report"
-	"github.com/availd/availd/internal/theme"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/node/fleet"
+	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/theme"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 var (

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/availd/availd/internal/calendar"
-	"github.com/availd/availd/internal/report"
-	"github.com/availd/availd/internal/theme"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/theme"
 )
 
 const (

@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/availd/availd/internal/calendar"
-	"github.com/availd/availd/internal/report"
-	"github.com/availd/availd/internal/theme"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/theme"
 )
 
 const (

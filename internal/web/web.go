@@ -16,8 +16,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/export"
-	"github.com/availd/availd/internal/fleet"
-	"github.com/availd/availd/internal/report"
+	"github.com/availd/availd/internal/node/fleet"
+	"github.com/availd/availd/internal/sla/report"
 )
 
 type routes struct {

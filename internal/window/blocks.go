@@ -5,9 +5,9 @@ import (
 	"iter"
 
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // Sums are what a block method gathers of the block under way.

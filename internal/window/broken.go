@@ -2,8 +2,8 @@ package window
 
 import (
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A BrokenRun follows a stretch of gaps and bad seconds in available time. A gap cuts a run, so the

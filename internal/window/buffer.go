@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/record"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A Buffer holds the observed seconds of one direction that are still open.

@@ -2,8 +2,8 @@ package window
 
 import (
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A Lull is a Bridge for methods to which an observed second with nothing to

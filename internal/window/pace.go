@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // The limits of a step under max_gap: auto.

@@ -2,8 +2,8 @@ package window
 
 import (
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/pack"
-	"github.com/availd/availd/internal/timeline"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // Sliding applies the ten-second rule (I.357 §4.3) to the network perspective:

@@ -1,6 +1,6 @@
 package window
 
-import "github.com/availd/availd/internal/record"
+import "github.com/availd/availd/internal/model/record"
 
 // Result is what a Buffer made of a record's counts.
 type Result uint8

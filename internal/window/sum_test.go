@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/availd/availd/internal/record"
+	"github.com/availd/availd/internal/model/record"
 )
 
 func TestAppendEqualsMerge(t *testing.T) {

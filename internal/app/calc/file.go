@@ -1,0 +1,58 @@
+package calc
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/availd/availd/internal/source/table"
+)
+
+// A File is a table to answer from.
+type File struct {
+	Name string
+	io.Reader
+	table.Conventions
+}
+
+// each visits the rows of f, and stops at the first fault. It returns a warning
+// for columns that it does not know, so that a misspelt one does not pass in silence.
+func (f File) each(known, required []string, visit func(*table.Row) error) (warnings []string, err error) {
+	rows, err := table.NewReader(f.Name, table.Unicode(f.Reader), known, required, f.Conventions)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	if len(rows.Missing(required...)) > 0 {
+		return nil, fmt.Errorf("%s: %s, and it needs %s", f.Name, rows.Found(), strings.Join(required, ", "))
+	}
+	if len(rows.Missing(known...)) == len(known) {
+		return nil, fmt.Errorf("%s: %s, and it needs some of %s", f.Name, rows.Found(), strings.Join(known, ", "))
+	}
+	rows.Numeric(known...)
+
+	for visited := 0; ; {
+		row, err := rows.Next()
+		switch {
+		case errors.Is(err, io.EOF) && visited == 0:
+			return nil, fmt.Errorf("%s has no rows under its header", f.Name)
+		case errors.Is(err, io.EOF):
+			if unknown := rows.Unknown(); len(unknown) > 0 {
+				warnings = append(warnings, fmt.Sprintf("these columns were not read: %q", unknown))
+			}
+			return warnings, nil
+		case err == nil && row.IsTotal() && len(required) > 0 && visit(row) == nil: // E.550 calls a kind of fault so
+			warnings = append(warnings, fmt.Sprintf("line %d is counted like any other: delete it if it is a row of totals", row.Line))
+			visited++
+		case err == nil && row.IsTotal():
+			warnings = append(warnings, fmt.Sprintf("line %d is taken for a row of totals, and passed over", row.Line))
+		case err == nil:
+			err = visit(row)
+			visited++
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+}

@@ -1,0 +1,168 @@
+// Package config turns YAML into validated values.
+package config
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	_ "time/tzdata" // a fresh machine or container may have no zone database
+
+	"github.com/availd/availd/internal/ingest/access"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/wire/codec"
+)
+
+// Defaults that clients share with the daemon.
+const (
+	DefaultHTTP      = "127.0.0.1:9357"
+	DefaultNATS      = "127.0.0.1:4222"
+	DefaultPartition = "main"
+)
+
+// Config is a valid configuration.
+type Config struct {
+	Empty      bool // the file has only comments, if anything
+	DataDir    string
+	Zone       *time.Location
+	Partitions []string
+	HTTPListen string
+	WebConfig  string // the file that gives HTTP its TLS and passwords; may be empty
+	NATS       NATS
+	Policy     *profile.Policy
+	Contract   *contract.Contract
+	Periods    []calendar.Period // of the gauges
+	Advice     []string          // settings that are valid but may surprise
+	FileInput  codec.Input       // for CSV and JSON files
+
+	Notices     []Notice // of maintenance
+	Warnings    []string // about those
+	terms       *terms
+	noticeState string
+}
+
+// Overrides are the flags that change the default profile. An empty one changes nothing.
+type Overrides struct{ Method, Block string }
+
+// A FlagError is a fault in the Overrides rather than in the file.
+type FlagError struct{ error }
+
+// Load reads the file at path. With no path, everything has its default.
+func Load(path string, flags Overrides) (*Config, error) {
+	var text []byte
+	if path != "" {
+		var err error
+		if text, err = os.ReadFile(path); err != nil {
+			return nil, fmt.Errorf("read the configuration: %w", err)
+		}
+	}
+	return Parse(path, text, flags)
+}
+
+// Parse reads a configuration. Its error has a line for each fault, which starts with name.
+func Parse(name string, text []byte, flags Overrides) (*Config, error) {
+	root, err := parseYAML(name, text)
+	if err != nil {
+		return nil, err
+	}
+	c := &Config{
+		Empty: root.doc.empty, DataDir: "availd-data", Zone: time.UTC, Partitions: []string{DefaultPartition},
+		HTTPListen: DefaultHTTP, NATS: NATS{Listen: DefaultNATS, MaxAge: 24 * 3600, Login: access.NewLogin()},
+		Periods: []calendar.Period{calendar.Month, calendar.Total},
+	}
+	judging, agreed := newJudging(), &terms{config: c, dir: filepath.Dir(name)}
+	root.fields(append([]field{
+		{"timezone", into(&c.Zone, ParseZone)},
+		{"schedules", agreed.readSchedules},
+		{"maintenance", agreed.readMaintenance},
+		{"paths", func(n node) { agreed.paths = readPaths(n) }},
+		{"metrics", func(n node) { n.fields(field{"periods", c.readPeriods}) }},
+		{"data_dir", into(&c.DataDir, notEmpty)},
+		{"partitions", c.readPartitions},
+		{"http", func(n node) {
+			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(agreed.dir, &c.WebConfig)})
+		}},
+		{"nats", func(n node) { c.NATS.read(n, agreed.dir) }},
+	}, judging.fields(agreed)...)...)
+	if c.Policy, err = judging.policy(flags); err != nil {
+		return nil, err
+	}
+	if err := root.doc.err(); err != nil {
+		return nil, err
+	}
+	c.terms, c.FileInput = agreed, judging.fileInput
+	c.agree()
+	if c.Advice = judging.advice(); c.NATS.MaxBytes != 0 && c.NATS.MaxBytes < 16<<20 {
+		c.Advice = append(c.Advice, "nats.max_bytes holds only a few messages of 1 MiB, so a burst can be dropped before it is read")
+	}
+	return c, nil
+}
+
+func (c *Config) readPartitions(n node) {
+	c.Partitions = nil
+	for _, item := range n.oneOrMore() {
+		var name string
+		if into(&name, ParsePartition)(item); name != "" && slices.Contains(c.Partitions, name) {
+			item.failf("%q is listed twice", name)
+		}
+		c.Partitions = append(c.Partitions, name)
+	}
+}
+
+func (c *Config) readPeriods(n node) {
+	c.Periods = nil
+	for _, item := range n.items() {
+		var period calendar.Period
+		if into(&period, calendar.ParsePeriod)(item); !slices.Contains(c.Periods, period) {
+			c.Periods = append(c.Periods, period)
+		}
+	}
+}
+
+func notEmpty(text string) (string, error) {
+	if text == "" {
+		return "", errors.New("is empty: give it a value, or leave it out")
+	}
+	return text, nil
+}
+
+// ParseZone returns the time zone of that name.
+func ParseZone(name string) (*time.Location, error) {
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "" {
+		return nil, fmt.Errorf("unknown time zone %q: use a name such as UTC or Europe/Paris", name)
+	}
+	return zone, nil
+}
+
+// ParseListen checks an address to listen on. Port 0 picks a free one.
+func ParseListen(text string) (string, error) {
+	_, port, err := net.SplitHostPort(text)
+	if err == nil {
+		_, err = strconv.ParseUint(port, 10, 16)
+	}
+	if err != nil {
+		withoutLogin := text[strings.LastIndexByte(text, '@')+1:]
+		return "", fmt.Errorf("%q is not an address to listen on: write host:port, such as %s", withoutLogin, DefaultHTTP)
+	}
+	return text, nil
+}
+
+// A partition's name goes into subjects, and the names of a stream and a file.
+var partitionName = regexp.MustCompile(`^[A-Za-z0-9_-]{1,64}$`)
+
+// ParsePartition checks the name of a partition.
+func ParsePartition(name string) (string, error) {
+	if !partitionName.MatchString(name) {
+		return "", fmt.Errorf("%q is not a partition name: use up to 64 letters, digits, _ and -", name)
+	}
+	return name, nil
+}

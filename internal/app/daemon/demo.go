@@ -1,0 +1,70 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/availd/availd/internal/app/simulate"
+	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/node/partition"
+)
+
+// demoRounds is how much history the demo starts with.
+const demoRounds = 3
+
+// DemoPlan returns the demo's collectors: their history is in the past, and
+// their next cut begins at now.
+func DemoPlan(now time.Time) simulate.Plan {
+	return simulate.Plan{
+		Seed: 1, Connections: 2 * len(simulate.Methods()), Methods: simulate.Methods(),
+		Start: now.Unix() - demoRounds*simulate.Round - simulate.FirstCut,
+	}
+}
+
+// DemoContract returns a configuration that gives the demo objectives, a path and some maintenance to show.
+func DemoContract(now time.Time) []byte {
+	return fmt.Appendf(nil, `
+connections:
+  - {match: "sim-*-001", objective: {availability: 85%%}}
+  - {match: "sim-*", objective: {availability: 95%%}}
+maintenance:
+  - {match: sim-fr-flr-002, start: %d, end: %d}
+paths:
+  sim-paris-tokyo: {series: [sim-ethernet-002, {parallel: [sim-atm-001, sim-sdh-002]}]}
+`, now.Add(-10*time.Minute).Unix(), now.Add(time.Hour).Unix())
+}
+
+// Demo publishes a plan's records to the partitions of d, each in its time, until
+// ctx ends. It calls live once those of the past have been judged.
+func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, live func()) error {
+	pub, err := ingest.NewSpread(ctx, d.bus, d.started.Partitions, ingest.PublishOptions{Source: "demo", ConnectTimeout: time.Minute})
+	if err == nil {
+		err = plan.Run(ctx, &demoSink{pub, d.fleet.Set, live}, true)
+		_, _ = pub.Close(ctx) // it holds nothing that Run has not flushed or failed on
+	}
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return nil
+	}
+	return err
+}
+
+// A demoSink is first flushed when its plan has reached the present.
+type demoSink struct {
+	*ingest.Spread
+	fleet partition.Set
+	live  func()
+}
+
+func (s *demoSink) Flush(ctx context.Context) error {
+	if err := s.Spread.Flush(ctx); err != nil || s.live == nil {
+		return err
+	}
+	if err := s.fleet.AwaitLog(ctx, time.Now()); err != nil {
+		return err
+	}
+	s.live()
+	s.live = nil
+	return nil
+}

@@ -1,0 +1,86 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/wire/display"
+)
+
+// policyText returns the judging configuration of cfg, as the log is to hold it.
+func policyText(cfg *config.Config) ([]byte, error) {
+	text := config.MarshalPolicy(cfg.Policy)
+	return text, ingest.CheckPolicy(text)
+}
+
+// Reload puts the configuration that load returns in force, or else keeps the old one.
+// Its contract restates all time; its profiles judge from now on.
+func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)) {
+	cfg, policy, err := d.reloadable(load)
+	if err != nil {
+		d.log.Error("reload failed; keeping the old configuration", zap.String("error", display.Line(err.Error())))
+		d.metrics.Reloaded(false)
+		return
+	}
+
+	if old := d.started; cfg.DataDir != old.DataDir || cfg.HTTPListen != old.HTTPListen || cfg.WebConfig != old.WebConfig ||
+		!reflect.DeepEqual(cfg.NATS, old.NATS) || !slices.Equal(cfg.Partitions, old.Partitions) {
+		d.log.Warn("changes to data_dir, http, nats and partitions need a restart")
+	}
+	if err := d.fleet.Announce(ctx, policy); err != nil {
+		d.log.Warn("the profiles will apply once the log can be written", zap.Error(err))
+	}
+	d.configMu.Lock()
+	defer d.configMu.Unlock()
+	d.configure(cfg)
+	d.metrics.Reloaded(true)
+	d.log.Info("configuration reloaded")
+}
+
+var errEmptied = errors.New("the file is empty, as while an editor or a copy is writing it: to drop every setting, write {} in it")
+
+// reloadable returns what load does, and its policy, unless the running daemon must not take that up.
+func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Config, policy []byte, err error) {
+	cfg, err = load()
+	if err != nil {
+		return nil, nil, err
+	}
+	if cfg.Empty && !d.fleet.Setting().Empty {
+		return nil, nil, errEmptied
+	}
+	policy = config.MarshalPolicy(cfg.Policy)
+	return cfg, policy, d.bus.CheckPolicy(policy)
+}
+
+func (d *Daemon) configure(cfg *config.Config) {
+	for _, warning := range cfg.Warnings {
+		if old := d.fleet.Setting(); old == nil || !slices.Contains(old.Warnings, warning) {
+			d.log.Warn("maintenance notices", zap.String("warning", display.Line(warning)))
+		}
+	}
+	d.fleet.Configure(cfg)
+}
+
+// watchNotices restates the contract when a file of maintenance notices comes, changes or goes.
+func (d *Daemon) watchNotices(ctx context.Context) {
+	for poll := time.Tick(2 * time.Second); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-poll:
+		}
+		d.configMu.Lock()
+		if cfg := d.fleet.Setting().Refreshed(); cfg != nil {
+			d.configure(cfg)
+			d.log.Info("maintenance notices read again", zap.Int("in_force", len(cfg.Notices)))
+		}
+		d.configMu.Unlock()
+	}
+}

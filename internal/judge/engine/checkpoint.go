@@ -1,0 +1,268 @@
+package engine
+
+import (
+	"errors"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+)
+
+const (
+	pageConnections = 1 << 12
+	// chunkBytes is how much finished history a timeline gathers before it moves
+	// to the ledger. It bounds memory, and a storm writes no row for each connection.
+	chunkBytes = 256
+)
+
+// A Chunk is finished history of a connection.
+type Chunk struct {
+	Conn        string
+	Perspective timeline.Perspective
+	timeline.Chunk
+}
+
+// Pages returns how many make up a checkpoint: a head, the connections, and the lists that point to
+// them. With their chunks they are all of e's state but its policy, undecided seconds included.
+func (e *Engine) Pages() int { return 2 + (e.Len()+pageConnections-1)/pageConnections }
+
+// AppendPage appends one to buf, and returns the history that it leaves out. It changes nothing, so several
+// can be made at once. Once all are safely stored, and before the next checkpoint, the caller tells e with Stored.
+func (e *Engine) AppendPage(buf []byte, page int) (_ []byte, chunks []Chunk) {
+	c := pack.Saver(buf)
+	switch page {
+	case 0:
+		e.packHead(c)
+	case e.Pages() - 1:
+		e.packLists(c)
+	default:
+		from, to := (page-1)*pageConnections, min(page*pageConnections, e.Len())
+		pack.Len(c, to-from)
+		for conn := range e.conns.between(from, to) {
+			chunks = e.saveConnection(c, conn, chunks)
+		}
+	}
+	return c.Saved(), chunks
+}
+
+func (e *Engine) saveConnection(c *pack.Codec, conn *connection, chunks []Chunk) []Chunk {
+	pack.Text(c, &conn.name)
+	e.packConnection(c, conn)
+	for p, t := range conn.timelines {
+		if chunk := t.Finished(); len(chunk.Data) >= chunkBytes {
+			chunks = append(chunks, Chunk{conn.name, timeline.Perspective(p), chunk})
+			t.Forget(chunk) // in a copy
+		}
+		t.Pack(c)
+	}
+	return chunks
+}
+
+// Stored lets e forget the chunks of its last checkpoint.
+func (e *Engine) Stored(chunks []Chunk) {
+	for _, chunk := range chunks {
+		e.conns.find([]byte(chunk.Conn)).timelines[chunk.Perspective].Forget(chunk.Chunk)
+	}
+}
+
+// Load returns the engine that saved pages, in a version of package pack, while policy was in force.
+func Load(policy *profile.Policy, version int, pages [][]byte) (*Engine, error) {
+	if len(pages) < 2 {
+		return nil, errors.New("saved state lacks pages")
+	}
+	e := New(policy)
+	for i, page := range pages {
+		c := pack.Loader(page).At(version)
+		switch i {
+		case 0:
+			e.packHead(c)
+		case len(pages) - 1:
+			e.packLists(c)
+		default:
+			for range pack.Len(c, 0) {
+				e.loadConnection(c)
+			}
+		}
+		if err := c.Err(); err != nil {
+			return nil, err
+		}
+	}
+	e.effects = Effects{} // the warnings of an earlier version have been told before
+	return e, nil
+}
+
+func (e *Engine) loadConnection(c *pack.Codec) {
+	var name []byte
+	pack.Text(c, &name)
+	conn := e.conns.add(name)
+	e.packConnection(c, conn)
+	for p := range conn.timelines {
+		conn.timelines[p].Pack(c)
+	}
+	if conn.live {
+		e.live++
+	}
+}
+
+func (e *Engine) packHead(c *pack.Codec) {
+	pack.Ints(c, &e.lastTick, &e.covered.From, &e.covered.To)
+	pack.Ints(c, &e.now)
+	pack.Ints(c, &e.bridged)
+	packJudges(c, &e.judges)
+	if c.Since(2) {
+		pack.Ints(c, &e.clock)
+	} else {
+		e.clock = e.lastTick / int64(time.Second)
+	}
+}
+
+func packJudges(c *pack.Codec, judges *[]Judge) {
+	pack.Slice(c, judges, func(j *Judge) {
+		pack.Text(c, &j.Profile)
+		pack.Text(c, &j.Method)
+		pack.Text(c, &j.Settings)
+		pack.Bools(c, &j.Partial)
+	})
+}
+
+func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
+	e.packPast(c, conn)
+	if c.Loading() {
+		var unknownMethod error
+		conn.rule, unknownMethod = e.ruleFor(conn.name, conn.advised())
+		if unknownMethod != nil {
+			c.Fail()
+		}
+		if conn.live {
+			e.equip(conn, 0)
+		}
+	}
+	for d := range conn.directions {
+		e.packDirection(c, d)
+	}
+	if conn.twin != nil {
+		for p := range conn.twin.joins {
+			conn.twin.joins[p].Pack(c)
+		}
+	}
+}
+
+// packPast has conn's own flags and floor in between, as the format has them.
+func (e *Engine) packPast(c *pack.Codec, conn *connection) {
+	p := conn.past
+	if p == nil {
+		p = &past{}
+	}
+	hadLong := p.long.To != 0
+	if pack.Bools(c, &conn.live, &conn.known, &conn.unavailable, &conn.entered, &hadLong); hadLong {
+		pack.Ints(c, &p.long.From, &p.long.To)
+		pack.Ints(c, &p.longUntil)
+	}
+	pack.Ints(c, &conn.floor, &p.began, &p.recovered)
+	pack.Ints(c, &conn.calm)
+	pack.Text(c, &p.cause)
+	packDoubts(c, &p.doubts)
+	packEras(c, &p.eras, len(e.judges))
+	if c.Since(2) {
+		packResolutions(c, &p.resolutions)
+		pack.Text(c, &p.judgeAs)
+	}
+	if c.Loading() && !p.isEmpty() {
+		conn.past = new(*p)
+	}
+}
+
+func (p *past) isEmpty() bool {
+	return p.episode == episode{} && len(p.doubts)+len(p.eras)+len(p.resolutions) == 0 && p.judgeAs == ""
+}
+
+func packEras(c *pack.Codec, eras *[]era, judges int) {
+	pack.Slice(c, eras, func(era *era) {
+		pack.Ints(c, &era.until)
+		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= judges {
+			c.Fail()
+		}
+	})
+}
+
+func (e *Engine) packDirection(c *pack.Codec, d *direction) {
+	pack.Ints(c, &d.closed, &d.judged, &d.decided[timeline.Network], &d.decided[timeline.Service],
+		&d.first, &d.observed, &d.recorded, &d.polled, &d.seen, &d.gapEnd, &d.spoke)
+	pack.Ints(c, &d.heard)
+	pack.Ints(c, &d.gaps)
+	pack.Ints(c, &d.steps, &d.long)
+	pack.Ints(c, &d.last, &d.usual)
+	suspected, metered := false, d.meter != nil
+	pack.Bools(c, &d.down, &d.checked, &suspected, &metered, &d.misdated)
+	if suspected {
+		e.loadSuspicions(c, d)
+	}
+	if metered {
+		if c.Loading() {
+			d.meter = new(meter)
+		}
+		if !c.Since(2) {
+			e.loadLongIntervals(c, d)
+		}
+		d.meter.pack(c)
+	}
+	d.open.Pack(c, d.countersThen(c))
+	d.machine.Pack(c)
+	if d.latch != nil {
+		d.latch.pack(c)
+	}
+	if c.Since(2) {
+		pack.Ints(c, &d.bursts.latest)
+		pack.Ints(c, &d.bursts.length)
+		pack.Ints(c, &d.bursts.short)
+	}
+}
+
+// packLists keeps the order of each source's members, on which the order of transitions depends.
+func (e *Engine) packLists(c *pack.Codec) {
+	names := slices.Sorted(maps.Keys(e.sources))
+	pack.Slice(c, &names, func(name *string) {
+		if pack.Text(c, name); c.Loading() {
+			e.sources[*name] = &source{name: *name}
+		}
+		src := e.sources[*name]
+		pack.Bools(c, &src.doubted)
+		for i := range pack.Count(c, &src.members) {
+			if d := e.packAddress(c, &src.members[i]); d != nil {
+				d.source, d.member = src, int32(i)
+			}
+		}
+	})
+
+	for i := range pack.Count(c, &e.waiting) {
+		if d := e.packAddress(c, &e.waiting[i].address); d != nil {
+			d.waiter = int32(i + 1)
+			e.wait(d)
+		}
+	}
+}
+
+// packAddress returns the direction at the address that it has loaded, if it has.
+func (e *Engine) packAddress(c *pack.Codec, a *address) *direction {
+	id, reverse := a.id(), a.dir() == record.Reverse
+	pack.Ints(c, &id)
+	if pack.Bools(c, &reverse); !c.Loading() {
+		return nil
+	}
+	if id < 0 || id >= e.conns.len || reverse && e.conns.at(id).twin == nil {
+		c.Fail()
+		return nil
+	}
+	conn := e.conns.at(id)
+	d := &conn.fwd
+	if reverse {
+		d = &conn.twin.rev
+	}
+	d.conn = conn
+	*a = d.address()
+	return d
+}

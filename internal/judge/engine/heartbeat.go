@@ -1,0 +1,83 @@
+package engine
+
+import (
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+)
+
+// A source is a collector, and the directions whose latest record came from it.
+type source struct {
+	name    string
+	members []address
+	doubted bool // the log has had a hole since its last heartbeat
+}
+
+// heartbeat makes the seconds [from, to) observed for a source's directions, and closes them.
+func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
+	outcome := record.Accepted
+	src := e.sources[string(name)]
+	if src == nil {
+		return outcome
+	}
+	if src.doubted {
+		src.doubted = false
+		return record.Ignored
+	}
+	for _, member := range src.members {
+		d := e.conns.direction(member)
+		from := max(from, d.first)
+		if from >= to || d.profile().Samples {
+			continue
+		}
+		if closed := min(to, d.closed); d.missed(from, closed) {
+			outcome = record.Late
+			e.dropLateHeartbeat(d, timeline.Range{From: from, To: closed})
+		}
+		open := max(from, d.closed)
+		if open >= to {
+			continue
+		}
+		d.open.Watch(open, to)
+		e.hear(d, open, to)
+		if e.isAhead(to - 1) {
+			e.warnIfAhead(d, from)
+			e.closeBehindClock(d)
+		} else {
+			e.close(d, to)
+		}
+	}
+	// Not before now: the heartbeat may have reached both twins.
+	for _, member := range src.members {
+		e.limitSkew(e.conns.at(member.id()))
+	}
+	return outcome
+}
+
+// attach makes d a member of the named source.
+func (e *Engine) attach(d *direction, name []byte) {
+	if d.source != nil && d.source.name == string(name) {
+		return
+	}
+	e.detach(d)
+	src := e.sources[string(name)]
+	if src == nil {
+		src = &source{name: string(name)}
+		e.sources[src.name] = src
+	}
+	d.source, d.member = src, int32(len(src.members))
+	src.members = append(src.members, d.address())
+}
+
+func (e *Engine) detach(d *direction) {
+	src := d.source
+	if src == nil {
+		return
+	}
+	n := len(src.members) - 1
+	last := src.members[n]
+	src.members[d.member], e.conns.direction(last).member = last, d.member
+	src.members, d.source = src.members[:n], nil
+	if n == 0 {
+		delete(e.sources, src.name)
+	}
+}

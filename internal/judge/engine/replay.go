@@ -1,0 +1,107 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/record"
+)
+
+// A Replay drives an engine over recorded input. Given records in the order of
+// their first seconds, it puts those of each second in order too, so that no
+// record is late unless a retire makes it so.
+//
+// A record of several seconds stands for one in each of them. A Replay cuts it
+// wherever another record starts or ends, and takes each slice of time in turn.
+type Replay[Origin any] struct {
+	engine *Engine
+	done   func(Origin, record.Outcome, error)
+	now    int64              // the seconds before have been judged
+	active []*pending[Origin] // the records that cover now
+	spare  []*pending[Origin]
+}
+
+type pending[Origin any] struct {
+	record.Record
+	origin  Origin
+	row     int64
+	outcome record.Outcome // the best among its slices so far
+	err     error
+}
+
+// NewReplay returns a replay that tells done how each record ended, as Take would.
+func NewReplay[Origin any](policy *profile.Policy, done func(Origin, record.Outcome, error)) *Replay[Origin] {
+	e := New(policy)
+	e.replaying, e.clock = true, method.NoLimit
+	return &Replay[Origin]{engine: e, done: done}
+}
+
+// Add takes a copy of r, whose row among the input is row. It reports false,
+// and takes nothing, if a record of a later second came before.
+func (rp *Replay[Origin]) Add(r *record.Record, row int64, origin Origin) bool {
+	if r.Second < rp.now {
+		return false
+	}
+	rp.judgeUntil(r.Second)
+
+	var p *pending[Origin]
+	if n := len(rp.spare) - 1; n >= 0 {
+		p, rp.spare = rp.spare[n], rp.spare[:n]
+	} else {
+		p = new(pending[Origin])
+	}
+	conn, source := p.Conn[:0], p.Source[:0]
+	conn = append(conn, r.Conn...)
+	source = append(source, r.Source...)
+	*p = pending[Origin]{Record: *r, origin: origin, row: row, outcome: record.Invalid}
+	p.Conn, p.Source = conn, source
+	rp.active = append(rp.active, p)
+	return true
+}
+
+// Finish decides what is pending at the end of input, and returns the engine.
+func (rp *Replay[Origin]) Finish() *Engine {
+	rp.judgeUntil(method.NoLimit)
+	rp.engine.Finish()
+	return rp.engine
+}
+
+func (rp *Replay[Origin]) judgeUntil(end int64) {
+	for len(rp.active) > 0 && rp.now < end {
+		slices.SortFunc(rp.active, func(a, b *pending[Origin]) int {
+			return cmp.Or(cmp.Compare(rank(a.Event), rank(b.Event)), a.Order.Compare(b.Order), cmp.Compare(a.row, b.row))
+		})
+		next := end
+		for _, p := range rp.active {
+			next = min(next, p.End())
+		}
+		rp.active = slices.DeleteFunc(rp.active, func(p *pending[Origin]) bool {
+			if outcome, err := rp.engine.take(&p.Record, rp.now, next); outcome <= p.outcome {
+				p.outcome, p.err = outcome, err
+			}
+			if p.End() > next {
+				return false
+			}
+			rp.done(p.origin, p.outcome, p.err)
+			rp.spare = append(rp.spare, p)
+			return true
+		})
+		rp.engine.Effects() // the report tells all of them
+		rp.now = next
+	}
+	rp.now = end
+}
+
+// rank puts heartbeats after the other records of their second, and retires last.
+func rank(e record.Event) int {
+	switch e {
+	case record.EventHeartbeat:
+		return 1
+	case record.EventRetire:
+		return 2
+	default:
+		return 0
+	}
+}

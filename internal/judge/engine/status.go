@@ -1,0 +1,224 @@
+package engine
+
+import (
+	"cmp"
+	"math/bits"
+
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/window"
+)
+
+// A latch carries a direction's status from one event to the next.
+type latch struct {
+	status   record.Status // of the last closed observed second
+	inactive int64         // the end of the last closed second that an event left inactive
+	warning  int64         // the same, of open seconds too
+
+	newest struct { // among the status events so far, by ts and seq
+		second int64
+		order  record.Order
+		status record.Status
+	}
+	changed int64 // the second in which the newest status began
+	lost    bool  // a status has been refused since the newest
+
+	pace    window.Pace    // of the closed seconds that had a status event
+	repeats uint8          // bit i: the event i before the last repeated the status
+	against timeline.Range // the latest counter records in a row that disagree with the newest status
+}
+
+// report notes a status event, and reports whether it is news: the newest, and no repeat.
+func (l *latch) report(r *record.Record) bool {
+	n, status := &l.newest, r.Event.Status()
+	order := cmp.Or(cmp.Compare(r.Second, n.second), r.Order.Compare(n.order))
+	if order < 0 || order == 0 && status == n.status {
+		return false
+	}
+	if status != l.current() {
+		l.changed, l.against = r.Second, timeline.Range{}
+	}
+	n.second, n.order, n.status, l.lost = r.Second, r.Order, status, false
+	return true
+}
+
+// current returns the status by the newest event, whether or not its second has closed.
+func (l *latch) current() record.Status {
+	if l.lost {
+		return record.Unknown
+	}
+	return cmp.Or(l.newest.status, record.Active)
+}
+
+// passStatus takes what the events of a closing second said, and returns its status.
+func (e *Engine) passStatus(d *direction, at int64, said record.Status) record.Status {
+	l := d.latch
+	if said == record.NoStatus {
+		return l.status
+	}
+	l.repeats <<= 1
+	if said == l.status && l.pace.Last() != 0 {
+		l.repeats |= 1
+	}
+	l.pace.Add(at)
+	l.status = said
+	if said == record.Inactive {
+		l.inactive = at + 1
+	}
+	if l.pace.Count() == stepsToReview {
+		e.reviewFirstSteps(d)
+	}
+	return said
+}
+
+// addStatus takes a status event, for the open second at.
+func (e *Engine) addStatus(d *direction, r *record.Record, at int64) {
+	l := d.latch
+	if l == nil { // each status is a sample
+		d.open.SetStatus(at, r.Order, r.Event.Status())
+		return
+	}
+	// A status that came after another is the later one, if only the other was ahead of the clock.
+	if !e.isAhead(r.Second) && e.isAhead(l.newest.second-clockSlack) {
+		inactive := d.open.ClearStatus(e.clock + 1)
+		e.warn(d, doubt{Range: timeline.Range{From: r.Second, To: l.newest.second + 1}, kind: recordsAhead, harmless: !inactive},
+			saying("a status came before the time that it names, and gave way to one that came after it"))
+		l.newest.second = 0
+	}
+	l.report(r)
+	e.setStatus(d, at, r.Order, r.Event.Status())
+}
+
+// setStatus gives one of d's open seconds a status. A block that is known to
+// fail raises the alarm at once, though its poll may be minutes away.
+func (e *Engine) setStatus(d *direction, second int64, order record.Order, status record.Status) {
+	d.open.SetStatus(second, order, status)
+	p := d.profile()
+	if !p.Blocks {
+		return
+	}
+	warned := d.warned()
+	d.latch.warning = max(d.latch.inactive, d.open.InactiveUntil())
+	switch {
+	case d.warned() && status == record.Inactive:
+		e.enter(d.conn, max(window.Floor(second, p.Grain), d.decided[timeline.Network]), second+1, method.Inactive)
+	case warned: // an active may have ended the same second
+		e.exit(d.conn, second+1)
+	}
+}
+
+// warned reports whether one of d's undecided blocks has an inactive second.
+func (d *direction) warned() bool {
+	return d.latch != nil && d.latch.warning > d.decided[timeline.Network]
+}
+
+// rescueStatus moves a late status, if it is the newest, to the first open second: a lost
+// recovery would be an outage without end. It returns the seconds that the status should have had.
+func (e *Engine) rescueStatus(d *direction, r *record.Record) timeline.Range {
+	l, status := d.latch, r.Event.Status()
+	missed := timeline.Range{From: r.Second, To: r.End()}
+	switch {
+	case l.report(r):
+		missed.To = d.closed
+		e.setStatus(d, d.closed, record.Order{}, status)
+		e.hear(d, d.closed, d.closed+1)
+	case status != l.newest.status && l.polled(): // if the clock was set back, the newest is held in its place until the next poll
+		missed.To = l.newest.second + l.pace.Limit()
+	case status != l.newest.status: // it may have lasted until the newest
+		missed.To = max(missed.To, l.newest.second)
+	default: // the newest status may have begun with it
+		missed.To = max(missed.To, l.changed)
+	}
+	return missed
+}
+
+// loseStatus takes a status that was refused for its time. If it was a change,
+// nobody knows when that happened, so heartbeats must not vouch for the old one.
+func (e *Engine) loseStatus(d *direction, refused record.Status) {
+	l := d.latch
+	if l.lost || refused == l.current() {
+		return
+	}
+	l.lost = true
+	if d.first == 0 {
+		l.status = record.Unknown
+		return
+	}
+	at := max(d.closed, min(d.observed, e.clock+1))
+	e.setStatus(d, at, record.Order{}, record.Unknown)
+	e.hear(d, at, at+1)
+}
+
+// stepsToReview is the number of steps after which a polled feed's first ones are held against its pace.
+const stepsToReview = 5
+
+// polled reports whether most of the latest statuses repeated the one before, and enough of them to tell.
+func (l *latch) polled() bool {
+	repeats := bits.OnesCount8(l.repeats)
+	return repeats >= 3 && 2*repeats > min(l.pace.Count(), 8)
+}
+
+// watchSilence warns if a polled status is held through a gap that its pace does not explain.
+func (e *Engine) watchSilence(d *direction, gap timeline.Range) {
+	l, p := d.latch, d.profile()
+	decides := l.status == record.Inactive || p.Memoryless && (l.status == record.Active || l.status == record.Disabled)
+	if decides && gap.Seconds() <= p.MaxSilence && l.polled() && gap.Seconds()+1 > l.pace.Limit() {
+		e.warn(d, doubt{Range: gap, kind: heldTooLong}, func() string {
+			return "a polled status was held through a long silence: to leave such time unobserved, set max_silence: " + method.FormatSeconds(l.pace.Limit())
+		})
+	}
+}
+
+// reviewFirstSteps is watchSilence for the gaps that came before d's pace was known.
+func (e *Engine) reviewFirstSteps(d *direction) {
+	for step := range d.latch.pace.Steps() {
+		if gap := (timeline.Range{From: step.From + 1, To: step.To}); d.missed(gap.From, gap.To) {
+			e.watchSilence(d, gap)
+		}
+	}
+}
+
+// leastDisagreement is for how many seconds counters must disagree with the status, so that a slow event is no contradiction.
+const leastDisagreement = 10
+
+// compareWithStatus warns of counters that disagree with the status of their time.
+func (e *Engine) compareWithStatus(d *direction, r *record.Record) {
+	l, counts := d.latch, &r.Counts
+	allLost := counts.N[record.Sent] > 0 && !counts.Delivered()
+	var text string
+	switch status := l.current(); {
+	case status == record.Inactive && counts.Delivered():
+		text = "frames were delivered while its status was inactive, which counts all the same: was a recovery lost?"
+	case status == record.Active && allLost && d.profile().Memoryless:
+		text = "every frame was lost while its status was active, which counts all the same: was a failure lost?"
+	case allLost || counts.Delivered():
+		l.against = timeline.Range{}
+		return
+	default:
+		return
+	}
+
+	// A poll that holds the change of status proves nothing, and nor does one until the next has begun.
+	seconds := timeline.Range{From: r.Second, To: r.End()}
+	if l.against.Seconds() == 0 && r.Second < l.changed {
+		return
+	}
+	l.against = l.against.Union(seconds)
+	if r.Second-l.against.From >= leastDisagreement {
+		e.warn(d, doubt{Range: l.against, kind: statusDisagrees}, saying(text))
+	}
+}
+
+func (l *latch) pack(c *pack.Codec) {
+	pack.Ints(c, &l.status, &l.newest.status)
+	pack.Ints(c, &l.inactive, &l.warning, &l.newest.second)
+	l.newest.order.Pack(c)
+	if c.Since(2) {
+		pack.Bools(c, &l.lost)
+		l.pace.Pack(c)
+		pack.Ints(c, &l.repeats)
+		pack.Ints(c, &l.changed, &l.against.From, &l.against.To)
+	}
+}

@@ -1,0 +1,241 @@
+package engine
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/availd/availd/internal/judge/prefetch"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+)
+
+// A View is a snapshot of a connection. Any goroutine may read it.
+type View struct {
+	ID           int // its number in the engine
+	Name         string
+	Rule         *profile.Rule
+	Timelines    [timeline.NumPerspectives]timeline.Timeline
+	Retired      bool
+	LastObserved int64 // a Unix second; 0 if it is retired
+	FirstHeard   int64 // the first second that it observed or, without any, that it has a warning for; 0 if there is neither
+	Patience     int64 // seconds of silence that its feed explains
+	// Blind says that it cannot be judged at present, whether or not records come: its status is unknown, say.
+	Blind bool
+	// Unheard says that all its records so far were refused or ignored, so that it has nothing but warnings.
+	Unheard bool
+
+	Troubled    bool // it is unavailable, or was in the last five minutes of log time
+	Unavailable bool
+	Since       int64          // if it is unavailable
+	Cause       timeline.Cause // likewise
+	Long        timeline.Range // the outage that has reached LongOutage, while it lasts and for two minutes more
+
+	doubts      []doubt
+	twoWays     bool
+	resolutions []resolution
+	eras        []era
+	judges      []Judge
+}
+
+// Pack saves or loads all of v but its Rule, for another daemon.
+func (v *View) Pack(c *pack.Codec) {
+	pack.Text(c, &v.Name)
+	pack.Bools(c, &v.Retired, &v.Troubled, &v.Unavailable, &v.Blind, &v.Unheard, &v.twoWays)
+	pack.Ints(c, &v.LastObserved, &v.Patience, &v.Since, &v.Long.From, &v.Long.To)
+	pack.Text(c, &v.Cause)
+	for p := range v.Timelines {
+		v.Timelines[p].Pack(c)
+	}
+	if !c.Loading() && len(v.eras) == 0 {
+		pack.Len(c, 0) // no judges
+	} else {
+		packJudges(c, &v.judges)
+	}
+	packDoubts(c, &v.doubts)
+	packEras(c, &v.eras, len(v.judges))
+	if c.Since(2) {
+		packResolutions(c, &v.resolutions)
+		pack.Ints(c, &v.FirstHeard)
+	}
+}
+
+// Warnings returns those that touch r, in order of time.
+func (v *View) Warnings(r timeline.Range) (warnings []Warning) {
+	for i := range v.doubts {
+		if w := &v.doubts[i]; w.Overlaps(r) {
+			warnings = append(warnings, w.warning(v.twoWays))
+		}
+	}
+	slices.SortStableFunc(warnings, func(a, b Warning) int { return cmp.Compare(a.From, b.From) })
+	return warnings
+}
+
+// Doubted reports whether a warning that could hide an outage touches a second of r that is not excluded.
+func (v *View) Doubted(r timeline.Range, excluded timeline.Mask) bool {
+	return slices.ContainsFunc(v.doubts, func(w doubt) bool {
+		touched := w.Intersect(r)
+		return w.hidesOutage() && touched.Seconds() > 0 && excluded.Within(touched) < touched.Seconds()
+	})
+}
+
+// An Era is a range of time, and the profile that judged it.
+type Era struct {
+	timeline.Range
+	Judge
+}
+
+// Eras returns those of r, in order. There is at least one.
+func (v *View) Eras(r timeline.Range) (eras []Era) {
+	for _, e := range v.eras {
+		if e.until <= r.From {
+			continue
+		}
+		eras = append(eras, Era{timeline.Range{From: r.From, To: min(e.until, r.To)}, v.judges[e.judge]})
+		if r.From = e.until; r.From >= r.To {
+			return eras
+		}
+	}
+	return append(eras, Era{r, judgeOf(v.Rule.Profile)})
+}
+
+// Perspectives yields those that v has: that of the service if its method has
+// it, or an earlier one had.
+func (v *View) Perspectives(yield func(timeline.Perspective) bool) {
+	if yield(timeline.Network) && (v.Rule.Profile.Service || !v.Timelines[timeline.Service].Empty()) {
+		yield(timeline.Service)
+	}
+}
+
+// Len returns the number of connections. They are numbered from 0, in order of arrival.
+func (e *Engine) Len() int { return e.conns.len }
+
+// Views yields a snapshot of each of the connections [from, to), but for those that have had nothing but a retire.
+func (e *Engine) Views(from, to int) iter.Seq[View] {
+	return func(yield func(View) bool) {
+		for c := range e.conns.between(from, to) {
+			if c.known && !yield(e.view(c)) {
+				return
+			}
+		}
+	}
+}
+
+// Names yields those of the connections [from, to).
+func (e *Engine) Names(from, to int) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for c := range e.conns.between(from, to) {
+			if !yield(c.name) {
+				return
+			}
+		}
+	}
+}
+
+// View returns a snapshot of the named connection, if Views would.
+func (e *Engine) View(name string) (v View, ok bool) {
+	if c := e.conns.find([]byte(name)); c != nil && c.known {
+		return e.view(c), true
+	}
+	return v, false
+}
+
+// patience allows for a record that comes after its interval, for the feed's usual pace, and for a slow collector.
+func (c *connection) patience() int64 {
+	const slack = 30
+	p := c.rule.Profile
+	if p.Samples && c.live {
+		return slack + p.Lateness + max(c.fwd.holding().Limit, c.fwd.holding().Usual)
+	}
+	return slack + p.Lateness + max(min(p.MaxSeconds, 600), 2*p.Grain, int64(c.fwd.usual))
+}
+
+// blind reports whether nothing can be said of c at present, although it may be heard from.
+func (c *connection) blind() bool {
+	p := c.rule.Profile
+	first := int64(0)
+	for d := range c.directions {
+		if d.stateIsUnknown() {
+			return true
+		}
+		first = max(first, d.first)
+	}
+	// Verdicts trail the records by a run, or by the blocks that wait for a poll. If they trail by more, none are coming.
+	trail := c.observed() - max(c.timelines[timeline.Network].End(), first)
+	return trail > c.patience()+p.Run+(pollPatience+1)*p.Grain
+}
+
+func (d *direction) stateIsUnknown() bool {
+	switch p := d.profile(); {
+	case p.Samples:
+		return d.seen != 0 && d.holding().State == timeline.Unobserved
+	case d.latch != nil:
+		return d.latch.status == record.Unknown || d.latch.status == record.NoStatus && p.Memoryless
+	default:
+		return false
+	}
+}
+
+func (e *Engine) view(c *connection) View {
+	v := View{
+		ID: int(c.id), Name: c.name, Rule: c.rule, Timelines: c.timelines,
+		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), Blind: c.blind(),
+		Troubled: e.troubled(c), doubts: c.allDoubts(), twoWays: c.twin != nil, judges: e.judges,
+	}
+	if c.past != nil {
+		v.eras, v.resolutions = c.eras, slices.Clone(c.resolutions)
+	}
+	v.Unheard = c.observed() == 0 && c.fwd.meter == nil && c.timelines[timeline.Network].Empty()
+	v.FirstHeard = c.fwd.first
+	if v.FirstHeard == 0 && len(v.doubts) > 0 {
+		v.FirstHeard = v.doubts[0].From
+	}
+	if v.Troubled {
+		v.Long = e.longOutage(c)
+	}
+	if c.unavailable {
+		v.Unavailable, v.Since, v.Cause = true, c.began, c.cause
+	}
+	return v
+}
+
+// A Pulse is a snapshot of the little of a connection that changes each second, at a fraction of the cost of a View.
+type Pulse struct {
+	Rule              *profile.Rule                            // nil if Views leaves it out
+	Last              [timeline.NumPerspectives]timeline.Range // its latest spans
+	State             [timeline.NumPerspectives]timeline.State // of those
+	Plain             [timeline.NumPerspectives]bool           // see timeline.Timeline
+	Retired, Troubled bool
+}
+
+// ReadPulses fills pulses with those of the connections that start at from, and returns how many there were.
+func (e *Engine) ReadPulses(pulses []Pulse, from int) int {
+	pulses = pulses[:min(len(pulses), max(e.Len()-from, 0))]
+	const ahead = 32 // connections: more than are read while memory answers
+	for n := range pulses {
+		if c := e.conns.get(ref(from + n + ahead)); c != nil {
+			prefetch.Value(&c.standing)
+		}
+		c, p := e.conns.at(from+n), &pulses[n]
+		if p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c); !c.known {
+			p.Rule = nil
+		}
+		for i := range c.timelines {
+			p.Last[i], p.State[i] = c.timelines[i].Latest()
+			p.Plain[i] = c.timelines[i].Plain()
+		}
+	}
+	return len(pulses)
+}
+
+// A Summary is a snapshot of a whole engine.
+type Summary struct {
+	Covered     timeline.Range // from the first to the last second of the accepted records
+	Bridged     uint64         // seconds filled with a copy of the one before
+	Connections int64          // not retired
+}
+
+// Summary returns that of e.
+func (e *Engine) Summary() Summary { return Summary{e.covered, e.bridged, e.live} }

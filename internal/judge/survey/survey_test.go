@@ -1,0 +1,67 @@
+package survey_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/availd/availd/internal/judge/survey"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/wire/codec"
+)
+
+// every returns a record with the given fields for each step of the seconds [from, to).
+func every(step, from, to int, fields string) string {
+	var lines strings.Builder
+	for at := from; at < to; at += step {
+		fmt.Fprintf(&lines, `{"conn":"a","ts":%d,%s}`+"\n", 1772323200+at, fields)
+	}
+	return lines.String()
+}
+
+func TestTheMethodThatSuitsAFeed(t *testing.T) {
+	const (
+		check, active, inactive = `"sent":3,"lost":0`, `"event":"active"`, `"event":"inactive"`
+		heartbeats              = `{"ts":1772323200,"event":"heartbeat","seconds":600}` + "\n"
+	)
+	for name, c := range map[string]struct{ feed, want string }{
+		"a record a second":            {every(1, 0, 60, check), ""},
+		"every other second":           {every(2, 0, 60, check), ""},
+		"one record":                   {every(1, 0, 1, check), ""},
+		"a few, with one gap":          {every(1, 0, 4, check) + every(1, 60, 64, check), ""},
+		"a stray one, a day before":    {every(1, 0, 1, check) + every(1, 86400, 86460, check), ""},
+		"a status beside dense counts": {every(1, 0, 60, check) + every(10, 0, 60, active), ""},
+		"sparse, but with heartbeats":  {heartbeats + every(60, 0, 600, check), ""},
+		"sparse continuity checks":     {every(5, 0, 60, `"event":"cc"`), ""},
+		"counters of another method":   {every(60, 0, 600, `"setups":5`), ""},
+		"its own advice":               {every(60, 0, 600, check+`,"judge_as":"y1563"`), ""},
+
+		"every three seconds":        {every(3, 0, 60, check), "sampled"},
+		"two checks":                 {every(60, 0, 120, check), "sampled"},
+		"bursts":                     {every(1, 0, 5, check) + every(1, 60, 65, check) + every(1, 120, 125, check), "sampled"},
+		"faster while they fail":     {every(60, 0, 600, check) + every(1, 600, 660, check) + every(60, 660, 1200, check), "sampled"},
+		"a record of a minute":       {every(1, 0, 1, check+`,"seconds":60`), "sampled"},
+		"readings":                   {every(30, 0, 300, check+`,"cumulative":true`), "sampled"},
+		"one short round":            {every(1, 0, 5, check+`,"sample_ts":1772323200`), "sampled"},
+		"loopbacks":                  {every(1, 0, 60, `"event":"loopback","ok":true`), "sampled"},
+		"polls of status":            {every(30, 0, 300, active) + every(30, 300, 400, inactive), "sampled"},
+		"changes, and polls of loss": {every(1, 0, 1, active) + every(60, 0, 600, check), "sampled"},
+
+		"changes of status":    {every(1, 0, 1, active) + every(1, 50, 51, inactive) + every(500, 90, 600, active), "x147-status"},
+		"and heartbeats":       {heartbeats + every(1, 0, 1, active), "x147-status"},
+		"each sent twice":      {strings.Repeat(every(1, 0, 1, active), 3) + strings.Repeat(every(1, 9, 10, inactive), 3), "x147-status"},
+		"and an alarm at once": {every(1, 0, 1, inactive) + every(1, 0, 1, `"event":"ais"`), "x147-status"},
+	} {
+		feeds := survey.New()
+		var in codec.Reader
+		var r record.Record
+		for in.Reset([]byte(c.feed), nil); in.Scan(); feeds.Add(&r) {
+			if err := in.Decode(&r); err != nil {
+				t.Fatal(name, err)
+			}
+		}
+		if got := feeds.Method([]byte("a")); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}

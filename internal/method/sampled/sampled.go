@@ -1,0 +1,138 @@
+// Package sampled judges checks that come every so often, such as polls or rounds of probes.
+// Each is a sample, whose state holds until the next. It follows no Recommendation.
+package sampled
+
+import (
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/window"
+)
+
+type params struct {
+	flr    method.Ratio
+	maxGap int64 // seconds, or method.Auto
+}
+
+// New returns the sampled method: a sample that loses over half its probes is down.
+func New() method.Method { return &params{flr: method.Ratio{Num: 1, Den: 2}, maxGap: method.Auto} }
+
+func (p *params) Keys() []method.Key {
+	return []method.Key{method.Share("flr", &p.flr), method.DurationOrAuto("max_gap", &p.maxGap, 365*24*3600)}
+}
+
+func (p *params) Traits() method.Traits {
+	signs := record.SetOf(record.Sent, record.Received, record.ReceivedDE, record.AIS)
+	return method.Traits{
+		Events:     append(record.StatusEvents(), record.EventAIS, record.EventLoopback),
+		Counters:   signs | record.SetOf(record.Lost),
+		Needs:      signs,
+		MaxSeconds: record.MaxSeconds,
+		Grain:      1,
+		Bridge:     method.NoLimit,
+		Samples:    true,
+		LossLimit:  p.flr,
+		GoodNews: func(s *record.Second, _ int64) bool {
+			state, _ := p.classify(s)
+			return state != timeline.Unavailable
+		},
+	}
+}
+
+func (p *params) New() method.Machine { return &machine{params: p, state: timeline.Unobserved} }
+
+// classify returns the state of a sample.
+func (p *params) classify(s *record.Second) (timeline.State, timeline.Cause) {
+	answered := s.Marks.Has(record.MarkReply)
+	switch {
+	case p.flr.ExceededBy(s.N[record.Lost], s.N[record.Sent]):
+		return timeline.Unavailable, method.FrameLoss
+	case s.HasAIS():
+		return timeline.Unavailable, method.AIS
+	case s.Status == record.Inactive:
+		return timeline.Unavailable, method.Inactive
+	case s.Marks.Has(record.MarkNoReply) && !answered:
+		return timeline.Unavailable, method.LoopbackFailed
+	case s.N[record.Sent] > 0, s.Delivered(), answered, s.Status == record.Active:
+		return timeline.Available, ""
+	case s.Status == record.Unknown:
+		return timeline.Unobserved, ""
+	case s.Status == record.Disabled:
+		return timeline.Idle, method.Disabled
+	default:
+		return timeline.Idle, ""
+	}
+}
+
+type machine struct {
+	params *params
+	pace   window.Pace
+	state  timeline.State // of the latest sample
+	cause  timeline.Cause // likewise
+}
+
+// stepsToReview is how many steps it takes to tell whether the first was too long: it, and three more.
+const stepsToReview = 4
+
+func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
+	if s.IsSample() {
+		m.endStep(at, out)
+		m.state, m.cause = m.params.classify(s)
+	}
+	out.Network(at+1, m.state, m.cause) // a second that is no sample is covered by a longer one
+}
+
+// endStep decides the seconds between the latest sample and the next, which is at.
+func (m *machine) endStep(at int64, out *method.Output) {
+	if m.holdsUntil(at) {
+		out.Network(at, m.state, m.cause)
+	} else {
+		out.Network(at, timeline.Unobserved, "")
+	}
+	m.pace.Add(at)
+	if m.pace.Count() == stepsToReview {
+		m.reviewFirstStep(out)
+	}
+}
+
+// Skip leaves a gap undecided for as long as the next sample may come in time.
+func (m *machine) Skip(g method.Gap, out *method.Output) {
+	if g.Final || !m.holdsUntil(g.To) {
+		out.Network(g.To, timeline.Unobserved, "")
+	}
+	if g.Final && m.pace.Count() < stepsToReview {
+		m.reviewFirstStep(out)
+	}
+}
+
+func (m *machine) holdsUntil(at int64) bool {
+	return m.pace.Last() != 0 && at-m.pace.Last() <= m.limit()
+}
+
+func (m *machine) limit() int64 {
+	if m.params.maxGap == method.Auto {
+		return m.pace.Limit()
+	}
+	return m.params.maxGap
+}
+
+func (m *machine) reviewFirstStep(out *method.Output) {
+	first, long := m.pace.LongFirstStep()
+	if long && m.params.maxGap == method.Auto {
+		out.Doubt(first, method.HeldTooLong)
+	}
+}
+
+func (m *machine) Holding() method.Holding {
+	return method.Holding{State: m.state, Limit: m.limit(), Usual: m.pace.Usual()}
+}
+
+func (m *machine) Pack(c *pack.Codec) {
+	m.pace.Pack(c)
+	pack.Ints(c, &m.state)
+	pack.Text(c, &m.cause)
+	if m.state > timeline.Unavailable {
+		c.Fail()
+	}
+}

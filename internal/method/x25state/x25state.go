@@ -1,0 +1,173 @@
+// Package x25state judges packet-switched virtual connections by the decision
+// parameters of ITU-T X.137.
+package x25state
+
+import (
+	"slices"
+
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/window"
+)
+
+// The decision parameters of Table 2, and the data link layer. Each is a profile key and a cause.
+const (
+	cepCFP     = "cep_cfp"
+	throughput = "throughput"
+	rer        = "rer"
+	resets     = "resets"
+	pdp        = "pdp"
+	link       = "link"
+)
+
+// criteria gives each the counter without which it cannot be met.
+var criteria = []struct {
+	name    string
+	counter record.Counter
+}{
+	{cepCFP, record.SetupFailures}, {throughput, record.BitsOffered}, {rer, record.BitErrors},
+	{resets, record.Resets}, {pdp, record.Disconnects}, {link, record.LinkDownMS},
+}
+
+func allCriteria() (names []string) {
+	for _, c := range criteria {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+// The data link layer is unavailable after a second out of its transfer phase, or ten of being busy (§4).
+const (
+	wholeSecond = 1000 // ms
+	busySeconds = 10
+)
+
+type params struct {
+	block, maxSilence, minSetups               int64
+	cepCFP, throughput, rer, resets, pdp, link method.Ratio
+	criteria                                   []string
+}
+
+// New returns the x137 method with the values of Table 2.
+func New() method.Method {
+	return &params{
+		block: 300, maxSilence: method.NoLimit, minSetups: 4, criteria: allCriteria(),
+		cepCFP:     method.Ratio{Num: 9, Den: 10},
+		throughput: method.Ratio{Num: 80, Den: 1},
+		rer:        method.Ratio{Num: 1, Den: 1000},
+		resets:     method.Ratio{Num: 3, Den: 200},
+		pdp:        method.Ratio{Num: 1, Den: 100},
+		link:       method.Ratio{Num: 1, Den: 100},
+	}
+}
+
+func (p *params) Keys() []method.Key {
+	return []method.Key{
+		method.Duration("block", &p.block, 300, 1200), // §4, last paragraph
+		method.Subset("criteria", &p.criteria, allCriteria()...),
+		method.Share(cepCFP, &p.cepCFP),
+		method.Rate(throughput, &p.throughput),
+		method.Share(rer, &p.rer),
+		method.Rate(resets, &p.resets),
+		method.Rate(pdp, &p.pdp),
+		method.Share(link, &p.link),
+		method.Count("min_setups", &p.minSetups, 1, method.NoLimit),
+		method.MaxSilence(&p.maxSilence),
+	}
+}
+
+func (p *params) Traits() method.Traits {
+	t := method.Traits{
+		Events:     record.StatusEvents(),
+		Counters:   record.SetOf(record.Setups, record.Bits, record.BusyMS),
+		MaxSeconds: 2 * p.block,
+		Grain:      p.block,
+		Blocks:     true,
+		MaxSilence: p.maxSilence,
+		Bridge:     method.NoLimit,
+		GoodNews: func(s *record.Second, seconds int64) bool {
+			return window.Passes(&block{params: p}, s, seconds) && s.N[record.BusyMS] < wholeSecond
+		},
+	}
+	for _, c := range criteria {
+		if t.Counters |= record.SetOf(c.counter); p.applies(c.name) {
+			t.Needs |= record.SetOf(c.counter)
+		}
+	}
+	if p.applies(rer) { // a feed may leave bit_errors out while there are none
+		t.Needs |= record.SetOf(record.Bits)
+	}
+	if p.applies(link) {
+		t.Needs |= record.SetOf(record.BusyMS)
+	}
+	return t
+}
+
+func (p *params) New() method.Machine { return &window.Blocks{Size: p.block, Sums: &block{params: p}} }
+
+func (p *params) applies(criterion string) bool { return slices.Contains(p.criteria, criterion) }
+
+// A block is the sums of the test under way.
+type block struct {
+	params *params
+
+	setups, setupFailures, resets, disconnects method.Sum
+	offered, bits, bitErrors, linkDown         method.Sum
+	linkFailed                                 bool
+
+	busy timeline.Range // the latest run of busy seconds, which may have begun in an earlier block
+}
+
+func (b *block) Add(at int64, s *record.Second) timeline.Cause {
+	n := &s.N
+	b.setups.Add(n[record.Setups])
+	b.setupFailures.Add(n[record.SetupFailures])
+	b.resets.Add(n[record.Resets])
+	b.disconnects.Add(n[record.Disconnects])
+	b.offered.Add(n[record.BitsOffered])
+	b.bits.Add(n[record.Bits])
+	b.bitErrors.Add(n[record.BitErrors])
+	b.linkDown.Add(n[record.LinkDownMS])
+
+	if n[record.BusyMS] >= wholeSecond {
+		if b.busy.To != at {
+			b.busy.From = at
+		}
+		b.busy.To = at + 1
+		b.linkFailed = b.linkFailed || b.busy.Seconds() >= busySeconds
+	}
+	b.linkFailed = b.linkFailed || n[record.LinkDownMS] >= wholeSecond
+	return ""
+}
+
+// Judge finds the block available if every decision parameter is acceptable, and so is the link (§4).
+func (b *block) Judge(observed int64) (timeline.State, timeline.Cause) {
+	p, seconds := b.params, method.SumOf(uint64(observed))
+	for _, c := range [...]struct {
+		name string
+		met  bool
+	}{
+		{cepCFP, b.setups.AtLeast(uint64(p.minSetups)) && p.cepCFP.ExceededBySums(b.setupFailures, b.setups)},
+		// A user who offers little is not the network's fault (A.1.1, phase II).
+		{throughput, p.throughput.ReachedBySums(b.offered, seconds) && !p.throughput.ReachedBySums(b.bits, seconds)},
+		{rer, p.rer.ExceededBySums(b.bitErrors, b.bits)},
+		{resets, p.resets.ExceededBySums(b.resets, seconds)},
+		{pdp, p.pdp.ExceededBySums(b.disconnects, seconds)},
+		{link, b.linkFailed || p.link.ExceededBySums(b.linkDown, method.SumOf(uint64(observed)*wholeSecond))},
+	} {
+		if c.met && p.applies(c.name) {
+			return timeline.Unavailable, timeline.Cause(c.name)
+		}
+	}
+	return timeline.Available, ""
+}
+
+func (b *block) Reset() { *b = block{params: b.params, busy: b.busy} }
+
+func (b *block) Pack(c *pack.Codec) {
+	method.PackSums(c, &b.setups, &b.setupFailures, &b.resets, &b.disconnects, &b.offered, &b.bits, &b.bitErrors, &b.linkDown)
+	pack.Bools(c, &b.linkFailed)
+	pack.Ints(c, &b.busy.From, &b.busy.To)
+}

@@ -1,0 +1,55 @@
+package fleet
+
+import (
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/report"
+)
+
+// Sums are those of each group over the current periods.
+type Sums struct {
+	Periods []report.Period
+	Groups  map[string]*Sum
+}
+
+// A Sum is that of some connections.
+type Sum struct {
+	Connections, Unavailable int
+	Totals                   [][timeline.NumPerspectives]timeline.Totals // for each period; only what the gauges need is kept
+}
+
+func newSums(periods []report.Period) Sums {
+	s := Sums{periods, map[string]*Sum{}}
+	s.group(profile.GroupAll)
+	return s
+}
+
+func newSum(periods []report.Period) Sum {
+	return Sum{Totals: make([][timeline.NumPerspectives]timeline.Totals, len(periods))}
+}
+
+func (s *Sums) group(name string) *Sum {
+	if s.Groups[name] == nil {
+		s.Groups[name] = new(newSum(s.Periods))
+	}
+	return s.Groups[name]
+}
+
+func (s *Sum) add(t *Sum) {
+	s.Connections += t.Connections
+	s.Unavailable += t.Unavailable
+	for i := range s.Totals {
+		for p := range s.Totals[i] {
+			s.Totals[i][p].Add(t.Totals[i][p])
+		}
+	}
+}
+
+func (s *Sum) count(retired, unavailable bool) {
+	if !retired {
+		s.Connections++
+	}
+	if unavailable {
+		s.Unavailable++
+	}
+}

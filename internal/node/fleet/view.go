@@ -1,0 +1,171 @@
+package fleet
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/report"
+)
+
+// A View is the fleet as one request finds it. It is for one goroutine.
+type View struct {
+	*Setting
+	Covered timeline.Range // by the accepted records
+	Faults  []string       // why answers are incomplete; queries may add to them
+
+	shards   []shard // in order of name
+	lineages map[string]uint64
+	doubles  []string
+}
+
+// Look finds a holder for each partition. It fails only if this daemon has no figures of its own yet.
+func (f *Fleet) Look(ctx context.Context) (*View, error) {
+	ready := slices.DeleteFunc(slices.Clone(f.held), func(h *held) bool { return h.Complete() != nil })
+	if len(ready) == 0 {
+		return nil, cmp.Or(f.Complete(), errors.New("the daemon has only just caught up"))
+	}
+	v := f.lookAbroad(ctx, ready)
+	for _, h := range ready {
+		g, err := h.greeting(ctx)
+		if err != nil {
+			return nil, err
+		}
+		v.add(h, g)
+	}
+	slices.SortFunc(v.shards, func(a, b shard) int { return cmp.Compare(a.Name(), b.Name()) })
+	return v, nil
+}
+
+// lookAbroad is Look for all partitions but some of this daemon's.
+func (f *Fleet) lookAbroad(ctx context.Context, but []*held) *View {
+	v := &View{Setting: f.Setting(), lineages: map[string]uint64{}}
+	names, known := f.partitions(ctx)
+	if !known {
+		v.Faults = append(v.Faults, "JetStream has not said which partitions there are")
+	}
+	names = slices.DeleteFunc(names, func(name string) bool {
+		return slices.ContainsFunc(but, func(h *held) bool { return h.Name() == name })
+	})
+	found, errs := make([]*asked, len(names)), make([]error, len(names))
+	var calls sync.WaitGroup
+	for i, name := range names {
+		found[i] = &asked{bus: f.bus, name: name}
+		calls.Go(func() { errs[i] = found[i].call(ctx) })
+	}
+	calls.Wait()
+	for i, a := range found {
+		if errs[i] != nil {
+			v.Faults = append(v.Faults, fmt.Sprintf("partition %s has no live holder (%v)", a.name, errs[i]))
+		} else {
+			v.add(a, a.greeting)
+		}
+	}
+	return v
+}
+
+func (v *View) add(s shard, g greeting) {
+	v.shards, v.Covered = append(v.shards, s), v.Covered.Union(g.Covered)
+	if v.lineages[s.Name()] = g.Lineage; !g.Following {
+		v.Faults = append(v.Faults, fmt.Sprintf("partition %s is not following its log, and has nothing after %s", s.Name(), g.Stamp.UTC().Format(time.RFC3339)))
+	}
+	if g.Doubles != "" {
+		v.doubles = append(v.doubles, g.Doubles)
+	}
+}
+
+// Doubles tells of the connections that report to two partitions now.
+func (v *View) Doubles() []string { return v.doubles }
+
+// ask puts a question to each shard. One that is held elsewhere and fails becomes a fault, and is not asked again.
+func (v *View) ask(ctx context.Context, question func(shard) error) error {
+	for _, s := range slices.Clone(v.shards) {
+		err := question(s)
+		if lost, ok := errors.AsType[unanswered](err); ok && ctx.Err() == nil {
+			v.Faults = append(v.Faults, lost.Error())
+			v.shards = slices.DeleteFunc(v.shards, func(other shard) bool { return other == s })
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Each visits the connections that a filter takes, partition by partition.
+func (v *View) Each(ctx context.Context, filter report.Filter, visit partition.Visit) error {
+	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Filter: filter}, visit) })
+}
+
+// Report returns the answer to q, ready to be written.
+func (v *View) Report(ctx context.Context, q report.Query) (*report.Report, error) {
+	r, err := report.New(q, v.Contract, v.Covered)
+	if err != nil {
+		return nil, err
+	}
+	members := r.Members()
+	err = v.ask(ctx, func(s shard) error {
+		if err := s.each(ctx, selection{q.Names, q.Filter, r.Range()}, r.Add); err != nil || len(members) == 0 {
+			return err
+		}
+		return s.each(ctx, selection{Names: members, History: r.Range()}, r.AddMember)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r, r.Settle(ctx, v.Faults)
+}
+
+func (v *View) members(ctx context.Context, paths []contract.Path) (report.Members, error) {
+	members := report.NewMembers(paths)
+	if len(members) == 0 {
+		return members, nil
+	}
+	names := members.Names()
+	return members, v.ask(ctx, func(s shard) error {
+		return s.each(ctx, selection{Names: names}, func(c *report.Connection) error {
+			members.Offer(c)
+			return nil
+		})
+	})
+}
+
+// Rank answers a census.
+func (v *View) Rank(ctx context.Context, census report.Census) (*report.Ranking, error) {
+	ranker := report.NewRanker(census, v.Running, v.Covered)
+	paths := ranker.Paths()
+	members, err := v.members(ctx, paths)
+	for i := 0; err == nil && i < len(paths); i++ {
+		err = ranker.AddPath(ctx, &paths[i], members)
+	}
+	if err != nil {
+		return nil, err
+	}
+	all := ranker.Ranking()
+	return all, v.ask(ctx, func(s shard) error {
+		part, err := s.rank(ctx, census)
+		if err == nil {
+			all.Merge(part, census.Limit)
+		}
+		return err
+	})
+}
+
+// Rejects returns the latest, newest first.
+func (v *View) Rejects(ctx context.Context) ([]partition.Reject, error) {
+	all := []partition.Reject{}
+	err := v.ask(ctx, func(s shard) error {
+		part, err := s.LatestRejects(ctx)
+		all = append(all, part...)
+		return err
+	})
+	slices.Reverse(all)
+	slices.SortStableFunc(all, func(a, b partition.Reject) int { return b.Time.Compare(a.Time) })
+	return all[:min(len(all), partition.KeptRejects)], err
+}

@@ -1,0 +1,61 @@
+package contract
+
+import (
+	"maps"
+	"math/bits"
+	"slices"
+	"strings"
+
+	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/timeline"
+)
+
+// An Objective is the least that a connection or a path must achieve.
+type Objective struct {
+	Availability method.Ratio // the zero Ratio if there is none
+	MTBO         int64        // seconds; 0 if there is none
+	MinObserved  method.Ratio // the share of the time that a verdict needs; the zero Ratio stands for the default
+}
+
+// presets are the worst-case values for the portions of a connection (X.137 Table 3).
+var presets = map[string]Objective{
+	"x137-national-a":      {Availability: method.Ratio{Num: 995, Den: 1000}, MTBO: 1200 * 3600},
+	"x137-national-b":      {Availability: method.Ratio{Num: 99, Den: 100}, MTBO: 800 * 3600},
+	"x137-international-a": {Availability: method.Ratio{Num: 995, Den: 1000}, MTBO: 1600 * 3600},
+	"x137-international-b": {Availability: method.Ratio{Num: 99, Den: 100}, MTBO: 800 * 3600},
+}
+
+// Preset returns the objective of that name.
+func Preset(name string) (o Objective, ok bool) {
+	o, ok = presets[name]
+	return o, ok
+}
+
+// PresetNames lists the presets, for a message.
+func PresetNames() string { return strings.Join(slices.Sorted(maps.Keys(presets)), ", ") }
+
+// Ratio returns the objective for the availability ratio, if o has one.
+func (o *Objective) Ratio() (ratio float64, ok bool) {
+	if o.Availability.Den == 0 {
+		return 0, false
+	}
+	return o.Availability.Float(), true
+}
+
+// Budget returns how many more of t's counted seconds could have been
+// unavailable within o. It is negative exactly if t's ratio misses o.
+func (o *Objective) Budget(t timeline.Totals) (seconds int64, ok bool) {
+	a := o.Availability
+	if a.Den == 0 {
+		return 0, false
+	}
+	hi, lo := bits.Mul64(uint64(t.Available+t.Unavailable), a.Den-a.Num)
+	allowed, _ := bits.Div64(hi, lo, a.Den)
+	return int64(allowed) - t.Unavailable, true
+}
+
+// Met reports whether t achieves all of o. Without counted time there is no telling.
+func (o *Objective) Met(t timeline.Totals) (met, ok bool) {
+	budget, _ := o.Budget(t)
+	return budget >= 0 && (t.Outages == 0 || t.Available/t.Outages >= o.MTBO), t.Available+t.Unavailable > 0
+}

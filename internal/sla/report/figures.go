@@ -1,0 +1,159 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strings"
+
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/estimate"
+	"github.com/availd/availd/internal/wire/display"
+)
+
+// Figures are the five kinds of time in a range, the outages among them, and
+// what was promised. Their methods put them into words, for text and pages alike.
+type Figures struct {
+	timeline.Totals
+	Unobserved, Excluded int64
+	Objective            *contract.Objective // may be nil
+	Exchange             bool                // E.550 has judged some of the range
+	Doubted              bool                // a warning that could hide an outage touches the range
+	Resolution           int64               // the usual seconds between its samples; 0 if it has none
+}
+
+func (f *Figures) add(g Figures) {
+	f.Add(g.Totals)
+	f.Unobserved += g.Unobserved
+	f.Excluded += g.Excluded
+}
+
+// Availability rounds down, to no fewer decimals than the objective has, and so stays on its side of that.
+func (f Figures) Availability() string {
+	n := 4
+	if percent := f.objectivePercent(); percent != nil {
+		n = max(n, decimals(percent))
+	}
+	return display.Percent(f.Available, f.Available+f.Unavailable, n)
+}
+
+// Coverage is the share of the time in service that was observed.
+func (f Figures) Coverage() string {
+	if seen := f.Observed(); seen > 0 && seen*999 < f.Unobserved {
+		return "<0.1%"
+	}
+	return display.Percent(f.Observed(), f.Observed()+f.Unobserved, 1)
+}
+
+// Patchy reports whether over a tenth of the time in service went unobserved.
+func (f Figures) Patchy() bool { return 9*f.Unobserved > f.Observed() }
+
+// Between is the mean time between outages.
+func (f Figures) Between() string { return mean(f.Available, f.Outages) }
+
+// Restoral is the mean time to restoral.
+func (f Figures) Restoral() string { return mean(f.Unavailable, f.Outages) }
+
+// Promise is the objective, or empty.
+func (f Figures) Promise() string {
+	var parts []string
+	if percent := f.objectivePercent(); percent != nil {
+		// Cut, as the ratio is, rather than rounded.
+		const spare = 20
+		digits := percent.FloatString(decimals(percent) + spare)
+		parts = append(parts, strings.TrimSuffix(digits[:len(digits)-spare], ".")+"%")
+	}
+	if f.Objective != nil && f.Objective.MTBO > 0 {
+		parts = append(parts, "MTBO "+display.Seconds(f.Objective.MTBO))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Verdict returns that on f. It is empty without an objective.
+func (f Figures) Verdict() contract.Verdict {
+	if f.Objective == nil {
+		return ""
+	}
+	return f.Objective.Verdict(f.Totals, f.Unobserved, f.Doubted)
+}
+
+// Sampling says how often f was sampled, or is empty.
+func (f Figures) Sampling() string {
+	switch {
+	case f.Resolution == 0:
+		return ""
+	case f.Resolution > 60 && f.Resolution%60 == 0:
+		return fmt.Sprintf("sampled every %d min", f.Resolution/60)
+	default:
+		return fmt.Sprintf("sampled every %d s", f.Resolution)
+	}
+}
+
+// BudgetLeft is the unavailable time that the objective would still bear. It is empty if that has no ratio.
+func (f Figures) BudgetLeft() string {
+	if f.Objective == nil {
+		return ""
+	}
+	switch left, ok := f.Objective.Budget(f.Totals); {
+	case f.Available+f.Unavailable == 0:
+		return "-"
+	case ok:
+		return display.Seconds(left)
+	}
+	return ""
+}
+
+// TotalHours is those a year of E.550's total faults, with their verdict, or empty.
+func (f Figures) TotalHours() string {
+	if i, ok := estimate.Measured(f.Totals); ok && f.Exchange {
+		return hoursPerYear(i.Total, i.TotalMet())
+	}
+	return ""
+}
+
+// PartialHours is the same of partial faults.
+func (f Figures) PartialHours() string {
+	if i, ok := estimate.Measured(f.Totals); ok && f.Exchange {
+		return hoursPerYear(i.Partial, i.PartialMet())
+	}
+	return ""
+}
+
+// hoursPerYear never rounds a share of time that misses its objective down to that.
+func hoursPerYear(share float64, met bool) string {
+	if met {
+		return fmt.Sprintf("%.2f, met", share*estimate.HoursPerYear)
+	}
+	return fmt.Sprintf("%.2f, MISSED", math.Ceil(share*estimate.HoursPerYear*100-1e-9)/100)
+}
+
+// objectivePercent returns nil if f has no objective for its ratio.
+func (f Figures) objectivePercent() *big.Rat {
+	if f.Objective == nil || f.Objective.Availability.Den == 0 {
+		return nil
+	}
+	a := f.Objective.Availability
+	percent := new(big.Rat).SetFrac(new(big.Int).SetUint64(a.Num), new(big.Int).SetUint64(a.Den))
+	return percent.Mul(percent, big.NewRat(100, 1))
+}
+
+// decimals returns how many a percentage takes to be written in full: 12 at most.
+func decimals(percent *big.Rat) int {
+	if n, exact := percent.FloatPrec(); exact {
+		return min(n, 12)
+	}
+	return 12
+}
+
+// mean rounds down, and shows a tenth of a second only where that matters.
+func mean(total, n int64) string {
+	switch {
+	case n == 0:
+		return "-"
+	case total/n < 60 && total%n != 0:
+		return fmt.Sprintf("%d.%ds", total/n, total*10/n%10)
+	default:
+		return display.Seconds(total / n)
+	}
+}

@@ -1,0 +1,135 @@
+package report
+
+import (
+	"bufio"
+	"embed"
+	"html/template"
+	"math"
+	"time"
+
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/theme"
+)
+
+//go:embed statement.html
+var statementFile embed.FS
+
+var statement = theme.Parse(statementFile, "statement.html")
+
+// Statement returns the format of an SLA statement: one HTML file that needs no
+// other. It starts with controls, and each of its tables stops after limit lines.
+func Statement(controls template.HTML, limit int) *Format {
+	return &Format{"text/html; charset=utf-8", true, func(w *bufio.Writer, r *Report) encoder {
+		e := &htmlEncoder{w: w, limit: limit, sheet: sheet{
+			layout: r.layout(), Controls: controls, Faults: r.faults, Query: r.query, Range: r.span, Made: time.Now().Unix(),
+			Clock: theme.Clock{Zone: r.query.Zone},
+		}}
+		e.write("start", line{})
+		return e
+	}}
+}
+
+var wholeStatement = Statement("", math.MaxInt)
+
+type htmlEncoder struct {
+	w       *bufio.Writer
+	sheet   sheet
+	section string // names the templates that open and close it
+	lines   int    // that it has been given
+	limit   int
+}
+
+// A sheet is what holds for all of a statement.
+type sheet struct {
+	layout
+	Controls template.HTML
+	Faults   []string
+	Query    Query
+	Range    timeline.Range
+	Made     int64
+	Clock    theme.Clock
+}
+
+// A line is what one template shows.
+type line struct {
+	*sheet
+	Kind, Name, Perspective, Method string
+
+	Figures Figures
+	Period  timeline.Range
+	Strip   *theme.Strip
+	Outage  timeline.Outage
+	Span    timeline.Span
+	Text    string
+	Omitted int64
+}
+
+func lineOf(s subject) line {
+	return line{Kind: s.kind, Name: s.name, Perspective: s.perspective.String()}
+}
+
+func (e *htmlEncoder) write(name string, l line) {
+	l.sheet = &e.sheet
+	theme.Render(e.w, statement, name, &l)
+}
+
+// enter makes section the open one, and reports whether it has room for another line.
+func (e *htmlEncoder) enter(section string) bool {
+	if e.section != section {
+		if e.section != "" {
+			e.write("/"+e.section, line{Omitted: int64(max(e.lines-e.limit, 0))})
+		}
+		if e.section == "rows" && section != "outages" {
+			e.write("no outages", line{})
+		}
+		e.section, e.lines = section, 0
+		e.write(section, line{})
+	}
+	e.lines++
+	return e.lines <= e.limit
+}
+
+func (e *htmlEncoder) row(r *row) {
+	if !e.enter("rows") {
+		isTotal := r.kind == kindGroup && r.Range == e.sheet.Range
+		if !isTotal {
+			return
+		}
+		e.lines-- // no total is left out
+	}
+	l := lineOf(r.subject)
+	l.Figures, l.Period, l.Method = r.Figures, r.Range, r.judge.Method
+	if r.history != nil && r.Range == e.sheet.Range {
+		l.Strip = r.history.strip(e.sheet.Range, theme.SmallStrip)
+	}
+	e.write("row", l)
+}
+
+func (e *htmlEncoder) outage(o *outage) {
+	if e.enter("outages") {
+		l := lineOf(o.subject)
+		l.Outage = o.Outage
+		e.write("outage", l)
+	}
+}
+
+func (e *htmlEncoder) span(s *span) {
+	if e.enter("spans") {
+		l := lineOf(s.subject)
+		l.Span, l.Text, l.Method = s.Span, s.state(), s.judge.Method
+		e.write("span", l)
+	}
+}
+
+func (e *htmlEncoder) warning(w *warning) {
+	if e.enter("warnings") {
+		e.write("warning", line{Name: w.name, Kind: string(w.Code), Period: w.Range, Text: w.Text})
+	}
+}
+
+func (e *htmlEncoder) close() {
+	if e.section == "" {
+		e.write("nothing", line{})
+	}
+	e.enter("end")
+}

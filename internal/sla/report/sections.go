@@ -1,0 +1,179 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/timeline"
+)
+
+// A row is the figures of a subject over a period.
+type row struct {
+	subject
+	timeline.Range
+	Figures
+	judge   engine.Judge // at the end of the period
+	history *history     // nil for a group
+}
+
+type outage struct {
+	subject
+	timeline.Outage
+}
+
+// A span is a stretch in which nothing about a subject changes.
+type span struct {
+	subject
+	timeline.Span
+	excluded bool
+	judge    engine.Judge
+}
+
+// state puts that of s into words.
+func (s *span) state() string {
+	state := s.State.String()
+	if s.Denied != 0 {
+		state += fmt.Sprintf(", %.3g%% denied", 100*s.Denied)
+	}
+	if s.excluded {
+		return "excluded (" + state + ")"
+	}
+	return state
+}
+
+// A group adds up the connections of a report that are in it (X.147 Annex E).
+type group [timeline.NumPerspectives]struct {
+	members int
+	periods []Figures
+}
+
+func (r *Report) writeRows(ctx context.Context, out encoder) error {
+	ranges, meters := r.periods, make([]timeline.Meter, len(r.periods))
+	if r.query.Format.totals && len(ranges) > 1 {
+		ranges = append([]timeline.Range{r.span}, ranges...)
+	}
+	err := r.each(ctx, func(h *history) {
+		r.measure(h, meters)
+		for i, period := range ranges {
+			var s Figures
+			if nth := i - (len(ranges) - len(meters)); nth >= 0 {
+				s = h.figures(period, meters[nth].Totals)
+			} else {
+				s = h.whole(period)
+			}
+			eras := h.eras(period)
+			out.row(&row{h.subject, period, s, eras[len(eras)-1].Judge, h})
+			if h.conn != nil {
+				r.addToGroups(h, i, len(ranges), s)
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+
+	// The group of all connections comes last, as a table's total does.
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(r.groups)), func(name string) bool { return name == profile.GroupAll })
+	if r.groups[profile.GroupAll] != nil {
+		names = append(names, profile.GroupAll)
+	}
+	for _, name := range names {
+		for p, sums := range r.groups[name] {
+			for i, s := range sums.periods {
+				out.row(&row{subject: subject{kindGroup, name, timeline.Perspective(p)}, Range: ranges[i], Figures: s})
+			}
+		}
+	}
+	return nil
+}
+
+// figures completes the totals of h over a range.
+func (h *history) figures(r timeline.Range, t timeline.Totals) Figures {
+	excluded := h.Excluded.Within(r)
+	f := Figures{
+		Totals: t, Unobserved: r.Seconds() - t.Observed() - excluded, Excluded: excluded,
+		Objective: h.Objective, Exchange: slices.ContainsFunc(h.eras(r), isExchange),
+	}
+	if h.conn != nil {
+		f.Doubted, f.Resolution = h.conn.Doubted(r, h.Excluded), h.conn.Resolution(r)
+	}
+	for _, member := range h.members {
+		f.Doubted = f.Doubted || member == nil || member.Doubted(r, h.Excluded)
+		if member != nil {
+			f.Resolution = max(f.Resolution, member.Resolution(r))
+		}
+	}
+	return f
+}
+
+// whole returns the figures of all of h, in which an outage counts once though it may in several periods.
+func (h *history) whole(r timeline.Range) Figures {
+	var m timeline.Meter
+	for s := range h.spans {
+		m.Measure(s, h.Excluded)
+	}
+	return h.figures(r, m.Totals)
+}
+
+func isExchange(era engine.Era) bool { return era.Partial }
+
+// measure gives each period's meter its part of h.
+func (r *Report) measure(h *history, meters []timeline.Meter) {
+	clear(meters)
+	i := 0
+	for s := range h.spans {
+		for end := s.End; s.Start < end; s.Start = s.End {
+			for r.periods[i].To <= s.Start {
+				i++
+			}
+			s.End = min(end, r.periods[i].To)
+			meters[i].Measure(s, h.Excluded)
+		}
+	}
+}
+
+func (r *Report) addToGroups(h *history, period, periods int, s Figures) {
+	for name := range r.query.groupsOf(h.conn.Rule) {
+		sums := &r.groups[name][h.perspective]
+		if sums.periods == nil {
+			sums.periods = make([]Figures, periods)
+		}
+		sums.periods[period].add(s)
+	}
+}
+
+func (r *Report) writeOutages(ctx context.Context, out encoder) error {
+	line := new(outage)
+	return r.each(ctx, func(h *history) {
+		for o := range timeline.Outages(h.spans, h.Excluded) {
+			*line = outage{h.subject, o}
+			out.outage(line)
+		}
+	})
+}
+
+// writeSpans accounts for every second of the range, once.
+func (r *Report) writeSpans(ctx context.Context, out encoder) error {
+	return r.each(ctx, func(h *history) {
+		at, eras := r.span.From, h.eras(r.span)
+		write := func(s timeline.Span) {
+			for end := s.End; at < end; at = s.End {
+				if eras[0].To <= at {
+					eras = eras[1:]
+				}
+				excluded, until := h.Excluded.Run(at)
+				s.Start, s.End = at, min(end, until, eras[0].To)
+				out.span(&span{h.subject, s, excluded, eras[0].Judge})
+			}
+		}
+		for s := range h.spans {
+			write(timeline.Span{End: s.Start, State: timeline.Unobserved})
+			write(s)
+		}
+		write(timeline.Span{End: r.span.To, State: timeline.Unobserved})
+	})
+}

@@ -1,0 +1,131 @@
+package report
+
+import (
+	"bufio"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/wire/display"
+)
+
+// A textEncoder writes tables for people, with times in the report's zone.
+type textEncoder struct {
+	w       *bufio.Writer
+	report  *Report
+	table   *display.Table // the one that is being written
+	section section
+	layout
+}
+
+type section uint8
+
+const (
+	noSection section = iota
+	rowSection
+	outageSection
+	spanSection
+	warningSection
+	endSection
+)
+
+func newTextEncoder(w *bufio.Writer, r *Report) encoder {
+	for _, fault := range r.faults {
+		fmt.Fprintf(w, "INCOMPLETE: %s.\n", display.Line(fault))
+	}
+	return &textEncoder{w: w, report: r, layout: r.layout()}
+}
+
+// enter ends the section before s, if that has not been done, and starts a table with any headings.
+func (e *textEncoder) enter(s section, headings ...string) {
+	if e.section == s {
+		return
+	}
+	if e.table != nil {
+		e.table.Flush()
+	}
+	switch r := e.report.span; {
+	case e.section == noSection && s == endSection:
+		fmt.Fprintln(e.w, "No connections.")
+	case e.section == noSection:
+		fmt.Fprintf(e.w, "%s to %s (%s)\n", e.clock(r.From), e.clock(r.To), display.Seconds(r.Seconds()))
+	case e.section == rowSection && s != outageSection:
+		fmt.Fprintln(e.w, "\nNo outages.")
+	}
+	if e.section, e.table = s, nil; s != endSection {
+		fmt.Fprintln(e.w)
+	}
+	if len(headings) > 0 {
+		e.table = display.NewTable(e.w, headings...)
+	}
+}
+
+func (e *textEncoder) clock(second int64) string {
+	return time.Unix(second, 0).In(e.report.query.Zone).Format(time.RFC3339)
+}
+
+// verdictWords answer the heading MET.
+var verdictWords = map[contract.Verdict]string{contract.Met: "yes", contract.Missed: "NO", contract.Undecided: "undecided"}
+
+func (e *textEncoder) row(r *row) {
+	var headings, cells []string
+	put := func(heading, cell string) { headings, cells = append(headings, heading), append(cells, cell) }
+
+	put("NAME", display.Name(r.name))
+	if r.kind == kindConnection {
+		put("METHOD", r.judge.Method)
+	} else {
+		put("METHOD", "("+r.kind+")")
+	}
+	put("PERSPECTIVE", r.perspective.String())
+	if e.ByPeriod {
+		put("FROM", e.clock(r.From))
+	}
+	put(">AVAILABILITY", r.Availability())
+	put(">OBSERVED", display.Percent(r.Observed(), r.Observed()+r.Unobserved, 1))
+	put(">UNAVAILABLE", display.Seconds(r.Unavailable))
+	put(">IDLE", display.Seconds(r.Idle))
+	if e.Excludes {
+		put(">EXCLUDED", display.Seconds(r.Excluded))
+	}
+	put(">OUTAGES", strconv.FormatInt(r.Outages, 10))
+	put(">MTBO", r.Between())
+	put(">MTTR", r.Restoral())
+	if e.Exchanges {
+		put(">TOTAL H/YEAR (0.4)", r.TotalHours())
+		put(">PARTIAL H/YEAR (1.0)", r.PartialHours())
+	}
+	if e.Demands {
+		put("OBJECTIVE", r.Promise())
+		put("MET", verdictWords[r.Verdict()])
+		put(">BUDGET LEFT", r.BudgetLeft())
+	}
+	if e.Samples {
+		put("RESOLUTION", r.Sampling())
+	}
+	e.enter(rowSection, headings...)
+	e.table.Add(cells...)
+}
+
+func (e *textEncoder) outage(o *outage) {
+	e.enter(outageSection, "OUTAGE OF", "PERSPECTIVE", "START", "END", ">UNAVAILABLE", "CAUSE")
+	end := e.clock(o.End)
+	if o.Open {
+		end = "not by " + end
+	}
+	e.table.Add(display.Name(o.name), o.perspective.String(), e.clock(o.Start), end, display.Seconds(o.Seconds), display.Name(string(o.Cause)))
+}
+
+func (e *textEncoder) span(s *span) {
+	e.enter(spanSection, "NAME", "PERSPECTIVE", "START", "END", ">LENGTH", "STATE", "CAUSE", "PROFILE", "METHOD")
+	e.table.Add(display.Name(s.name), s.perspective.String(), e.clock(s.Start), e.clock(s.End), display.Seconds(s.Seconds()),
+		s.state(), display.Name(string(s.Cause)), display.Name(s.judge.Profile), s.judge.Method)
+}
+
+func (e *textEncoder) warning(w *warning) {
+	e.enter(warningSection)
+	fmt.Fprintf(e.w, "Warning: %s: %s (%s, %s to %s).\n", display.Name(w.name), display.Line(w.Text), w.Code, e.clock(w.From), e.clock(w.To))
+}
+
+func (e *textEncoder) close() { e.enter(endSection) }
