@@ -24,15 +24,56 @@ linters:
     - usestdlibvars
     - usetesting
   settings:
-    # The pure core opens no file or socket, reads no clock, logs nothing and takes no lock.
     depguard:
       rules:
+        # Each folder imports only from its own row and those below it: see docs/architecture.md.
+        below-app:
+          list-mode: lax
+          files: ["**/internal/{web,export,node,source,ingest,ledger,sla,judge,sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]
+          deny:
+            - {pkg: github.com/availd/availd/internal/app, desc: it is in a row above}
+        below-web:
+          list-mode: lax
+          files: ["**/internal/{node,source,ingest,ledger,sla,judge,sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]
+          deny:
+            - {pkg: github.com/availd/availd/internal/web, desc: it is in a row above}
+            - {pkg: github.com/availd/availd/internal/export, desc: it is in a row above}
+        below-node:
+          list-mode: lax
+          files: ["**/internal/{source,ingest,ledger,sla,judge,sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]
+          deny:
+            - {pkg: github.com/availd/availd/internal/node, desc: it is in a row above}
+        below-source:
+          list-mode: lax
+          files: ["**/internal/{sla,judge,sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]
+          deny:
+            - {pkg: github.com/availd/availd/internal/source, desc: it is in a row above}
+            - {pkg: github.com/availd/availd/internal/ingest, desc: it is in a row above}
+            - {pkg: github.com/availd/availd/internal/ledger, desc: it is in a row above}
+        below-sla:
+          list-mode: lax
+          files: ["**/internal/{judge,sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]
+          deny:
+            - {pkg: github.com/availd/availd/internal/sla, desc: it is in a row above}
+        below-judge:
+          list-mode: lax
+          files: ["**/internal/{sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]
+          deny:
+            - {pkg: github.com/availd/availd/internal/judge, desc: it is in a row above}
+        below-sesatm:
+          list-mode: lax
+          files: ["**/internal/{window,wire,model,spool}/**", "!$test"]
+          allow: [github.com/availd/availd/internal/method$] # the seam, which the windows serve
+          deny:
+            - {pkg: github.com/availd/availd/internal/sesatm, desc: it is in a row above}
+            - {pkg: github.com/availd/availd/internal/frstate, desc: it is in a row above}
+            - {pkg: github.com/availd/availd/internal/method, desc: it is in a row above}
+        # The pure core opens no file or socket, reads no clock, logs nothing and takes no lock.
         pure:
           list-mode: strict
-          files:
-            - "**/internal/{judge,sesatm,frstate,method,window,model,wire/codec,sla/contract,sla/estimate}/**"
-            - "!$test"
+          files: ["**/internal/{sla/contract,sla/estimate,judge,sesatm,frstate,method,window,wire,model}/**", "!$test"]
           allow:
+            - bufio$
             - bytes$
             - cmp$
             - encoding/binary$
@@ -54,26 +95,19 @@ linters:
             - strconv$
             - strings$
             - time$
+            - unicode$
             - unicode/utf8$
             - unsafe$
             - github.com/go-faster/jx$
             - github.com/influxdata/line-protocol/v2/lineprotocol$
-            - github.com/availd/availd/internal/model/calendar$
-            - github.com/availd/availd/internal/wire/codec$
-            - github.com/availd/availd/internal/method/exchange$
-            - github.com/availd/availd/internal/frstate$
-            - github.com/availd/availd/internal/method$
-            - github.com/availd/availd/internal/model/pack$
-            - github.com/availd/availd/internal/judge/prefetch$
-            - github.com/availd/availd/internal/judge/profile$
-            - github.com/availd/availd/internal/model/record$
-            - github.com/availd/availd/internal/method/sampled$
-            - github.com/availd/availd/internal/sesatm$
-            - github.com/availd/availd/internal/model/timeline$
-            - github.com/availd/availd/internal/method/transport$
-            - github.com/availd/availd/internal/window$
-            - github.com/availd/availd/internal/method/x25state$
             - gonum.org/v1/gonum/mathext$
+            - github.com/availd/availd/internal/judge
+            - github.com/availd/availd/internal/sesatm
+            - github.com/availd/availd/internal/frstate
+            - github.com/availd/availd/internal/method
+            - github.com/availd/availd/internal/window
+            - github.com/availd/availd/internal/wire
+            - github.com/availd/availd/internal/model
     forbidigo:
       analyze-types: true
       forbid:
@@ -91,7 +125,7 @@ linters:
   exclusions:
     rules:
       - linters: [forbidigo]
-        path-except: ^internal/(record|pack|codec|window|method|sesatm|frstate|x25state|exchange|transport|sampled|survey|estimate|profile|timeline|calendar|contract|engine)/
+        path-except: ^internal/(sla/contract|sla/estimate|judge|sesatm|frstate|method|window|wire|model)/
       - linters: [forbidigo]
         path: _test\.go$
 
