@@ -2,6 +2,7 @@ package frstate
 
 import (
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
@@ -11,9 +12,9 @@ import (
 type block struct {
 	params *thresholds
 
-	sent, lost, sentDE, lostDE         method.Sum
-	received, errored, extra           method.Sum // of either kind
-	setups, setupFailures, disconnects method.Sum
+	sent, lost, sentDE, lostDE         exact.Sum
+	received, errored, extra           exact.Sum // of either kind
+	setups, setupFailures, disconnects exact.Sum
 	framesDE0, framesDE1               bool // some were sent or received
 }
 
@@ -52,5 +53,5 @@ func (b *block) Reset() { *b = block{params: b.params} }
 
 func (b *block) Pack(c *pack.Codec) {
 	pack.Bools(c, &b.framesDE0, &b.framesDE1)
-	method.PackSums(c, &b.sent, &b.lost, &b.sentDE, &b.lostDE, &b.received, &b.errored, &b.extra, &b.setups, &b.setupFailures, &b.disconnects)
+	exact.PackSums(c, &b.sent, &b.lost, &b.sentDE, &b.lostDE, &b.received, &b.errored, &b.extra, &b.setups, &b.setupFailures, &b.disconnects)
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
@@ -26,7 +28,7 @@ type thresholds struct {
 	block, maxSilence                  int64
 	cir                                int64 // only whether it is 0 matters; -1 if not given
 	minSetups                          int64
-	flrC, flrE, rfer, efr, cepCFP, pdp method.Ratio
+	flrC, flrE, rfer, efr, cepCFP, pdp exact.Ratio
 	criteria                           []string
 }
 
@@ -39,12 +41,12 @@ func NewFLR() method.Method { return newThresholds(true) }
 func newThresholds(lossOnly bool) *thresholds {
 	p := &thresholds{
 		lossOnly: lossOnly, block: 10, maxSilence: method.NoLimit, cir: -1, minSetups: 4,
-		flrC:   method.Ratio{Num: 1, Den: 10},
-		flrE:   method.Ratio{Num: 1, Den: 4},
-		rfer:   method.Ratio{Num: 1, Den: 100},
-		efr:    method.Ratio{Num: 1, Den: 300},
-		cepCFP: method.Ratio{Num: 9, Den: 10},
-		pdp:    method.Ratio{Num: 1, Den: 100},
+		flrC:   exact.Ratio{Num: 1, Den: 10},
+		flrE:   exact.Ratio{Num: 1, Den: 4},
+		rfer:   exact.Ratio{Num: 1, Den: 100},
+		efr:    exact.Ratio{Num: 1, Den: 300},
+		cepCFP: exact.Ratio{Num: 9, Den: 10},
+		pdp:    exact.Ratio{Num: 1, Den: 100},
 	}
 	p.criteria = p.allCriteria()
 	return p
@@ -57,23 +59,23 @@ func (p *thresholds) allCriteria() []string {
 	return []string{flrC, flrE, rfer, efr, cepCFP, pdp}
 }
 
-func (p *thresholds) Keys() []method.Key {
-	keys := []method.Key{
-		method.Duration("block", &p.block, 10, 300), // §7.3.1
-		method.Count("cir", &p.cir, 0, method.NoLimit),
-		method.Subset("criteria", &p.criteria, p.allCriteria()...),
-		method.Share(flrC, &p.flrC),
-		method.Share(flrE, &p.flrE),
+func (p *thresholds) Keys() []setting.Key {
+	keys := []setting.Key{
+		setting.Duration("block", &p.block, 10, 300), // §7.3.1
+		setting.Count("cir", &p.cir, 0, method.NoLimit),
+		setting.Subset("criteria", &p.criteria, p.allCriteria()...),
+		setting.Share(flrC, &p.flrC),
+		setting.Share(flrE, &p.flrE),
 	}
 	if p.lossOnly {
 		return keys
 	}
 	return append(keys,
-		method.Share(rfer, &p.rfer),
-		method.Rate(efr, &p.efr),
-		method.Share(cepCFP, &p.cepCFP),
-		method.Rate(pdp, &p.pdp),
-		method.Count("min_setups", &p.minSetups, 1, method.NoLimit),
+		setting.Share(rfer, &p.rfer),
+		setting.Rate(efr, &p.efr),
+		setting.Share(cepCFP, &p.cepCFP),
+		setting.Rate(pdp, &p.pdp),
+		setting.Count("min_setups", &p.minSetups, 1, method.NoLimit),
 		method.MaxSilence(&p.maxSilence),
 	)
 }
@@ -115,7 +117,7 @@ func (p *thresholds) applies(criterion string) bool {
 
 // exceeded returns the first criterion that b meets (A.1.2).
 func (p *thresholds) exceeded(b *block, observed int64) timeline.Cause {
-	seconds := method.SumOf(uint64(observed))
+	seconds := exact.SumOf(uint64(observed))
 	switch {
 	case p.flrC.ExceededBySums(b.lost, b.sent) && p.applies(flrC):
 		return flrC
@@ -146,11 +148,11 @@ func (p *thresholds) needs() (needs record.Set) {
 }
 
 func (p *thresholds) advice() (advice []string) {
-	touchy := func(criterion, what string, limit method.Ratio) {
+	touchy := func(criterion, what string, limit exact.Ratio) {
 		if limit.Num > 0 && p.applies(criterion) && limit.ExceededBy(1, uint64(p.block)) {
 			advice = append(advice, fmt.Sprintf(
 				"one %s exceeds %s (%s a second) in a block of %s, as in any under %d s: lengthen block, or leave %s out of criteria",
-				what, criterion, limit, method.FormatSeconds(p.block), (limit.Den-1)/limit.Num+1, criterion))
+				what, criterion, limit, setting.FormatSeconds(p.block), (limit.Den-1)/limit.Num+1, criterion))
 		}
 	}
 	touchy(efr, "extra frame", p.efr)

@@ -4,6 +4,7 @@ import (
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -15,8 +16,8 @@ type loopback struct{ interval int64 }
 // NewLoopback returns the x147-loopback method, with a loopback every second (C.2 a).
 func NewLoopback() method.Method { return &loopback{interval: 1} }
 
-func (p *loopback) Keys() []method.Key {
-	return []method.Key{method.Duration("interval", &p.interval, 1, 3600)}
+func (p *loopback) Keys() []setting.Key {
+	return []setting.Key{setting.Duration("interval", &p.interval, 1, 3600)}
 }
 
 func (p *loopback) Traits() method.Traits {

@@ -6,6 +6,7 @@ import (
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -16,7 +17,7 @@ type status struct{ maxSilence int64 }
 // NewStatus returns the x147-status method.
 func NewStatus() method.Method { return &status{maxSilence: method.NoLimit} }
 
-func (p *status) Keys() []method.Key { return []method.Key{method.MaxSilence(&p.maxSilence)} }
+func (p *status) Keys() []setting.Key { return []setting.Key{method.MaxSilence(&p.maxSilence)} }
 
 func (p *status) Traits() method.Traits {
 	return method.Traits{

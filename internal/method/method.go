@@ -3,17 +3,17 @@
 package method
 
 import (
-	"math"
-
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A Method is a way of judging time, with its parameters.
 type Method interface {
 	// Keys lists the parameters that a profile may set.
-	Keys() []Key
+	Keys() []setting.Key
 	// Traits describes the method as its parameters stand.
 	Traits() Traits
 	// New returns the machine for one direction, in the available state.
@@ -22,7 +22,7 @@ type Method interface {
 
 // NoLimit is a number of seconds that nothing reaches, and that a Unix time
 // can be added to.
-const NoLimit = math.MaxInt64 / 2
+const NoLimit = setting.NoLimit
 
 // The causes that methods share.
 const (
@@ -42,16 +42,16 @@ type Traits struct {
 	Service  bool           // it has the service perspective too
 	Partial  bool           // its available seconds may deny a share of the demand; it judges one direction only
 
-	MaxSeconds int64 // the longest counter record that it takes
-	Grain      int64 // it decides time in units of this many seconds at most
-	Memoryless bool  // a second's status is all that it goes by, so the last of a run stands for the others
-	Blocks     bool  // those units are blocks, judged on counters that may be polled
-	MaxSilence int64 // the longest gap that a status lasts through
-	Bridge     int64 // the longest gap that does not cut a run; NoLimit if it counts no runs
-	Run        int64 // the length of the run that makes an outage; 0 if it counts no runs
-	Interval   int64 // for how long the outcome of a probe lasts, if that is fixed; else 0
-	Samples    bool  // each record is a sample, which is never spread, and heartbeats add nothing; its machine is a Sampler
-	LossLimit  Ratio // the share of lost frames above which it finds a fault; the zero Ratio if it has none
+	MaxSeconds int64       // the longest counter record that it takes
+	Grain      int64       // it decides time in units of this many seconds at most
+	Memoryless bool        // a second's status is all that it goes by, so the last of a run stands for the others
+	Blocks     bool        // those units are blocks, judged on counters that may be polled
+	MaxSilence int64       // the longest gap that a status lasts through
+	Bridge     int64       // the longest gap that does not cut a run; NoLimit if it counts no runs
+	Run        int64       // the length of the run that makes an outage; 0 if it counts no runs
+	Interval   int64       // for how long the outcome of a probe lasts, if that is fixed; else 0
+	Samples    bool        // each record is a sample, which is never spread, and heartbeats add nothing; its machine is a Sampler
+	LossLimit  exact.Ratio // the share of lost frames above which it finds a fault; the zero Ratio if it has none
 
 	// GoodNews reports whether what a record says of so many seconds could be no part of an outage.
 	// The status and the loopbacks of s are not its concern. If it is nil, any counters are good news.

@@ -4,7 +4,9 @@ package sesatm
 
 import (
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -25,7 +27,7 @@ const (
 )
 
 type params struct {
-	clr, secbr, secbFraction method.Ratio
+	clr, secbr, secbFraction exact.Ratio
 	continuity               continuityCheck
 	window, bridge           int64
 }
@@ -33,20 +35,20 @@ type params struct {
 // New returns the i357 method with the Recommendation's thresholds.
 func New() method.Method {
 	return &params{
-		clr:          method.Ratio{Num: 1, Den: 1024},
-		secbr:        method.Ratio{Num: 1, Den: 32},
-		secbFraction: method.Ratio{Num: 1, Den: 32},
+		clr:          exact.Ratio{Num: 1, Den: 1024},
+		secbr:        exact.Ratio{Num: 1, Den: 32},
+		secbFraction: exact.Ratio{Num: 1, Den: 32},
 		window:       10,
 		bridge:       1,
 	}
 }
 
-func (p *params) Keys() []method.Key {
-	return []method.Key{
-		method.Share("clr", &p.clr),
-		method.Share("secbr", &p.secbr),
-		method.Share("secb_fraction", &p.secbFraction),
-		method.Choice("continuity_check", &p.continuity, "auto", "true", "false"),
+func (p *params) Keys() []setting.Key {
+	return []setting.Key{
+		setting.Share("clr", &p.clr),
+		setting.Share("secbr", &p.secbr),
+		setting.Share("secb_fraction", &p.secbFraction),
+		setting.Choice("continuity_check", &p.continuity, "auto", "true", "false"),
 		method.Window(&p.window),
 		method.Bridge(&p.bridge),
 	}
@@ -116,10 +118,10 @@ func interrupted(s *record.Second, checked bool) timeline.Cause {
 // severely errored block stay out of the loss ratio.
 func (p *params) cellBlock(pm *record.Counts) (adds record.Counts) {
 	sent, received := pm.N[record.Sent], pm.N[record.Received]
-	bad := method.SumOf(max(sent, received)-min(sent, received), pm.N[record.Errored])
+	bad := exact.SumOf(max(sent, received)-min(sent, received), pm.N[record.Errored])
 
 	adds.Put(record.Blocks, 1)
-	if p.secbFraction.ExceededBySums(bad, method.SumOf(sent)) || sent == 0 && !bad.Zero() {
+	if p.secbFraction.ExceededBySums(bad, exact.SumOf(sent)) || sent == 0 && !bad.Zero() {
 		adds.Put(record.SECB, 1)
 	} else {
 		adds.Put(record.Sent, sent)

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/sla/estimate"
 )
 
@@ -101,11 +101,11 @@ func Verdicts(failureProbability string, attempts int) (*Result, error) {
 
 // SPRT sizes the sequential test, and runs it on any outcomes: f for a failed set-up, s for a success.
 func SPRT(zText, riskText, outcomes string) (*Result, error) {
-	z, errZ := method.ParseRatio(zText)
+	z, errZ := exact.ParseRatio(zText)
 	if errZ != nil || !estimate.ValidZ(z.Float()) {
 		return nil, badArgument("--z must be above 0 and below 0.9, not %q", zText)
 	}
-	risk, errRisk := method.ParseRatio(riskText)
+	risk, errRisk := exact.ParseRatio(riskText)
 	if errRisk != nil || risk.Num == 0 || risk.Float() >= 0.5 {
 		return nil, badArgument("--error must be above 0 and below 50%%, written as 0.05 or 5%%, not %q", riskText)
 	}

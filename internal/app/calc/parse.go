@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/estimate"
 )
@@ -28,11 +28,11 @@ func (s span) String() string {
 
 // probability reads one, and returns it with 1 less it, each as exact as a float can be.
 func probability(what, text string, allowed span) (p, rest float64, err error) {
-	r, err := method.ParseRatio(text)
+	r, err := exact.ParseRatio(text)
 	if err != nil || r.Num > r.Den || r.Num == 0 && !allowed.zero || r.Num == r.Den && !allowed.one {
 		return 0, 0, badArgument("%s must be %s, written as 0.995 or 99.5%%, not %q", what, allowed, text)
 	}
-	return r.Float(), method.Ratio{Num: r.Den - r.Num, Den: r.Den}.Float(), nil
+	return r.Float(), exact.Ratio{Num: r.Den - r.Num, Den: r.Den}.Float(), nil
 }
 
 var withUnit = regexp.MustCompile(`^(\d{0,12}\.?\d{1,12}) ?(s|m|min|h|d|y)$`)
@@ -62,7 +62,7 @@ func part(text string) (m estimate.Model, err error) {
 			return m, badArgument("%q is not a part: write one as 99.5%%/1200h, or use one of %s", text, contract.PresetNames())
 		}
 		a := o.Availability
-		return estimate.Model{Unavailability: method.Ratio{Num: a.Den - a.Num, Den: a.Den}.Float(), MTBO: float64(o.MTBO)}, nil
+		return estimate.Model{Unavailability: exact.Ratio{Num: a.Den - a.Num, Den: a.Den}.Float(), MTBO: float64(o.MTBO)}, nil
 	}
 	if _, m.Unavailability, err = probability("the availability of "+text, text[:slash], span{one: true}); err != nil {
 		return m, err

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -34,9 +34,9 @@ func readInput(n node) (in codec.Input) {
 		field{"conn", into(&in.Conn, codec.ParseTemplate)},
 		field{"fields", func(n node) { in.Fields = readFields(n) }},
 		field{"status", func(n node) { readStatus(n, &in) }},
-		keyField(method.Switch("cumulative", &cumulative)),
+		keyField(setting.Switch("cumulative", &cumulative)),
 		field{"counter_bits", into(&reading.Bits, parseBits)},
-		keyField(method.Duration("max_interval", &reading.MaxInterval, 1, record.MaxSeconds)),
+		keyField(setting.Duration("max_interval", &reading.MaxInterval, 1, record.MaxSeconds)),
 		field{"uptime", into(&uptime, notEmpty)},
 		field{"discontinuity", into(&discontinuity, notEmpty)},
 	)

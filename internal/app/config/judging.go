@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/judge/profile"
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/wire/codec"
 )
@@ -35,10 +35,10 @@ func newJudging() *judging {
 	return &judging{limits: profile.DefaultLimits(), profiles: map[string]*profile.Profile{fallback.Name: fallback}}
 }
 
-func limitKeys(l *profile.Limits) []method.Key {
-	return []method.Key{
-		method.Duration("max_future", &l.MaxFuture, 0, century),
-		method.Count("max_connections", &l.MaxConnections, 1, 1<<30),
+func limitKeys(l *profile.Limits) []setting.Key {
+	return []setting.Key{
+		setting.Duration("max_future", &l.MaxFuture, 0, century),
+		setting.Count("max_connections", &l.MaxConnections, 1, 1<<30),
 	}
 }
 

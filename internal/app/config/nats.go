@@ -11,7 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/availd/availd/internal/ingest/access"
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/setting"
 )
 
 // NATS says where the log is kept.
@@ -50,7 +50,7 @@ func (c *NATS) read(n node, dir string) {
 		}}
 	}
 	n.fields(
-		keyField(method.Duration("max_age", &c.MaxAge, 1, century)),
+		keyField(setting.Duration("max_age", &c.MaxAge, 1, century)),
 		field{"max_bytes", into(&c.MaxBytes, ParseBytes)},
 		field{"tls", func(n node) {
 			n.fields(field{"cert_file", fileIn(dir, &c.TLS.CertFile)}, field{"key_file", fileIn(dir, &c.TLS.KeyFile)}, field{"ca_file", fileIn(dir, &c.TLS.CAFile)})
@@ -67,7 +67,7 @@ func (c *NATS) read(n node, dir string) {
 		forEmbedded(field{"listen", into(&c.Listen, ParseListen)}),
 		forEmbedded(field{"sync", into(&c.SyncAlways, parseSync)}),
 		forEmbedded(field{"users", func(n node) { c.readUsers(n, dir) }}),
-		forEmbedded(keyField(method.Switch("allow_anonymous", &c.AllowAnonymous))),
+		forEmbedded(keyField(setting.Switch("allow_anonymous", &c.AllowAnonymous))),
 	)
 	c.Login.TLS = c.TLS
 	for _, key := range embedded {
@@ -102,7 +102,7 @@ func (c *NATS) readUsers(list node, dir string) {
 			field{"name", into(&user.Name, notEmpty)},
 			field{"password_file", fileIn(dir, &user.Password.File)},
 			field{"password_env", into(&user.Password.Env, notEmpty)},
-			keyField(method.Switch("admin", &user.Admin)),
+			keyField(setting.Switch("admin", &user.Admin)),
 		)
 		if !given["name"] || given["password_file"] == given["password_env"] {
 			n.failf("needs a name, and either password_file or password_env")

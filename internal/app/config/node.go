@@ -13,7 +13,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/setting"
 )
 
 // A document gathers the faults of one file, so that all are told at once.
@@ -178,7 +178,7 @@ type field struct {
 	read func(node)
 }
 
-func keyField(key method.Key) field { return field{key.Name, func(n node) { n.scalar(key.Set) }} }
+func keyField(key setting.Key) field { return field{key.Name, func(n node) { n.scalar(key.Set) }} }
 
 // fields reads a mapping that may have no other keys, and returns those that it
 // has. It reads them in the order given, so that one can depend on those before.

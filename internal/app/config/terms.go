@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/judge/profile"
-	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 )
@@ -75,9 +75,9 @@ func readObjective(n node) *contract.Objective {
 		return o
 	}
 	given := n.fields(
-		keyField(method.Share("availability", &o.Availability)),
-		keyField(method.Duration("mtbo", &o.MTBO, 1, century)),
-		keyField(method.Share("min_observed", &o.MinObserved)),
+		keyField(setting.Share("availability", &o.Availability)),
+		keyField(setting.Duration("mtbo", &o.MTBO, 1, century)),
+		keyField(setting.Share("min_observed", &o.MinObserved)),
 	)
 	if !given["availability"] && !given["mtbo"] {
 		n.failf("is empty: give availability, mtbo or both")

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -25,7 +25,7 @@ func (e *Engine) Take(r *record.Record, arrived int64) (record.Outcome, error) {
 	if ahead := r.End() - 1 - arrived; ahead > e.policy.MaxFuture {
 		e.disbelieve(r, recordsFromTheFuture, timeline.Range{})
 		return record.Invalid, fmt.Errorf("ts is in the future: its last second is %d s after its arrival, and max_future is %s; check the collector's clock",
-			ahead, method.FormatSeconds(e.policy.MaxFuture))
+			ahead, setting.FormatSeconds(e.policy.MaxFuture))
 	}
 
 	unset, othersAreSet := r.Second < record.FirstSetClock, e.covered.To > record.FirstSetClock

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/judge/profile"
-	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -168,6 +168,6 @@ func (e *Engine) checkPoll(d *direction, r *record.Record) {
 	}
 	e.warn(d, doubt{Range: timeline.Range{From: r.Second, To: r.End()}, kind: thinPoll}, func() string {
 		return fmt.Sprintf("a record has too few frames to be spread over blocks of %s, so part of its loss is missed: %s",
-			method.FormatSeconds(p.Grain), p.LengthAdvice(r.Seconds, r.Counts.Given))
+			setting.FormatSeconds(p.Grain), p.LengthAdvice(r.Seconds, r.Counts.Given))
 	})
 }

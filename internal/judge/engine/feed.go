@@ -7,6 +7,7 @@ import (
 
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
@@ -81,7 +82,7 @@ func (e *Engine) warnOfPace(d *direction, r timeline.Range, step int64, given re
 			return "the feed usually skips most of its time, so its blocks are unobserved: " + advice
 		case p.Interval != 0:
 			return fmt.Sprintf("loopbacks usually come further apart than interval (%s), so the time between them is not judged by them: %s",
-				method.FormatSeconds(p.Interval), advice)
+				setting.FormatSeconds(p.Interval), advice)
 		default:
 			return fmt.Sprintf("the feed is too sparse to make a run of %d s, so even total loss reads as available: %s", p.Run, advice)
 		}

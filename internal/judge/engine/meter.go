@@ -7,6 +7,7 @@ import (
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -83,7 +84,7 @@ func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 // away needs no advice. One that is always too slow, or only just, does.
 func (e *Engine) passOverAbsence(d *direction, interval timeline.Range, limit int64) {
 	if d.first == 0 || interval.Seconds() <= limit+limit/10 {
-		e.passOver(d, interval, func() string { return maxIntervalAdvice(interval.Seconds(), method.FormatSeconds(limit)) })
+		e.passOver(d, interval, func() string { return maxIntervalAdvice(interval.Seconds(), setting.FormatSeconds(limit)) })
 	}
 }
 

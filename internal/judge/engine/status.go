@@ -7,6 +7,7 @@ import (
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
@@ -166,7 +167,7 @@ func (e *Engine) watchSilence(d *direction, gap timeline.Range) {
 	decides := l.status == record.Inactive || p.Memoryless && (l.status == record.Active || l.status == record.Disabled)
 	if decides && gap.Seconds() <= p.MaxSilence && l.polled() && gap.Seconds()+1 > l.pace.Limit() {
 		e.warn(d, doubt{Range: gap, kind: heldTooLong}, func() string {
-			return "a polled status was held through a long silence: to leave such time unobserved, set max_silence: " + method.FormatSeconds(l.pace.Limit())
+			return "a polled status was held through a long silence: to leave such time unobserved, set max_silence: " + setting.FormatSeconds(l.pace.Limit())
 		})
 	}
 }

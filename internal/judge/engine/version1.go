@@ -1,9 +1,9 @@
 package engine
 
 import (
-	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -66,6 +66,6 @@ func (e *Engine) loadLongIntervals(c *pack.Codec, d *direction) {
 		if limit == 0 {
 			return d.intervalAdvice(interval, d.profile().Counters)
 		}
-		return maxIntervalAdvice(interval, method.FormatSeconds(limit))
+		return maxIntervalAdvice(interval, setting.FormatSeconds(limit))
 	})
 }

@@ -3,8 +3,9 @@ package profile
 import (
 	"fmt"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 )
 
 // Users follow this advice and then trust the figure, so it names only what gives the right one.
@@ -16,7 +17,7 @@ func (p *Profile) sampledAdvice(given record.Set) (advice string, ok bool) {
 	switch {
 	case p.Interval != 0:
 		return use, true
-	case !given.Has(record.Lost) || p.LossLimit == method.Ratio{}:
+	case !given.Has(record.Lost) || p.LossLimit == exact.Ratio{}:
 		return "", false
 	case p.Open || p.LossLimit == stock.LossLimit:
 		return use, true
@@ -31,7 +32,7 @@ func (p *Profile) LengthAdvice(seconds int64, given record.Set) string {
 		return advice
 	}
 	// In a shorter block, a small count would be spread so thinly that some blocks got none of it.
-	block := method.FormatSeconds(seconds)
+	block := setting.FormatSeconds(seconds)
 	if wider, _ := New("", p.Method); wider.Blocks && wider.Set("block", block) == nil {
 		return "set block: " + block
 	}
@@ -47,7 +48,7 @@ func (p *Profile) PaceAdvice(step int64, given record.Set) string {
 		return fmt.Sprintf("if each record is a poll, give it seconds: %d, as --seconds does", step)
 	}
 	// Checks come slower while they fail, so the bridge needs room to spare.
-	bridge := method.FormatSeconds(3 * step)
+	bridge := setting.FormatSeconds(3 * step)
 	if wider, _ := New("", p.Method); wider.Set("bridge", bridge) == nil {
 		return fmt.Sprintf("set bridge: %s in profile %q", bridge, p.Name)
 	}

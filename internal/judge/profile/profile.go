@@ -15,6 +15,7 @@ import (
 	"github.com/availd/availd/internal/method/transport"
 	"github.com/availd/availd/internal/method/x25state"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/sesatm"
 )
 
@@ -96,15 +97,15 @@ func (p *Profile) As(methodName string) (*Profile, error) {
 
 // ownsKey reports whether a key is one of p's method, rather than one that every profile has.
 func (p *Profile) ownsKey(name string) bool {
-	return slices.ContainsFunc(p.judge.Keys(), func(key method.Key) bool { return key.Name == name })
+	return slices.ContainsFunc(p.judge.Keys(), func(key setting.Key) bool { return key.Name == name })
 }
 
-func (p *Profile) keys() []method.Key {
-	keys := append(p.judge.Keys(), method.Duration("lateness", &p.Lateness, 0, 3600))
+func (p *Profile) keys() []setting.Key {
+	keys := append(p.judge.Keys(), setting.Duration("lateness", &p.Lateness, 0, 3600))
 	if p.Partial { // shares of two directions do not add up
 		return keys
 	}
-	return append(keys, method.Switch("bidirectional", &p.Bidirectional), method.Duration("max_skew", &p.MaxSkew, 1, 7*24*3600))
+	return append(keys, setting.Switch("bidirectional", &p.Bidirectional), setting.Duration("max_skew", &p.MaxSkew, 1, 7*24*3600))
 }
 
 // Keys lists the keys that p takes.

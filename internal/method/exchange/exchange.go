@@ -6,6 +6,7 @@ import (
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
@@ -17,8 +18,8 @@ type params struct{ minFault, bridge int64 }
 // New returns the e550 method, which leaves out faults of under ten seconds (§5.4).
 func New() method.Method { return &params{minFault: 10, bridge: 1} }
 
-func (p *params) Keys() []method.Key {
-	return []method.Key{method.Duration("min_fault", &p.minFault, 1, 3600), method.Bridge(&p.bridge)}
+func (p *params) Keys() []setting.Key {
+	return []setting.Key{setting.Duration("min_fault", &p.minFault, 1, 3600), method.Bridge(&p.bridge)}
 }
 
 func (p *params) Traits() method.Traits {
@@ -50,7 +51,7 @@ func denied(s *record.Second) float64 {
 
 type machine struct {
 	params *params
-	lull   window.Lull
+	lull   window.IdleBridge
 	broken window.BrokenRun
 	run    []float64 // the shares denied in seconds that are too few to be a fault, so far
 	fault  bool      // one is under way

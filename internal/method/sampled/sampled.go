@@ -4,22 +4,24 @@ package sampled
 
 import (
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
 
 type params struct {
-	flr    method.Ratio
-	maxGap int64 // seconds, or method.Auto
+	flr    exact.Ratio
+	maxGap int64 // seconds, or setting.Auto
 }
 
 // New returns the sampled method: a sample that loses over half its probes is down.
-func New() method.Method { return &params{flr: method.Ratio{Num: 1, Den: 2}, maxGap: method.Auto} }
+func New() method.Method { return &params{flr: exact.Ratio{Num: 1, Den: 2}, maxGap: setting.Auto} }
 
-func (p *params) Keys() []method.Key {
-	return []method.Key{method.Share("flr", &p.flr), method.DurationOrAuto("max_gap", &p.maxGap, 365*24*3600)}
+func (p *params) Keys() []setting.Key {
+	return []setting.Key{setting.Share("flr", &p.flr), setting.DurationOrAuto("max_gap", &p.maxGap, 365*24*3600)}
 }
 
 func (p *params) Traits() method.Traits {
@@ -111,7 +113,7 @@ func (m *machine) holdsUntil(at int64) bool {
 }
 
 func (m *machine) limit() int64 {
-	if m.params.maxGap == method.Auto {
+	if m.params.maxGap == setting.Auto {
 		return m.pace.Limit()
 	}
 	return m.params.maxGap
@@ -119,7 +121,7 @@ func (m *machine) limit() int64 {
 
 func (m *machine) reviewFirstStep(out *method.Output) {
 	first, long := m.pace.LongFirstStep()
-	if long && m.params.maxGap == method.Auto {
+	if long && m.params.maxGap == setting.Auto {
 		out.Doubt(first, method.HeldTooLong)
 	}
 }

@@ -6,8 +6,10 @@ package transport
 
 import (
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
@@ -19,13 +21,13 @@ type layer struct {
 	counters record.Set
 	needs    record.Counter
 	carries  func(s *record.Second) bool
-	severe   func(limit method.Ratio, s *record.Second) bool
+	severe   func(limit exact.Ratio, s *record.Second) bool
 }
 
 var packets = layer{
 	key: "flr", cause: method.FrameLoss, counters: record.SetOf(record.Sent, record.Received, record.Lost), needs: record.Lost,
 	carries: func(s *record.Second) bool { return s.N[record.Sent] > 0 || s.N[record.Received] > 0 },
-	severe: func(flr method.Ratio, s *record.Second) bool {
+	severe: func(flr exact.Ratio, s *record.Second) bool {
 		return flr.ExceededBy(s.N[record.Lost], s.N[record.Sent])
 	},
 }
@@ -33,25 +35,25 @@ var packets = layer{
 var blocks = layer{
 	key: "ebr", cause: "errored_blocks", counters: record.SetOf(record.Blocks, record.ErroredBlocks), needs: record.Blocks,
 	carries: func(s *record.Second) bool { return s.N[record.Blocks] > 0 },
-	severe: func(ebr method.Ratio, s *record.Second) bool { // here alone, equal is too much
-		return ebr.ReachedBySums(method.SumOf(s.N[record.ErroredBlocks]), method.SumOf(s.N[record.Blocks]))
+	severe: func(ebr exact.Ratio, s *record.Second) bool { // here alone, equal is too much
+		return ebr.ReachedBySums(exact.SumOf(s.N[record.ErroredBlocks]), exact.SumOf(s.N[record.Blocks]))
 	},
 }
 
 type params struct {
 	*layer
-	limit          method.Ratio
+	limit          exact.Ratio
 	window, bridge int64
 }
 
 // NewY1563 returns the y1563 method: a second that loses over half its frames is severely errored.
-func NewY1563() method.Method { return &params{&packets, method.Ratio{Num: 1, Den: 2}, 10, 1} }
+func NewY1563() method.Method { return &params{&packets, exact.Ratio{Num: 1, Den: 2}, 10, 1} }
 
 // NewG826 returns the g826 method: a second with 30% of its blocks errored is severely errored.
-func NewG826() method.Method { return &params{&blocks, method.Ratio{Num: 3, Den: 10}, 10, 1} }
+func NewG826() method.Method { return &params{&blocks, exact.Ratio{Num: 3, Den: 10}, 10, 1} }
 
-func (p *params) Keys() []method.Key {
-	return []method.Key{method.Share(p.key, &p.limit), method.Window(&p.window), method.Bridge(&p.bridge)}
+func (p *params) Keys() []setting.Key {
+	return []setting.Key{setting.Share(p.key, &p.limit), method.Window(&p.window), method.Bridge(&p.bridge)}
 }
 
 func (p *params) Traits() method.Traits {
@@ -91,7 +93,7 @@ func (p *params) classify(s *record.Second) timeline.Cause {
 type machine struct {
 	params *params
 	rule   window.Sliding
-	lull   window.Lull
+	lull   window.IdleBridge
 	last   timeline.Cause // of the second that a bridged one is a copy of
 }
 

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
 )
@@ -46,7 +48,7 @@ const (
 
 type params struct {
 	block, maxSilence, minSetups               int64
-	cepCFP, throughput, rer, resets, pdp, link method.Ratio
+	cepCFP, throughput, rer, resets, pdp, link exact.Ratio
 	criteria                                   []string
 }
 
@@ -54,26 +56,26 @@ type params struct {
 func New() method.Method {
 	return &params{
 		block: 300, maxSilence: method.NoLimit, minSetups: 4, criteria: allCriteria(),
-		cepCFP:     method.Ratio{Num: 9, Den: 10},
-		throughput: method.Ratio{Num: 80, Den: 1},
-		rer:        method.Ratio{Num: 1, Den: 1000},
-		resets:     method.Ratio{Num: 3, Den: 200},
-		pdp:        method.Ratio{Num: 1, Den: 100},
-		link:       method.Ratio{Num: 1, Den: 100},
+		cepCFP:     exact.Ratio{Num: 9, Den: 10},
+		throughput: exact.Ratio{Num: 80, Den: 1},
+		rer:        exact.Ratio{Num: 1, Den: 1000},
+		resets:     exact.Ratio{Num: 3, Den: 200},
+		pdp:        exact.Ratio{Num: 1, Den: 100},
+		link:       exact.Ratio{Num: 1, Den: 100},
 	}
 }
 
-func (p *params) Keys() []method.Key {
-	return []method.Key{
-		method.Duration("block", &p.block, 300, 1200), // §4, last paragraph
-		method.Subset("criteria", &p.criteria, allCriteria()...),
-		method.Share(cepCFP, &p.cepCFP),
-		method.Rate(throughput, &p.throughput),
-		method.Share(rer, &p.rer),
-		method.Rate(resets, &p.resets),
-		method.Rate(pdp, &p.pdp),
-		method.Share(link, &p.link),
-		method.Count("min_setups", &p.minSetups, 1, method.NoLimit),
+func (p *params) Keys() []setting.Key {
+	return []setting.Key{
+		setting.Duration("block", &p.block, 300, 1200), // §4, last paragraph
+		setting.Subset("criteria", &p.criteria, allCriteria()...),
+		setting.Share(cepCFP, &p.cepCFP),
+		setting.Rate(throughput, &p.throughput),
+		setting.Share(rer, &p.rer),
+		setting.Rate(resets, &p.resets),
+		setting.Rate(pdp, &p.pdp),
+		setting.Share(link, &p.link),
+		setting.Count("min_setups", &p.minSetups, 1, method.NoLimit),
 		method.MaxSilence(&p.maxSilence),
 	}
 }
@@ -113,8 +115,8 @@ func (p *params) applies(criterion string) bool { return slices.Contains(p.crite
 type block struct {
 	params *params
 
-	setups, setupFailures, resets, disconnects method.Sum
-	offered, bits, bitErrors, linkDown         method.Sum
+	setups, setupFailures, resets, disconnects exact.Sum
+	offered, bits, bitErrors, linkDown         exact.Sum
 	linkFailed                                 bool
 
 	busy timeline.Range // the latest run of busy seconds, which may have begun in an earlier block
@@ -144,7 +146,7 @@ func (b *block) Add(at int64, s *record.Second) timeline.Cause {
 
 // Judge finds the block available if every decision parameter is acceptable, and so is the link (§4).
 func (b *block) Judge(observed int64) (timeline.State, timeline.Cause) {
-	p, seconds := b.params, method.SumOf(uint64(observed))
+	p, seconds := b.params, exact.SumOf(uint64(observed))
 	for _, c := range [...]struct {
 		name string
 		met  bool
@@ -155,7 +157,7 @@ func (b *block) Judge(observed int64) (timeline.State, timeline.Cause) {
 		{rer, p.rer.ExceededBySums(b.bitErrors, b.bits)},
 		{resets, p.resets.ExceededBySums(b.resets, seconds)},
 		{pdp, p.pdp.ExceededBySums(b.disconnects, seconds)},
-		{link, b.linkFailed || p.link.ExceededBySums(b.linkDown, method.SumOf(uint64(observed)*wholeSecond))},
+		{link, b.linkFailed || p.link.ExceededBySums(b.linkDown, exact.SumOf(uint64(observed)*wholeSecond))},
 	} {
 		if c.met && p.applies(c.name) {
 			return timeline.Unavailable, timeline.Cause(c.name)
@@ -167,7 +169,7 @@ func (b *block) Judge(observed int64) (timeline.State, timeline.Cause) {
 func (b *block) Reset() { *b = block{params: b.params, busy: b.busy} }
 
 func (b *block) Pack(c *pack.Codec) {
-	method.PackSums(c, &b.setups, &b.setupFailures, &b.resets, &b.disconnects, &b.offered, &b.bits, &b.bitErrors, &b.linkDown)
+	exact.PackSums(c, &b.setups, &b.setupFailures, &b.resets, &b.disconnects, &b.offered, &b.bits, &b.bitErrors, &b.linkDown)
 	pack.Bools(c, &b.linkFailed)
 	pack.Ints(c, &b.busy.From, &b.busy.To)
 }

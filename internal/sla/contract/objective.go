@@ -6,23 +6,23 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
 // An Objective is the least that a connection or a path must achieve.
 type Objective struct {
-	Availability method.Ratio // the zero Ratio if there is none
-	MTBO         int64        // seconds; 0 if there is none
-	MinObserved  method.Ratio // the share of the time that a verdict needs; the zero Ratio stands for the default
+	Availability exact.Ratio // the zero Ratio if there is none
+	MTBO         int64       // seconds; 0 if there is none
+	MinObserved  exact.Ratio // the share of the time that a verdict needs; the zero Ratio stands for the default
 }
 
 // presets are the worst-case values for the portions of a connection (X.137 Table 3).
 var presets = map[string]Objective{
-	"x137-national-a":      {Availability: method.Ratio{Num: 995, Den: 1000}, MTBO: 1200 * 3600},
-	"x137-national-b":      {Availability: method.Ratio{Num: 99, Den: 100}, MTBO: 800 * 3600},
-	"x137-international-a": {Availability: method.Ratio{Num: 995, Den: 1000}, MTBO: 1600 * 3600},
-	"x137-international-b": {Availability: method.Ratio{Num: 99, Den: 100}, MTBO: 800 * 3600},
+	"x137-national-a":      {Availability: exact.Ratio{Num: 995, Den: 1000}, MTBO: 1200 * 3600},
+	"x137-national-b":      {Availability: exact.Ratio{Num: 99, Den: 100}, MTBO: 800 * 3600},
+	"x137-international-a": {Availability: exact.Ratio{Num: 995, Den: 1000}, MTBO: 1600 * 3600},
+	"x137-international-b": {Availability: exact.Ratio{Num: 99, Den: 100}, MTBO: 800 * 3600},
 }
 
 // Preset returns the objective of that name.

@@ -3,7 +3,7 @@ package contract
 import (
 	"cmp"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -17,13 +17,13 @@ const (
 	Undecided Verdict = "undecided"
 )
 
-var defaultMinObserved = method.Ratio{Num: 9, Den: 10}
+var defaultMinObserved = exact.Ratio{Num: 9, Den: 10}
 
 // Verdict judges a range with the totals t and so many unobserved seconds.
 // doubted says that a warning which could hide an outage touches the range.
 func (o *Objective) Verdict(t timeline.Totals, unobserved int64, doubted bool) Verdict {
 	met, counted := o.Met(t)
-	observed, inService := method.SumOf(uint64(t.Observed())), method.SumOf(uint64(t.Observed()+unobserved))
+	observed, inService := exact.SumOf(uint64(t.Observed())), exact.SumOf(uint64(t.Observed()+unobserved))
 	seenEnough := cmp.Or(o.MinObserved, defaultMinObserved).ReachedBySums(observed, inService)
 
 	atBest := t

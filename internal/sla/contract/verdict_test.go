@@ -3,13 +3,13 @@ package contract
 import (
 	"testing"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
 func TestVerdicts(t *testing.T) {
-	ratio := Objective{Availability: method.Ratio{Num: 99, Den: 100}}
-	anyShare := Objective{Availability: ratio.Availability, MinObserved: method.Ratio{Num: 0, Den: 1}}
+	ratio := Objective{Availability: exact.Ratio{Num: 99, Den: 100}}
+	anyShare := Objective{Availability: ratio.Availability, MinObserved: exact.Ratio{Num: 0, Den: 1}}
 	for name, c := range map[string]struct {
 		Objective
 		timeline.Totals

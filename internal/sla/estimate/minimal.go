@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/record"
 )
 
@@ -32,7 +32,7 @@ type Test struct {
 func (t *Test) Failures() (failed []string, err error) {
 	n := &t.N
 	over := func(num, den, count uint64, of ...uint64) bool {
-		return method.Ratio{Num: num, Den: den}.ExceededBySums(method.SumOf(count), method.SumOf(of...))
+		return exact.Ratio{Num: num, Den: den}.ExceededBySums(exact.SumOf(count), exact.SumOf(of...))
 	}
 	starved := t.Given.Has(record.BitsOffered) && n[record.BitsOffered] < 80*t.Seconds
 

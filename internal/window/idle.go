@@ -6,15 +6,15 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 )
 
-// A Lull is a Bridge for methods to which an observed second with nothing to
+// An IdleBridge is a Bridge for methods to which an observed second with nothing to
 // judge is a gap too. If it is not bridged, such a second is idle.
-type Lull struct {
+type IdleBridge struct {
 	bridge Bridge
 	idle   []timeline.Range // among the seconds that it holds
 }
 
 // Idle takes an observed second with nothing to judge, as Skip takes a gap.
-func (l *Lull) Idle(at, limit int64, out *method.Output, cut func(at int64)) {
+func (l *IdleBridge) Idle(at, limit int64, out *method.Output, cut func(at int64)) {
 	if n := len(l.idle) - 1; n >= 0 && l.idle[n].To == at {
 		l.idle[n].To++
 	} else {
@@ -25,7 +25,7 @@ func (l *Lull) Idle(at, limit int64, out *method.Output, cut func(at int64)) {
 
 // Skip takes a piece of a gap. Once the lull is longer than limit, it calls cut
 // to decide the run before it, and then decides the lull.
-func (l *Lull) Skip(g method.Gap, limit int64, out *method.Output, cut func(at int64)) {
+func (l *IdleBridge) Skip(g method.Gap, limit int64, out *method.Output, cut func(at int64)) {
 	from, released := l.bridge.Hold(g, limit)
 	if !released {
 		return
@@ -40,14 +40,14 @@ func (l *Lull) Skip(g method.Gap, limit int64, out *method.Output, cut func(at i
 }
 
 // Cross takes a second that is judged, and returns how many before it are to be filled.
-func (l *Lull) Cross(out *method.Output) int64 {
+func (l *IdleBridge) Cross(out *method.Output) int64 {
 	n := l.bridge.Cross()
 	l.idle, out.Bridged = l.idle[:0], out.Bridged+uint64(n)
 	return n
 }
 
 // Pack saves or loads l.
-func (l *Lull) Pack(c *pack.Codec) {
+func (l *IdleBridge) Pack(c *pack.Codec) {
 	l.bridge.Pack(c)
 	pack.Slice(c, &l.idle, func(r *timeline.Range) { pack.Ints(c, &r.From, &r.To) })
 }

@@ -1,12 +1,20 @@
-package method
+// Package setting binds the keys of the configuration to variables, and reads and writes their values.
+package setting
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/availd/availd/internal/model/exact"
 )
+
+// NoLimit is a number of seconds that nothing reaches, and that a Unix time
+// can be added to.
+const NoLimit = math.MaxInt64 / 2
 
 // A Key is one parameter of a profile, bound to the variable that holds it.
 type Key struct {
@@ -16,17 +24,19 @@ type Key struct {
 }
 
 // Rate is a threshold on something counted for each second.
-func Rate(name string, r *Ratio) Key { return parsed(name, r, ParseRatio, Ratio.String) }
+func Rate(name string, r *exact.Ratio) Key {
+	return parsed(name, r, exact.ParseRatio, exact.Ratio.String)
+}
 
 // Share is a threshold from 0 to 1.
-func Share(name string, r *Ratio) Key {
-	return parsed(name, r, func(text string) (Ratio, error) {
-		r, err := ParseRatio(text)
+func Share(name string, r *exact.Ratio) Key {
+	return parsed(name, r, func(text string) (exact.Ratio, error) {
+		r, err := exact.ParseRatio(text)
 		if err == nil && r.Num > r.Den {
 			err = fmt.Errorf("%s is above 100%%: write a share as 1/1024, 10%% or 0.1", text)
 		}
 		return r, err
-	}, Ratio.String)
+	}, exact.Ratio.String)
 }
 
 // Count is a whole number from lo to hi. A value below lo stands for none.
@@ -64,15 +74,6 @@ func Duration(name string, seconds *int64, lo, hi int64) Key {
 		return FormatSeconds(n)
 	})
 }
-
-// Window is the key for the length of the run that changes the state under the ten-second rule.
-func Window(seconds *int64) Key { return Duration("window", seconds, 1, 3600) }
-
-// Bridge is the key for Traits.Bridge.
-func Bridge(seconds *int64) Key { return Duration("bridge", seconds, 0, 3600) }
-
-// MaxSilence is the key for Traits.MaxSilence.
-func MaxSilence(seconds *int64) Key { return Duration("max_silence", seconds, 0, 365*24*3600) }
 
 // Auto is the value of a key that is left to availd.
 const Auto = 0

@@ -1,4 +1,5 @@
-package method
+// Package exact compares counters with thresholds without rounding or overflow.
+package exact
 
 import (
 	"cmp"
