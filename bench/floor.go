@@ -13,7 +13,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/embedded"
 )
 
 // floor starts the least that any daemon on this bus could be, in a directory that a real one has prepared.
@@ -40,7 +40,7 @@ func (b *bench) prepare(ctx context.Context) (string, error) {
 
 // beFloor embeds JetStream, and counts the lines in the log.
 func beFloor(ctx context.Context, dir string) error {
-	server, err := ingest.Embed(ingest.ServerOptions{Listen: "127.0.0.1:0", Dir: dir}, zap.NewNop())
+	server, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0", Dir: dir}, zap.NewNop())
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/embedded"
 )
 
 const stream = "AVAILD_IN_main"
@@ -55,7 +55,7 @@ func TestANewConfigurationRewritesNoHistory(t *testing.T) {
 type outside struct {
 	*testing.T
 	dir, url string
-	server   *ingest.Server
+	server   *embedded.Server
 }
 
 func startOutside(t *testing.T) *outside {
@@ -67,7 +67,7 @@ func startOutside(t *testing.T) *outside {
 
 func (o *outside) start() {
 	eventually(o, func() (err error) { // another test may hold the port for a moment
-		o.server, err = ingest.Embed(ingest.ServerOptions{Listen: strings.TrimPrefix(o.url, "nats://"), Dir: o.dir}, zap.NewNop())
+		o.server, err = embedded.Start(embedded.Options{Listen: strings.TrimPrefix(o.url, "nats://"), Dir: o.dir}, zap.NewNop())
 		return err
 	})
 	o.url = o.server.URL()

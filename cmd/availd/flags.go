@@ -16,6 +16,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
+	"github.com/availd/availd/internal/ingest/publisher"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -69,7 +70,7 @@ type publishFlags struct {
 	url        string
 	login      access.Login
 	partitions []string
-	options    ingest.PublishOptions
+	options    publisher.Options
 }
 
 func (f *publishFlags) register(cmd *cobra.Command, url, urlUsage string) {
@@ -115,7 +116,7 @@ var errInputLeft = errors.New("stopped before the end of the input")
 
 // publish connects, runs send, and returns once all that it added is acknowledged. A signal
 // or a failure ends it sooner, and then send may still be waiting for its input.
-func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) error) (records uint64, err error) {
+func (f *publishFlags) publish(cmd *cobra.Command, send func(*publisher.Publisher) error) (records uint64, err error) {
 	if err := checkPartitions(f.partitions); err != nil {
 		return 0, err
 	}
@@ -132,7 +133,7 @@ func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) err
 		return 0, err
 	}
 	defer bus.Close()
-	pub, err := ingest.NewSpread(cmd.Context(), bus, f.partitions, f.options)
+	pub, err := publisher.New(cmd.Context(), bus, f.partitions, f.options)
 	if err != nil {
 		return 0, err
 	}
@@ -148,7 +149,7 @@ func (f *publishFlags) publish(cmd *cobra.Command, send func(*ingest.Spread) err
 	case <-pub.Failed():
 	case <-after(signalled, inputGrace).Done():
 	}
-	if errors.Is(sendErr, ingest.ErrStopped) { // Close says why
+	if errors.Is(sendErr, publisher.ErrStopped) { // Close says why
 		sendErr = errInputLeft
 	}
 	records, err = pub.Close(after(signalled, serverGrace))

@@ -10,7 +10,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/replay"
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/publisher"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
@@ -51,7 +51,7 @@ type publishing struct {
 
 	cmd        *cobra.Command
 	bar        *input.Progress
-	out        *ingest.Spread
+	out        *publisher.Publisher
 	order      newestSeconds // nil once the input has gone back in time
 	feeds      *survey.Survey
 	mapper     codec.Mapper
@@ -77,11 +77,11 @@ func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
 	options := &p.target.options
 	options.Live, options.Spool.Name = in.Live(), options.Source
 	if options.Source == "" {
-		source := ingest.ClaimSource(p.target.url, *options)
+		source := publisher.ClaimSource(p.target.url, *options)
 		defer source.Release()
 		options.Source, p.borrowed = source.Name, source.Borrowed
 	}
-	sent, err := p.target.publish(cmd, func(out *ingest.Spread) error {
+	sent, err := p.target.publish(cmd, func(out *publisher.Publisher) error {
 		p.out = out
 		return p.read(in)
 	})
@@ -164,7 +164,7 @@ func (p *publishing) forward(line []byte, point *codec.Point, at input.Place) er
 
 // account notes how it went to pass on a record, and returns err unless that costs only the record.
 func (p *publishing) account(at input.Place, err error) error {
-	if errors.Is(err, ingest.ErrTooLong) {
+	if errors.Is(err, publisher.ErrTooLong) {
 		p.reject(at, err)
 		return nil
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/simulate"
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/publisher"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -55,7 +55,7 @@ Judge a feed by the same --method, or any of them by the file of --print-config.
 				return f.plan.Run(cmd.Context(), simulate.Lines(cmd.OutOrStdout()), f.live)
 			}
 			f.target.options.Source = "simulate"
-			sent, err := f.target.publish(cmd, func(pub *ingest.Spread) error { return f.plan.Run(cmd.Context(), pub, f.live) })
+			sent, err := f.target.publish(cmd, func(pub *publisher.Publisher) error { return f.plan.Run(cmd.Context(), pub, f.live) })
 			if err == nil {
 				cmd.PrintErrln(display.Count(sent, "record"), "acknowledged")
 			}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/publisher"
 )
 
 func (o *outside) hold(partitions string, args ...string) *server {
@@ -39,7 +39,7 @@ paths: {route: {series: [vc-0, {parallel: [vc-1, vc-2, vc-3]}, vc-4]}}`)
 	for i := range 6 {
 		name := fmt.Sprint("vc-", i)
 		records += flapping(name, i, 200) + seconds(name, 4000, 4010+10*i, bad) + seconds(name, 4009+10*i, 4010+10*i, `"event":"retire"`)
-		owners += fmt.Sprint(ingest.Place([]string{"east", "west"}, []byte(name)))
+		owners += fmt.Sprint(publisher.Place([]string{"east", "west"}, []byte(name)))
 	}
 	if !strings.Contains(owners[:5], "0") || !strings.Contains(owners[:5], "1") {
 		t.Fatalf("the path lies in one partition: %s", owners)

@@ -20,7 +20,7 @@ import (
 )
 
 const (
-	requestTimeout = 5 * time.Second
+	RequestTimeout = 5 * time.Second
 	retryPause     = 250 * time.Millisecond
 )
 
@@ -31,8 +31,8 @@ type Bus struct {
 
 	conn     *nats.Conn
 	js       jetstream.JetStream
-	name     string  // for messages: it holds no password
-	embedded *Server // nil if the server is an outside one
+	name     string          // for messages: it holds no password
+	embedded InProcessServer // nil if the server is an outside one
 
 	refusal atomic.Pointer[error] // why the last try to connect failed; the connection forgets that at the next
 
@@ -49,17 +49,24 @@ func Connect(url string, login access.Login) (*Bus, error) {
 	return connect(url, append(options, nats.PingInterval(2*time.Second), nats.MaxPingsOutstanding(3))...)
 }
 
-// Connect reaches s without a socket.
-func (s *Server) Connect() (*Bus, error) {
-	options := []nats.Option{nats.InProcessServer(s)}
-	if s.gate != nil {
-		options = append(options, nats.UserInfo(s.gate.self, s.gate.secret))
+// An InProcessServer is a NATS server inside this process. Package embedded has the only one, and imports this package.
+type InProcessServer interface {
+	nats.InProcessConnProvider
+
+	// URL returns the address at which other processes reach the server.
+	URL() string
+	// Failure returns why the server stores nothing, or nil if it works.
+	Failure() error
+}
+
+// ConnectInProcess reaches a server without a socket.
+func ConnectInProcess(server InProcessServer, options ...nats.Option) (*Bus, error) {
+	b, err := connect(server.URL(), append(options, nats.InProcessServer(server))...)
+	if err != nil {
+		return nil, err
 	}
-	b, err := connect(s.URL(), options...)
-	if err == nil {
-		b.embedded = s
-	}
-	return b, err
+	b.embedded = server
+	return b, nil
 }
 
 func connect(url string, options ...nats.Option) (*Bus, error) {
@@ -86,7 +93,7 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("connect to %s: %w", url, err)
 	}
-	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(requestTimeout))
+	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(RequestTimeout))
 	if err != nil {
 		conn.Close()
 		return nil, err
@@ -95,23 +102,32 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 	return b, nil
 }
 
+// Conn returns the connection, for messages that no stream stores.
+func (b *Bus) Conn() *nats.Conn { return b.conn }
+
+// JetStream returns the client of the streams.
+func (b *Bus) JetStream() jetstream.JetStream { return b.js }
+
+// Name returns the servers' URLs without their logins, so it is safe to print.
+func (b *Bus) Name() string { return b.name }
+
 // Embedded reports whether b's server is inside this process.
 func (b *Bus) Embedded() bool { return b.embedded != nil }
 
 // room returns how many bytes a message may have beside its headers.
-func (b *Bus) room() int {
-	limit := cmp.Or(b.conn.MaxPayload(), maxMessage) // a server that has never been reached has told none
-	return max(int(min(limit, maxMessage))-headerRoom, 1)
+func (b *Bus) MessageLimit() int {
+	limit := cmp.Or(b.conn.MaxPayload(), MaxMessage) // a server that has never been reached has told none
+	return max(int(min(limit, MaxMessage))-HeaderRoom, 1)
 }
 
 // Close ends the connection.
 func (b *Bus) Close() { b.conn.Close() }
 
 // down returns why b can store nothing, if that is known.
-func (b *Bus) down() error {
+func (b *Bus) Down() error {
 	if b.embedded != nil {
-		if failure := b.embedded.failure.Load(); failure != nil {
-			return fmt.Errorf("the embedded NATS server has failed: %s", *failure)
+		if err := b.embedded.Failure(); err != nil {
+			return err
 		}
 	}
 	if b.conn.IsConnected() {
@@ -128,13 +144,13 @@ func (b *Bus) down() error {
 }
 
 // await waits up to patience for b to be connected.
-func (b *Bus) await(ctx context.Context, patience time.Duration) error {
+func (b *Bus) Await(ctx context.Context, patience time.Duration) error {
 	for deadline := time.Now().Add(patience); ; {
-		err := b.down()
+		err := b.Down()
 		if err == nil {
 			return nil
 		}
-		if time.Now().After(deadline) || !pause(ctx) {
+		if time.Now().After(deadline) || !Pause(ctx) {
 			if errors.Is(err, nats.ErrAuthorization) {
 				return fmt.Errorf("%w: check the login", err)
 			}
@@ -163,7 +179,7 @@ func CheckSource(name string) error {
 }
 
 // pause waits before another try, and reports whether ctx allows one.
-func pause(ctx context.Context) bool {
+func Pause(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
 		return false
@@ -171,3 +187,8 @@ func pause(ctx context.Context) bool {
 		return true
 	}
 }
+
+const (
+	HeaderRoom = 128     // of max_payload, for the message id
+	MaxMessage = 1 << 20 // whatever the server allows
+)

@@ -14,40 +14,40 @@ import (
 // Retention says how much of a partition's log is kept.
 type Retention struct {
 	MaxAge   time.Duration
-	MaxBytes int64 // 0: defaultLogBytes, or a quarter of what the server can reserve if that is less
+	MaxBytes int64 // 0: DefaultLogBytes, or a quarter of what the server can reserve if that is less
 }
 
 const (
-	defaultLogBytes = 8 << 30
-	logShare        = 4
-	minStreamBytes  = 1 << 20
+	DefaultLogBytes = 8 << 30
+	LogShare        = 4
+	MinStreamBytes  = 1 << 20
 	dedupeWindow    = 2 * time.Minute
 )
 
 // A log is the names that one partition has on the bus.
-type log struct{ partition string }
+type Log struct{ Partition string }
 
-func (l log) stream() string  { return "AVAILD_IN_" + l.partition }
-func (l log) records() string { return "availd.in." + l.partition }
-func (l log) ticks() string   { return "availd.tick." + l.partition }
-func (l log) policy() string  { return "availd.config." + l.partition }
+func (l Log) Stream() string  { return "AVAILD_IN_" + l.Partition }
+func (l Log) Records() string { return "availd.in." + l.Partition }
+func (l Log) Ticks() string   { return "availd.tick." + l.Partition }
+func (l Log) Policy() string  { return "availd.config." + l.Partition }
 
-func (l log) subjects() []string {
-	return []string{l.records(), l.records() + ".>", l.ticks(), l.policy()}
+func (l Log) Subjects() []string {
+	return []string{l.Records(), l.Records() + ".>", l.Ticks(), l.Policy()}
 }
 
-func (l log) description() string {
-	return "availd: the records, ticks and judging configuration of partition " + l.partition
+func (l Log) Description() string {
+	return "availd: the records, ticks and judging configuration of partition " + l.Partition
 }
 
-func (l log) open(ctx context.Context, bus *Bus, keep Retention) (jetstream.Stream, error) {
-	cfg := jetstream.StreamConfig{Name: l.stream(), Description: l.description(), Subjects: l.subjects()}
-	keep.apply(&cfg)
-	return bus.openStream(ctx, cfg, defaultLogBytes, logShare)
+func (l Log) Open(ctx context.Context, bus *Bus, keep Retention) (jetstream.Stream, error) {
+	cfg := jetstream.StreamConfig{Name: l.Stream(), Description: l.Description(), Subjects: l.Subjects()}
+	keep.Apply(&cfg)
+	return bus.OpenStream(ctx, cfg, DefaultLogBytes, LogShare)
 }
 
 // apply sets the limits of cfg, and reports whether that changed them.
-func (r Retention) apply(cfg *jetstream.StreamConfig) bool {
+func (r Retention) Apply(cfg *jetstream.StreamConfig) bool {
 	age, bytes := cfg.MaxAge, cfg.MaxBytes
 	cfg.MaxAge, cfg.Duplicates = r.MaxAge, min(r.MaxAge, dedupeWindow)
 	if r.MaxBytes != 0 {
@@ -57,14 +57,14 @@ func (r Retention) apply(cfg *jetstream.StreamConfig) bool {
 }
 
 // openStream returns a stream, which it makes if need be. Unless cfg sets a size, reserve finds a new one's.
-func (b *Bus) openStream(ctx context.Context, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
+func (b *Bus) OpenStream(ctx context.Context, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
 	cfg.Replicas = b.Replicas
 	stream, err := b.js.Stream(ctx, cfg.Name)
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
 	}
 	if cfg.MaxBytes == 0 {
-		return b.reserve(ctx, b.js.CreateStream, cfg, want, share)
+		return b.Reserve(ctx, b.js.CreateStream, cfg, want, share)
 	}
 	b.reserving.Lock()
 	defer b.reserving.Unlock()
@@ -75,7 +75,7 @@ func (b *Bus) openStream(ctx context.Context, cfg jetstream.StreamConfig, want, 
 type streamSetter func(context.Context, jetstream.StreamConfig) (jetstream.Stream, error)
 
 // reserve sets a stream up with want bytes, or one part in share of what the server can reserve if that is less.
-func (b *Bus) reserve(ctx context.Context, set streamSetter, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
+func (b *Bus) Reserve(ctx context.Context, set streamSetter, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
 	b.reserving.Lock()
 	defer b.reserving.Unlock()
 	// A server tells only its operator how much room it has, so ask for less
@@ -85,7 +85,7 @@ func (b *Bus) reserve(ctx context.Context, set streamSetter, cfg jetstream.Strea
 		if err == nil {
 			break
 		}
-		if !noRoom(err) || cfg.MaxBytes < minStreamBytes {
+		if !noRoom(err) || cfg.MaxBytes < MinStreamBytes {
 			return nil, err
 		}
 	}
@@ -94,7 +94,7 @@ func (b *Bus) reserve(ctx context.Context, set streamSetter, cfg jetstream.Strea
 }
 
 // replicate gives a stream as many copies as it is to have.
-func (b *Bus) replicate(ctx context.Context, cfg jetstream.StreamConfig) error {
+func (b *Bus) Replicate(ctx context.Context, cfg jetstream.StreamConfig) error {
 	if b.Replicas == 0 || cfg.Replicas == b.Replicas {
 		return nil
 	}
@@ -105,14 +105,14 @@ func (b *Bus) replicate(ctx context.Context, cfg jetstream.StreamConfig) error {
 
 // Partitions lists those that have a log, in order.
 func (b *Bus) Partitions(ctx context.Context) ([]string, error) {
-	if err := b.down(); err != nil {
+	if err := b.Down(); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	names, streams := []string{}, b.js.StreamNames(ctx, jetstream.WithStreamListSubject(log{"*"}.ticks()))
+	names, streams := []string{}, b.js.StreamNames(ctx, jetstream.WithStreamListSubject(Log{Partition: "*"}.Ticks()))
 	for stream := range streams.Name() {
-		if name, ok := strings.CutPrefix(stream, log{}.stream()); ok {
+		if name, ok := strings.CutPrefix(stream, Log{}.Stream()); ok {
 			names = append(names, name)
 		}
 	}
@@ -121,27 +121,79 @@ func (b *Bus) Partitions(ctx context.Context) ([]string, error) {
 }
 
 func noRoom(err error) bool {
-	if refusedFor(err, server.JSClusterNoPeersErrF) { // which also says that too few servers are up
+	if RefusedFor(err, server.JSClusterNoPeersErrF) { // which also says that too few servers are up
 		return strings.Contains(err.Error(), "insufficient storage")
 	}
-	return refusedFor(err, server.JSStorageResourcesExceededErr, server.JSAccountResourcesExceededErr, server.JSInsufficientResourcesErr,
+	return RefusedFor(err, server.JSStorageResourcesExceededErr, server.JSAccountResourcesExceededErr, server.JSInsufficientResourcesErr,
 		server.JSStreamMaxStreamBytesExceeded)
 }
 
-func refusedFor(err error, reasons ...server.ErrorIdentifier) bool {
+func RefusedFor(err error, reasons ...server.ErrorIdentifier) bool {
 	refusal, ok := errors.AsType[*jetstream.APIError](err)
 	return ok && server.IsNatsErr(&server.ApiError{ErrCode: uint16(refusal.ErrorCode)}, reasons...)
 }
 
-// keeps returns how long a stream keeps a message, at the rate at which it has been filling.
-func keeps(info *jetstream.StreamInfo) time.Duration {
-	seconds := info.Config.MaxAge.Seconds()
-	if seconds == 0 {
-		seconds = (100 * 365 * 24 * time.Hour).Seconds()
+// Any client that may use JetStream can rewrite a stream's configuration. Telegraf does so each time
+// that it connects, unless it is told not to. So the daemon puts back what it cannot work without.
+
+const RewriteAdvice = "another client has changed it; if that is Telegraf, set disable_stream_creation = true"
+
+// MendIntake makes cfg take and acknowledge messages on subjects. It returns the names of the settings that it has changed.
+func MendIntake(cfg *jetstream.StreamConfig, subjects []string) (changed []string) {
+	isMissing := func(subject string) bool {
+		return !slices.ContainsFunc(cfg.Subjects, func(filter string) bool { return server.SubjectMatchesFilter(subject, filter) })
 	}
-	if s := &info.State; info.Config.MaxBytes > 0 && s.Bytes > 0 {
-		held := max(s.LastTime.Sub(s.FirstTime), time.Second)
-		seconds = min(seconds, held.Seconds()*float64(info.Config.MaxBytes)/float64(s.Bytes))
+	overlaps := func(other string) bool {
+		return slices.ContainsFunc(subjects, func(subject string) bool { return server.SubjectsCollide(subject, other) })
 	}
-	return time.Duration(seconds * float64(time.Second))
+	if slices.ContainsFunc(subjects, isMissing) {
+		// Other subjects stay, since a collector may be publishing to them.
+		others := slices.DeleteFunc(slices.Clone(cfg.Subjects), overlaps)
+		cfg.Subjects = slices.Concat(subjects, others)
+		changed = append(changed, "subjects")
+	}
+	if cfg.NoAck {
+		cfg.NoAck = false
+		changed = append(changed, "no_ack")
+	}
+	return changed
 }
+
+// mend makes cfg that of a log which takes every message, and drops only its oldest, by age or by size.
+// It returns the names of the settings that it has changed.
+func (l Log) Mend(cfg *jetstream.StreamConfig) (changed []string) {
+	changed = MendIntake(cfg, l.Subjects())
+	if cfg.Retention != jetstream.LimitsPolicy {
+		cfg.Retention = jetstream.LimitsPolicy
+		changed = append(changed, "retention")
+	}
+	if cfg.Discard != jetstream.DiscardOld {
+		cfg.Discard, cfg.DiscardNewPerSubject = jetstream.DiscardOld, false
+		changed = append(changed, "discard")
+	}
+	if cfg.MaxMsgs > 0 || cfg.MaxMsgsPerSubject > 0 || cfg.MaxMsgSize > 0 {
+		cfg.MaxMsgs, cfg.MaxMsgsPerSubject, cfg.MaxMsgSize = -1, -1, -1
+		changed = append(changed, "limits on messages")
+	}
+	// A follower believes only the stream's leader about a missing message, and this would let any server answer.
+	if cfg.AllowDirect {
+		cfg.AllowDirect = false
+		changed = append(changed, "allow_direct")
+	}
+	return changed
+}
+
+// optional makes an empty message of one that was not found.
+func OptionalMessage(msg *jetstream.RawStreamMsg, err error) (*jetstream.RawStreamMsg, error) {
+	if errors.Is(err, jetstream.ErrMsgNotFound) {
+		return new(jetstream.RawStreamMsg), nil
+	}
+	return msg, err
+}
+
+func LostRace(err error) bool {
+	return RefusedFor(err, server.JSStreamWrongLastSequenceErrF, server.JSStreamWrongLastSequenceConstantErr,
+		server.JSStreamDuplicateMessageConflict, server.JSAtomicPublishContainsDuplicateMessageErr)
+}
+
+const AllRecords = "availd.in.>"

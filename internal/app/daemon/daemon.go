@@ -19,6 +19,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/embedded"
 	"github.com/availd/availd/internal/ledger"
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
@@ -167,8 +168,8 @@ func Check(cfg *config.Config) error {
 	return errors.Join(policy, http, serverOptions(cfg).Check())
 }
 
-func serverOptions(cfg *config.Config) ingest.ServerOptions {
-	return ingest.ServerOptions{
+func serverOptions(cfg *config.Config) embedded.Options {
+	return embedded.Options{
 		Listen: cfg.NATS.Listen, Dir: cfg.DataDir, SyncAlways: cfg.NATS.SyncAlways,
 		TLS: cfg.NATS.TLS, Users: cfg.NATS.Users, Partitions: cfg.Partitions, AllowAnonymous: cfg.NATS.AllowAnonymous,
 	}
@@ -186,7 +187,7 @@ func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error)
 	if err := probe.Close(); err != nil {
 		return nil, err
 	}
-	server, err := ingest.Embed(serverOptions(cfg), log)
+	server, err := embedded.Start(serverOptions(cfg), log)
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/app/simulate"
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/publisher"
 	"github.com/availd/availd/internal/node/partition"
 )
 
@@ -39,7 +39,7 @@ paths:
 // Demo publishes a plan's records to the partitions of d, each in its time, until
 // ctx ends. It calls live once those of the past have been judged.
 func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, live func()) error {
-	pub, err := ingest.NewSpread(ctx, d.bus, d.started.Partitions, ingest.PublishOptions{Source: "demo", ConnectTimeout: time.Minute})
+	pub, err := publisher.New(ctx, d.bus, d.started.Partitions, publisher.Options{Source: "demo", ConnectTimeout: time.Minute})
 	if err == nil {
 		err = plan.Run(ctx, &demoSink{pub, d.fleet.Set, live}, true)
 		_, _ = pub.Close(ctx) // it holds nothing that Run has not flushed or failed on
@@ -52,13 +52,13 @@ func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, live func()) erro
 
 // A demoSink is first flushed when its plan has reached the present.
 type demoSink struct {
-	*ingest.Spread
+	*publisher.Publisher
 	fleet partition.Set
 	live  func()
 }
 
 func (s *demoSink) Flush(ctx context.Context) error {
-	if err := s.Spread.Flush(ctx); err != nil || s.live == nil {
+	if err := s.Publisher.Flush(ctx); err != nil || s.live == nil {
 		return err
 	}
 	if err := s.fleet.AwaitLog(ctx, time.Now()); err != nil {

@@ -10,14 +10,14 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/app/config"
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
 	"github.com/availd/availd/internal/wire/display"
 )
 
 // policyText returns the judging configuration of cfg, as the log is to hold it.
 func policyText(cfg *config.Config) ([]byte, error) {
 	text := config.MarshalPolicy(cfg.Policy)
-	return text, ingest.CheckPolicy(text)
+	return text, follower.CheckPolicy(text)
 }
 
 // Reload puts the configuration that load returns in force, or else keeps the old one.
@@ -56,7 +56,7 @@ func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Co
 		return nil, nil, errEmptied
 	}
 	policy = config.MarshalPolicy(cfg.Policy)
-	return cfg, policy, d.bus.CheckPolicy(policy)
+	return cfg, policy, follower.CheckPolicyFor(d.bus, policy)
 }
 
 func (d *Daemon) configure(cfg *config.Config) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/source/input"
@@ -17,18 +18,18 @@ func Log(ctx context.Context, policy *profile.Policy, bus *ingest.Bus, partition
 	res := new(Result)
 	for _, name := range partitions {
 		e := engine.New(policy)
-		err := ingest.ReadLog(ctx, bus, name, func(entry *ingest.Entry, last uint64) {
+		err := follower.ReadLog(ctx, bus, name, func(entry *follower.Entry, last uint64) {
 			switch entry.Kind {
-			case ingest.Records:
+			case follower.Records:
 				message := fmt.Sprintf("partition %s, message %d", name, entry.Seq)
 				e.TakeMessage(entry.Data, entry.Source, entry.Stamp, func(r *engine.Result) {
 					res.count(origin{Place: input.Place{File: message, Line: r.Line}}, r.Outcome, r.Reason)
 				})
-			case ingest.Tick:
+			case follower.Tick:
 				e.Tick(entry.Stamp)
-			case ingest.Hole:
+			case follower.Hole:
 				e.Hole()
-			case ingest.Policy, ingest.CaughtUp:
+			case follower.Policy, follower.CaughtUp:
 			}
 			e.Effects() // the report tells all of them
 			progress.Show("reading "+name, int64(entry.Seq), int64(last))

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/rpc"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
@@ -24,7 +25,7 @@ import (
 type asked struct {
 	bus      *ingest.Bus
 	name     string
-	peer     atomic.Pointer[ingest.Peer]
+	peer     atomic.Pointer[rpc.Peer]
 	greeting greeting
 }
 
@@ -35,7 +36,7 @@ func (a *asked) Name() string { return a.name }
 
 // call finds a holder.
 func (a *asked) call(ctx context.Context) error {
-	peer, err := a.bus.Call(ctx, "partition."+a.name)
+	peer, err := rpc.Call(ctx, a.bus, "partition."+a.name)
 	if err != nil {
 		return err
 	}
@@ -64,7 +65,7 @@ func (a *asked) ask(ctx context.Context, q question) (parts []*part, err error) 
 			return parts, nil
 		}
 		if try == 1 {
-			if peer, failed := a.bus.Call(ctx, "partition."+a.name); failed == nil {
+			if peer, failed := rpc.Call(ctx, a.bus, "partition."+a.name); failed == nil {
 				a.peer.Store(peer)
 				continue
 			}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/rpc"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/sla/report"
 )
@@ -79,7 +80,7 @@ func (f *Fleet) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	for _, h := range f.held {
 		running.Go(func() {
-			if err := f.bus.Serve(ctx, "partition."+h.Name(), ingest.Service{Greet: h.greet, Answer: h.answer}); err != nil {
+			if err := rpc.Serve(ctx, f.bus, "partition."+h.Name(), rpc.Service{Greet: h.greet, Answer: h.answer}); err != nil {
 				f.log.Error("other daemons cannot ask about a partition", zap.String("partition", h.Name()), zap.Error(err))
 			}
 		})

@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-faster/jx"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/events"
 	"github.com/availd/availd/internal/judge/engine"
 )
 
@@ -21,7 +21,7 @@ const (
 // A sender is the chore of moving events from the outbox to their stream.
 type sender struct {
 	chore
-	emitter *ingest.Emitter
+	emitter *events.Emitter
 	limit   int // of the outbox
 	retryAt time.Time
 	started atomic.Bool // it has reached the stream, which therefore exists
@@ -29,7 +29,7 @@ type sender struct {
 
 // queueEvent gives t its place in the log, and puts it in the outbox.
 func (p *Partition) queueEvent(t engine.Transition) {
-	if id := (ingest.EventID{Stamp: p.Latest, Seq: p.Position.Seq}); id.Compare(p.LastID) > 0 {
+	if id := (events.ID{Stamp: p.Latest, Seq: p.Position.Seq}); id.Compare(p.LastID) > 0 {
 		p.LastID = id
 	} else {
 		p.LastID.Index++
@@ -45,7 +45,7 @@ func (p *Partition) queueEvent(t engine.Transition) {
 		out.Str(field[1])
 	}
 	out.ObjEnd()
-	p.Outbox = append(p.Outbox, ingest.Event{ID: p.LastID, Data: out.Bytes()})
+	p.Outbox = append(p.Outbox, events.Event{ID: p.LastID, Data: out.Bytes()})
 }
 
 func rfc3339(second int64) string { return time.Unix(second, 0).UTC().Format(time.RFC3339) }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/embedded"
 	"github.com/availd/availd/internal/model/record"
 )
 
@@ -25,7 +26,7 @@ func TestAFullOutboxHoldsJudgingBackAndLosesNothing(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	server, err := ingest.Embed(ingest.ServerOptions{Listen: "127.0.0.1:0", Dir: dir}, zap.NewNop())
+	server, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0", Dir: dir}, zap.NewNop())
 	check(err)
 	defer server.Close()
 	bus, err := server.Connect()

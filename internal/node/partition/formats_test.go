@@ -14,6 +14,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
+	"github.com/availd/availd/internal/ingest/snapshots"
 	"github.com/availd/availd/internal/ledger"
 )
 
@@ -33,9 +35,9 @@ func format1(t *testing.T, statements string) (path string) {
 
 // shelve offers the ledger at path as a snapshot with a label of format 1, which says that it has missed nothing.
 func shelve(t *testing.T, bus *ingest.Bus, path string) {
-	text, err := json.Marshal(lineage{Position: ingest.Position{Seq: 1, Stamp: time.Now()}})
+	text, err := json.Marshal(lineage{Position: follower.Position{Seq: 1, Stamp: time.Now()}})
 	check(t, err)
-	check(t, ingest.NewShelf(bus, "main").Put(t.Context(), path, string(text)))
+	check(t, snapshots.NewStore(bus, "main").Put(t.Context(), path, string(text)))
 }
 
 func TestALedgerWhoseStateDoesNotLoadIsNotMigrated(t *testing.T) {
@@ -98,15 +100,15 @@ func TestASnapshotFromANewerDaemonStaysOnTheShelf(t *testing.T) {
 // A daemon of format 1 fetches, deletes or complains of a snapshot only in the three cases that are tested here.
 func TestADaemonOfFormat1HasNoUseForALaterSnapshot(t *testing.T) {
 	now := time.Now().UTC()
-	log := ingest.Extent{Created: now.Add(-time.Hour), First: 1}
-	whole := lineage{ingest.Position{Created: log.Created, Seq: 3600, Stamp: now}, []gap{{0, log.Created.UnixNano()}}}
+	log := follower.Extent{Created: now.Add(-time.Hour), First: 1}
+	whole := lineage{follower.Position{Created: log.Created, Seq: 3600, Stamp: now}, []gap{{0, log.Created.UnixNano()}}}
 	text, err := json.Marshal(newLabel(whole))
 	check(t, err)
 
 	var seen lineage
 	check(t, json.Unmarshal(text, &seen))
 	seen = seen.in(log)
-	for _, own := range []lineage{newLineage(), whole, whole.in(ingest.Extent{Created: log.Created, First: 5000})} {
+	for _, own := range []lineage{newLineage(), whole, whole.in(follower.Extent{Created: log.Created, First: 5000})} {
 		if seen.Position.Seq == 0 || seen.covers(own) || own.covers(seen) || log.Continues(seen.Position) {
 			t.Errorf("a daemon at %+v acts on %+v", own, seen)
 		}

@@ -8,12 +8,13 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
+	"github.com/availd/availd/internal/ingest/rpc"
 	"github.com/availd/availd/internal/ledger"
 )
 
-// join starts p afresh from a snapshot, if one has all that its own state has, and more. It is an ingest.Join.
-func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.Start, err error) {
+// join starts p afresh from a snapshot, if one has all that its own state has, and more. It is an follower.Join.
+func (p *Partition) join(ctx context.Context, log follower.Extent) (start *follower.Start, err error) {
 	p.sharer.mu.Lock()
 	defer p.sharer.mu.Unlock()
 	own, err := p.own(ctx, log)
@@ -25,7 +26,7 @@ func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.
 		shelved, _, err := p.snapshots(ctx, log)
 		for i := 0; err == nil && i < len(shelved); i++ {
 			if s := shelved[i]; s.covers(own) && (!own.covers(s.lineage) || s.Position.Stamp.Sub(own.Position.Stamp) > snapshotPause) {
-				var taken *ingest.Start
+				var taken *follower.Start
 				if taken, err = p.take(ctx, s.name); taken != nil {
 					start, own = taken, s.lineage
 				}
@@ -37,7 +38,7 @@ func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.
 		case err != nil || round == 2:
 			return start, err
 		}
-		if err := p.askForSnapshot(ctx); errors.Is(err, ingest.ErrNoPeer) {
+		if err := p.askForSnapshot(ctx); errors.Is(err, rpc.ErrNoPeer) {
 			return start, nil
 		} else if err != nil {
 			p.journal.log.Warn("another holder made no snapshot", zap.Error(err))
@@ -46,7 +47,7 @@ func (p *Partition) join(ctx context.Context, log ingest.Extent) (start *ingest.
 }
 
 func (p *Partition) askForSnapshot(ctx context.Context) error {
-	peer, err := p.sharer.bus.Call(ctx, "snapshot."+p.name)
+	peer, err := rpc.Call(ctx, p.sharer.bus, "snapshot."+p.name)
 	if err != nil {
 		return err
 	}
@@ -57,7 +58,7 @@ func (p *Partition) askForSnapshot(ctx context.Context) error {
 }
 
 // take puts a snapshot in place of p's ledger. It returns neither a start nor an error if the snapshot is at fault.
-func (p *Partition) take(ctx context.Context, name string) (*ingest.Start, error) {
+func (p *Partition) take(ctx context.Context, name string) (*follower.Start, error) {
 	path := p.path + ".fetched"
 	ledger.Discard(path)
 	defer ledger.Discard(path)
@@ -84,7 +85,7 @@ func (p *Partition) take(ctx context.Context, name string) (*ingest.Start, error
 		return nil, nil
 	}
 
-	start := &ingest.Start{Position: fresh.Position, Policy: []byte(fresh.Policy)}
+	start := &follower.Start{Position: fresh.Position, Policy: []byte(fresh.Policy)}
 	if stopped := p.call(ctx, func() { err = p.replace(context.WithoutCancel(ctx), path, fresh) }); stopped != nil || err != nil {
 		return nil, errors.Join(stopped, err)
 	}

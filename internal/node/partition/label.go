@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
 )
 
 // A label is what the shelf says of a snapshot, so that a daemon can choose one without fetching all.
@@ -21,7 +21,7 @@ func newLabel(l lineage) label {
 	// This is of another stream, has missed what no state has, and has what every state has missed.
 	// It therefore neither covers a state, nor is covered by one, nor counts as diverged from one.
 	unrelated := lineage{
-		Position: ingest.Position{Created: time.Unix(0, 0).UTC(), Seq: 1, Stamp: l.Position.Stamp},
+		Position: follower.Position{Created: time.Unix(0, 0).UTC(), Seq: 1, Stamp: l.Position.Stamp},
 		Missed:   []gap{{From: -2, To: -1}},
 	}
 	return label{lineage: unrelated, Real: &l}

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
 )
 
 // A gap is a stretch of stream time, in Unix nanoseconds, whose messages a state has not had.
@@ -23,14 +23,14 @@ const (
 // A lineage says what a state has had of its log. Replicas that have read the same have the same.
 // One state may take the place of another only if it has missed nothing that the other has had.
 type lineage struct {
-	Position ingest.Position `json:"position"`
-	Missed   []gap           `json:"missed"` // in order; the first is the time before its first message
+	Position follower.Position `json:"position"`
+	Missed   []gap             `json:"missed"` // in order; the first is the time before its first message
 }
 
 func newLineage() lineage { return lineage{Missed: []gap{{0, unclosed}}} }
 
 // miss begins a gap after l's position, unless one has begun.
-func (l *lineage) miss(log ingest.Extent) {
+func (l *lineage) miss(log follower.Extent) {
 	from := l.Position.Stamp.UnixNano()
 	if !log.Same(l.Position) {
 		from = min(from, log.Created.UnixNano()) // the old stream may have run beside this one
@@ -51,7 +51,7 @@ func (l *lineage) resume() {
 }
 
 // in returns l with the gap that would follow it in the log as that is.
-func (l lineage) in(log ingest.Extent) lineage {
+func (l lineage) in(log follower.Extent) lineage {
 	if !log.Continues(l.Position) {
 		l.miss(log)
 	}

@@ -14,6 +14,9 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/events"
+	"github.com/availd/availd/internal/ingest/follower"
+	"github.com/availd/availd/internal/ingest/snapshots"
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/ledger"
 	"github.com/availd/availd/internal/model/record"
@@ -25,7 +28,7 @@ type Partition struct {
 	path     string // of its ledger
 	sharer   sharer
 	replaced func() // is told when its past has changed, as when a snapshot takes the place of its state
-	follower *ingest.Follower
+	follower *follower.Follower
 	calls    chan func() // run by the owner, between two messages
 	stopped  chan struct{}
 	caughtUp atomic.Bool // the state is no older than it was before the last stop
@@ -54,23 +57,23 @@ type state struct {
 	Holes   uint64         `json:"holes"`
 	Rejects []Reject       `json:"rejects"` // oldest first
 	Latest  int64          `json:"latest"`  // stream timestamp so far, in Unix nanoseconds
-	LastID  ingest.EventID `json:"last_event"`
-	Outbox  []ingest.Event `json:"outbox"` // events that may not be in their stream yet
+	LastID  events.ID      `json:"last_event"`
+	Outbox  []events.Event `json:"outbox"` // events that may not be in their stream yet
 }
 
 // Follow sets p up to judge by policy, a text from config.MarshalPolicy, from the end of
 // its log on. It calls replaced whenever it has started afresh from a snapshot.
 func (p *Partition) Follow(bus *ingest.Bus, policy []byte, retention ingest.Retention, replaced func()) {
-	start := ingest.Start{Position: p.Position, Policy: []byte(p.Policy)}
-	p.follower = ingest.NewFollower(bus, p.name, start, policy, retention, p.join, p.journal.log)
-	p.sender.emitter = ingest.NewEmitter(bus, p.name, p.journal.log)
-	p.sharer.bus, p.sharer.shelf, p.replaced = bus, ingest.NewShelf(bus, p.name), replaced
+	start := follower.Start{Position: p.Position, Policy: []byte(p.Policy)}
+	p.follower = follower.New(bus, p.name, start, policy, retention, p.join, p.journal.log)
+	p.sender.emitter = events.NewEmitter(bus, p.name, p.journal.log)
+	p.sharer.bus, p.sharer.shelf, p.replaced = bus, snapshots.NewStore(bus, p.name), replaced
 	p.sharer.broken, p.sharer.newer = map[string]bool{}, map[string]bool{}
 }
 
 // Run owns p until ctx ends, the log is drained, and a last checkpoint has been tried.
 func (p *Partition) Run(ctx context.Context) {
-	entries := make(chan ingest.Entry)
+	entries := make(chan follower.Entry)
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	defer close(p.stopped)
@@ -111,11 +114,11 @@ func (p *Partition) Run(ctx context.Context) {
 	}
 }
 
-func (p *Partition) apply(entry *ingest.Entry) {
-	if entry.Kind == ingest.Hole {
+func (p *Partition) apply(entry *follower.Entry) {
+	if entry.Kind == follower.Hole {
 		p.miss(p.follower.Extent())
 	}
-	if p.Position = entry.Position; entry.Kind == ingest.Records || entry.Kind == ingest.Tick { // the follower makes some of the others up
+	if p.Position = entry.Position; entry.Kind == follower.Records || entry.Kind == follower.Tick { // the follower makes some of the others up
 		p.resume()
 	}
 	if !entry.Stamp.IsZero() {
@@ -124,17 +127,17 @@ func (p *Partition) apply(entry *ingest.Entry) {
 	p.keeper.unsaved += len(entry.Data) + 1
 
 	switch entry.Kind {
-	case ingest.Records:
+	case follower.Records:
 		p.takeRecords(entry)
-	case ingest.Tick:
+	case follower.Tick:
 		p.engine.Tick(entry.Stamp)
-	case ingest.Policy:
+	case follower.Policy:
 		p.configure(entry.Data)
-	case ingest.Hole:
+	case follower.Hole:
 		p.Holes++
 		p.engine.Hole()
 		p.configure(entry.Data)
-	case ingest.CaughtUp:
+	case follower.CaughtUp:
 		p.caughtUp.Store(true)
 		p.journal.log.Info("following the log", zap.Int64("connections", p.engine.Summary().Connections))
 	}
@@ -151,7 +154,7 @@ func (p *Partition) apply(entry *ingest.Entry) {
 	}
 }
 
-func (p *Partition) takeRecords(entry *ingest.Entry) {
+func (p *Partition) takeRecords(entry *follower.Entry) {
 	p.engine.TakeMessage(entry.Data, entry.Source, entry.Stamp, func(res *engine.Result) {
 		if p.Tally[res.Outcome]++; res.Outcome == record.Accepted {
 			return

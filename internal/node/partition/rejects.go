@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/wire/codec"
@@ -29,7 +29,7 @@ type Reject struct {
 }
 
 // reject keeps a record for /api/v1/rejects.
-func (p *Partition) reject(entry *ingest.Entry, res *engine.Result) {
+func (p *Partition) reject(entry *follower.Entry, res *engine.Result) {
 	if res.Outcome == record.Late && !p.makeRoomForLate(entry) {
 		return
 	}
@@ -42,7 +42,7 @@ func (p *Partition) reject(entry *ingest.Entry, res *engine.Result) {
 }
 
 // makeRoomForLate reports whether a late record of a message is worth keeping as an example: it is if it is among the first few.
-func (p *Partition) makeRoomForLate(entry *ingest.Entry) bool {
+func (p *Partition) makeRoomForLate(entry *follower.Entry) bool {
 	const ofOneMessage = 3
 	isLate := func(r Reject) bool { return r.Outcome == record.Late.String() }
 	if n := len(p.Rejects) - ofOneMessage; n >= 0 && p.Rejects[n].Time.Equal(entry.Stamp) && isLate(p.Rejects[n]) {

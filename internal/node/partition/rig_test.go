@@ -11,6 +11,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/embedded"
 )
 
 func check(t *testing.T, err error) {
@@ -27,7 +28,7 @@ func defaultPolicy(t *testing.T) []byte {
 }
 
 func newBus(t *testing.T) *ingest.Bus {
-	server, err := ingest.Embed(ingest.ServerOptions{Listen: "127.0.0.1:0", Dir: t.TempDir()}, zap.NewNop())
+	server, err := embedded.Start(embedded.Options{Listen: "127.0.0.1:0", Dir: t.TempDir()}, zap.NewNop())
 	check(t, err)
 	t.Cleanup(server.Close)
 	bus, err := server.Connect()

@@ -17,6 +17,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/ingest/follower"
+	"github.com/availd/availd/internal/ingest/rpc"
+	"github.com/availd/availd/internal/ingest/snapshots"
 	"github.com/availd/availd/internal/ledger"
 )
 
@@ -28,7 +31,7 @@ const (
 // A sharer puts snapshots of the ledger where other daemons can start from them.
 type sharer struct {
 	bus    *ingest.Bus
-	shelf  *ingest.Shelf
+	shelf  *snapshots.Store
 	mu     sync.Mutex      // held while the ledger's file is copied or replaced
 	broken map[string]bool // snapshots that could not be started from
 	newer  map[string]bool // snapshots that only a newer availd can read, and so may delete
@@ -44,7 +47,7 @@ type snapshot struct {
 }
 
 // snapshots lists those with the fewest gaps first and, among equals, the newest.
-func (p *Partition) snapshots(ctx context.Context, log ingest.Extent) (all []snapshot, broken []string, err error) {
+func (p *Partition) snapshots(ctx context.Context, log follower.Extent) (all []snapshot, broken []string, err error) {
 	list, err := p.sharer.shelf.List(ctx)
 	for _, s := range list {
 		l, readable := parseLabel(s.Label)
@@ -62,7 +65,7 @@ func (p *Partition) snapshots(ctx context.Context, log ingest.Extent) (all []sna
 	return all, broken, err
 }
 
-func (p *Partition) own(ctx context.Context, log ingest.Extent) (l lineage, err error) {
+func (p *Partition) own(ctx context.Context, log follower.Extent) (l lineage, err error) {
 	err = p.call(ctx, func() { l = p.in(log) })
 	return l, err
 }
@@ -93,7 +96,7 @@ func (p *Partition) keepSharing(ctx context.Context) {
 
 // offerSnapshots makes one for any daemon that cannot start from those on the shelf.
 func (p *Partition) offerSnapshots(ctx context.Context) {
-	if err := p.sharer.bus.Serve(ctx, "snapshot."+p.name, ingest.Service{
+	if err := rpc.Serve(ctx, p.sharer.bus, "snapshot."+p.name, rpc.Service{
 		Greet:  func(context.Context) ([]byte, error) { return nil, p.follower.Problem() },
 		Answer: func(ctx context.Context, _ []byte, _ io.Writer) error { return p.share(ctx, 0) },
 	}); err != nil {

@@ -1,4 +1,4 @@
-package ingest
+package follower
 
 import (
 	"cmp"
@@ -11,6 +11,8 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 const (
@@ -39,11 +41,11 @@ type session struct {
 
 func (f *Follower) openSession(ctx context.Context, stream jetstream.Stream, entries chan<- Entry) (s *session, err error) {
 	s = &session{Follower: f, stream: stream, entries: entries, failed: make(chan error, 1)}
-	reconnects := f.bus.conn.Stats().Reconnects
+	reconnects := f.bus.Conn().Stats().Reconnects
 	if s.target, err = f.tick(ctx); err != nil {
 		return nil, err
 	}
-	if s.cursor, err = f.log.openCursor(ctx, f.bus, stream, f.at.Seq); err != nil {
+	if s.cursor, err = openCursor(ctx, f.bus, f.log, stream, f.at.Seq); err != nil {
 		return nil, err
 	}
 
@@ -64,7 +66,7 @@ func (s *session) close() {
 
 // tick writes one, and returns its sequence.
 func (f *Follower) tick(ctx context.Context) (uint64, error) {
-	ack, err := f.bus.js.Publish(ctx, f.log.ticks(), nil)
+	ack, err := f.bus.JetStream().Publish(ctx, f.log.Ticks(), nil)
 	if err != nil {
 		return 0, fmt.Errorf("write a tick: %w", err)
 	}
@@ -78,13 +80,13 @@ func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
 			return ctx.Err()
 		case <-second:
 		}
-		if s.bus.conn.Stats().Reconnects != reconnects {
+		if s.bus.Conn().Stats().Reconnects != reconnects {
 			return errReconnected
 		}
 		if _, err := s.tick(ctx); err != nil {
 			return err
 		}
-		info, err := s.stream.Info(ctx, jetstream.WithSubjectFilter(s.log.policy()))
+		info, err := s.stream.Info(ctx, jetstream.WithSubjectFilter(s.log.Policy()))
 		if err != nil {
 			return err
 		}
@@ -93,7 +95,7 @@ func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
 			return errRejoin
 		}
 		// The one in force is known only at the end of the log.
-		if err := s.announce(ctx, len(info.State.Subjects) == 0 && s.caughtUp.Load()); err != nil && !raced(err) {
+		if err := s.announce(ctx, len(info.State.Subjects) == 0 && s.caughtUp.Load()); err != nil && !ingest.LostRace(err) {
 			return err
 		}
 	}
@@ -182,7 +184,7 @@ func (s *session) deliver(ctx context.Context, msg jetstream.Msg) error {
 // cross moves up to the message next. The server passes over what it no longer holds, and does not say so.
 func (s *session) cross(ctx context.Context, next uint64) error {
 	// Only the stream's leader is to be believed.
-	if msg, err := optional(s.stream.GetMsg(ctx, s.at.Seq+1)); err != nil || msg.Sequence != 0 {
+	if msg, err := ingest.OptionalMessage(s.stream.GetMsg(ctx, s.at.Seq+1)); err != nil || msg.Sequence != 0 {
 		return cmp.Or(err, errDropped)
 	}
 	if !s.gap {
@@ -202,4 +204,17 @@ func (s *session) cross(ctx context.Context, next uint64) error {
 	s.at.Seq = next - 1
 	s.entries <- Entry{Kind: Hole, Position: s.at, Data: policy}
 	return nil
+}
+
+// keeps returns how long a stream keeps a message, at the rate at which it has been filling.
+func keeps(info *jetstream.StreamInfo) time.Duration {
+	seconds := info.Config.MaxAge.Seconds()
+	if seconds == 0 {
+		seconds = (100 * 365 * 24 * time.Hour).Seconds()
+	}
+	if s := &info.State; info.Config.MaxBytes > 0 && s.Bytes > 0 {
+		held := max(s.LastTime.Sub(s.FirstTime), time.Second)
+		seconds = min(seconds, held.Seconds()*float64(info.Config.MaxBytes)/float64(s.Bytes))
+	}
+	return time.Duration(seconds * float64(time.Second))
 }

@@ -1,4 +1,4 @@
-package ingest
+package publisher
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/spool"
@@ -22,17 +23,17 @@ const (
 var (
 	// ErrTooLong says that a record was left out because no message can hold it.
 	ErrTooLong = errors.New("too long for a message")
-	// ErrStopped says that a Spread takes no more records: it has been closed, or has failed.
+	// ErrStopped says that a Publisher takes no more records: it has been closed, or has failed.
 	ErrStopped = errors.New("publishing has stopped")
 )
 
 // A publisher takes the records of one partition. They gather in its batcher for a second at
 // most, and then wait in its queue, from which one goroutine sends them in order (see sender.go).
 // The lock is never held across a call to the bus, which may take seconds when the link is down.
-type publisher struct {
-	bus       *Bus
+type partitionPublisher struct {
+	bus       *ingest.Bus
 	partition string
-	options   PublishOptions
+	options   Options
 	queue     *spool.Queue
 	lookahead int // maxLookahead, or less for a small queue
 	running   sync.WaitGroup
@@ -52,11 +53,11 @@ type publisher struct {
 	err                   error  // why the sender has given up
 }
 
-func newPublisher(bus *Bus, partition string, queue *spool.Queue, options PublishOptions) *publisher {
-	p := &publisher{bus: bus, partition: partition, options: options, queue: queue}
+func newPartitionPublisher(bus *ingest.Bus, partition string, queue *spool.Queue, options Options) *partitionPublisher {
+	p := &partitionPublisher{bus: bus, partition: partition, options: options, queue: queue}
 	p.changed.L = &p.mu
 	p.lookahead = int(min(maxLookahead, queue.Capacity()/4))
-	p.limit, p.cutOff = bus.messageLimit(), bus.down() != nil
+	p.limit, p.cutOff = bus.MessageLimit(), bus.Down() != nil
 
 	// One dropped record from a wrong clock must not silence heartbeats for good.
 	gap := queue.Gap()
@@ -65,7 +66,7 @@ func newPublisher(bus *Bus, partition string, queue *spool.Queue, options Publis
 }
 
 // start runs p until all its input is acknowledged or ctx ends, or until it gives up, which it tells to failed.
-func (p *publisher) start(ctx context.Context, failed chan<- struct{}) {
+func (p *partitionPublisher) start(ctx context.Context, failed chan<- struct{}) {
 	ctx, done := context.WithCancel(ctx)
 	p.running.Go(func() { every(ctx, time.Second/agesPerSecond, p.linger) })
 	p.running.Go(func() { every(ctx, time.Second, p.syncer()) })
@@ -92,7 +93,7 @@ func every(ctx context.Context, period time.Duration, do func()) {
 }
 
 // update makes a change for which another goroutine may be waiting.
-func (p *publisher) update(change func()) {
+func (p *partitionPublisher) update(change func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	change()
@@ -100,7 +101,7 @@ func (p *publisher) update(change func()) {
 }
 
 // waitWhile must be called with the lock held.
-func (p *publisher) waitWhile(ctx context.Context, condition func() bool) error {
+func (p *partitionPublisher) waitWhile(ctx context.Context, condition func() bool) error {
 	if !condition() {
 		return nil
 	}
@@ -111,7 +112,7 @@ func (p *publisher) waitWhile(ctx context.Context, condition func() bool) error 
 	return ctx.Err()
 }
 
-func (p *publisher) add(ctx context.Context, r *record.Record) error {
+func (p *partitionPublisher) add(ctx context.Context, r *record.Record) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.line = codec.AppendJSON(p.line[:0], r)
@@ -130,7 +131,7 @@ func (p *publisher) add(ctx context.Context, r *record.Record) error {
 	return nil
 }
 
-func (p *publisher) addPoint(ctx context.Context, line []byte, point *codec.Point) error {
+func (p *partitionPublisher) addPoint(ctx context.Context, line []byte, point *codec.Point) error {
 	// The daemon dates a line without a time by its arrival, which a spool may put off by hours.
 	if point.Time == nil && p.options.spooled() {
 		line = fmt.Appendf(nil, "%s %d", bytes.TrimRight(line, " \t\r"), time.Now().UnixNano())
@@ -168,7 +169,7 @@ func (p *publisher) addPoint(ctx context.Context, line []byte, point *codec.Poin
 // makeRoom reports whether a line of that size is to be kept. A server that is acknowledging
 // sets the pace, or a fast pipe would overflow the spool though nothing is wrong. One that is out of
 // reach holds up only input that can wait.
-func (p *publisher) makeRoom(ctx context.Context, size int) (fits bool, err error) {
+func (p *partitionPublisher) makeRoom(ctx context.Context, size int) (fits bool, err error) {
 	if size > p.limit {
 		return false, tooLong(size, p.limit)
 	}
@@ -214,7 +215,7 @@ func tooLong(size, limit int) error {
 func always(*parcel) bool { return true }
 
 // spill moves parcels to the queue while they are ready and more than keep bytes are in the batcher.
-func (p *publisher) spill(keep int, ready func(*parcel) bool) {
+func (p *partitionPublisher) spill(keep int, ready func(*parcel) bool) {
 	if p.overflow.current.records > 0 {
 		p.queue.SetGap(spool.Gap(p.overflow.gap))
 	}
@@ -231,7 +232,7 @@ func (p *publisher) spill(keep int, ready func(*parcel) bool) {
 	}
 }
 
-func (p *publisher) linger() {
+func (p *partitionPublisher) linger() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.batch.age()
@@ -239,7 +240,7 @@ func (p *publisher) linger() {
 }
 
 // syncer returns a function that syncs the queue, and tells when that begins to fail.
-func (p *publisher) syncer() func() {
+func (p *partitionPublisher) syncer() func() {
 	told := false
 	return func() {
 		err := p.queue.Sync()
@@ -250,7 +251,7 @@ func (p *publisher) syncer() func() {
 	}
 }
 
-func (p *publisher) flush(ctx context.Context) error {
+func (p *partitionPublisher) flush(ctx context.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.spill(0, always)
@@ -264,7 +265,7 @@ func (p *publisher) flush(ctx context.Context) error {
 }
 
 // endInput moves all that p holds to the queue, and refuses more.
-func (p *publisher) endInput() {
+func (p *partitionPublisher) endInput() {
 	p.update(func() {
 		p.overflow.end(&p.batch)
 		p.spill(0, always)

@@ -1,4 +1,4 @@
-package ingest
+package snapshots
 
 import (
 	"cmp"
@@ -15,18 +15,20 @@ import (
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
-// A Shelf is the object store that holds the snapshots of a partition's ledger.
+// A Store is the object store that holds the snapshots of a partition's ledger.
 //
 // A Put that fails can leave a broken object in place of a good one. So each
 // snapshot has a name of its own, and loses the mark of a draft once it has been read back.
-type Shelf struct {
-	bus    *Bus
+type Store struct {
+	bus    *ingest.Bus
 	bucket string
 }
 
-// A Snapshot is one on a Shelf.
+// A Snapshot is one on a Store.
 type Snapshot struct {
 	Name  string
 	Label string // whatever its maker said of it
@@ -40,11 +42,13 @@ const (
 	chunkBytes = 128 << 10 // unless the server takes less
 )
 
-// NewShelf returns that of a partition. The store is made with the first snapshot.
-func NewShelf(bus *Bus, partition string) *Shelf { return &Shelf{bus, "AVAILD_SNAPSHOTS_" + partition} }
+// NewStore returns that of a partition. The store is made with the first snapshot.
+func NewStore(bus *ingest.Bus, partition string) *Store {
+	return &Store{bus, "AVAILD_SNAPSHOTS_" + partition}
+}
 
 // List returns those that were whole when they were made.
-func (s *Shelf) List(ctx context.Context) (snapshots []Snapshot, err error) {
+func (s *Store) List(ctx context.Context) (snapshots []Snapshot, err error) {
 	_, objects, err := s.objects(ctx)
 	for _, o := range objects {
 		if !strings.HasSuffix(o.Name, draftMark) {
@@ -54,10 +58,10 @@ func (s *Shelf) List(ctx context.Context) (snapshots []Snapshot, err error) {
 	return snapshots, err
 }
 
-func (s *Shelf) objects(ctx context.Context) (store jetstream.ObjectStore, objects []*jetstream.ObjectInfo, err error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*requestTimeout)
+func (s *Store) objects(ctx context.Context) (store jetstream.ObjectStore, objects []*jetstream.ObjectInfo, err error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*ingest.RequestTimeout)
 	defer cancel()
-	if store, err = s.bus.js.ObjectStore(ctx, s.bucket); err == nil {
+	if store, err = s.bus.JetStream().ObjectStore(ctx, s.bucket); err == nil {
 		objects, err = store.List(ctx)
 	}
 	if err == nil || errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrNoObjectsFound) {
@@ -67,7 +71,7 @@ func (s *Shelf) objects(ctx context.Context) (store jetstream.ObjectStore, objec
 }
 
 // Put adds the file at path.
-func (s *Shelf) Put(ctx context.Context, path, label string) error {
+func (s *Store) Put(ctx context.Context, path, label string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -85,7 +89,7 @@ func (s *Shelf) Put(ctx context.Context, path, label string) error {
 	name := time.Now().UTC().Format("20060102T150405Z-") + rand.Text()[:8]
 	meta := jetstream.ObjectMeta{
 		Name: name + draftMark, Metadata: map[string]string{labelKey: label},
-		Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(chunkBytes, s.bus.room()))},
+		Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(chunkBytes, s.bus.MessageLimit()))},
 	}
 	if _, err := store.Put(ctx, meta, pacedReader{file, s.bus}); err != nil {
 		return fmt.Errorf("write to %s: %w", s.bucket, err)
@@ -98,7 +102,7 @@ func (s *Shelf) Put(ctx context.Context, path, label string) error {
 		if err == nil {
 			return nil
 		}
-		if tries == 4 || !pause(ctx) {
+		if tries == 4 || !ingest.Pause(ctx) {
 			return fmt.Errorf("read back from %s: %w", s.bucket, err)
 		}
 	}
@@ -107,20 +111,20 @@ func (s *Shelf) Put(ctx context.Context, path, label string) error {
 // A pacedReader lets each chunk reach the server before the next is sent, so that ticks do not queue behind a whole ledger.
 type pacedReader struct {
 	io.Reader
-	bus *Bus
+	bus *ingest.Bus
 }
 
 func (r pacedReader) Read(p []byte) (int, error) {
-	if err := r.bus.conn.FlushTimeout(requestTimeout); err != nil {
+	if err := r.bus.Conn().FlushTimeout(ingest.RequestTimeout); err != nil {
 		return 0, err
 	}
 	return r.Reader.Read(p)
 }
 
 // open returns the store, with room for a snapshot of the given size.
-func (s *Shelf) open(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
-	needed := 2*size + minStreamBytes // a replica may be writing one too
-	store, err := s.bus.js.ObjectStore(ctx, s.bucket)
+func (s *Store) open(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
+	needed := 2*size + ingest.MinStreamBytes // a replica may be writing one too
+	store, err := s.bus.JetStream().ObjectStore(ctx, s.bucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
 		return s.create(ctx, needed)
 	} else if err != nil {
@@ -131,43 +135,43 @@ func (s *Shelf) open(ctx context.Context, size int64) (jetstream.ObjectStore, er
 		return nil, err
 	}
 	info := stream.CachedInfo()
-	if err := s.bus.replicate(ctx, info.Config); err != nil {
+	if err := s.bus.Replicate(ctx, info.Config); err != nil {
 		return nil, err
 	}
 
 	cfg, wanted := info.Config, int64(info.State.Bytes)+needed
 	if limited := cfg.MaxBytes > 0; limited && cfg.MaxBytes < wanted {
 		cfg.MaxBytes, cfg.Replicas = wanted, cmp.Or(s.bus.Replicas, cfg.Replicas)
-		_, _ = s.bus.js.UpdateStream(ctx, cfg) // the snapshot may fit all the same, and if not, writing it says so
+		_, _ = s.bus.JetStream().UpdateStream(ctx, cfg) // the snapshot may fit all the same, and if not, writing it says so
 	}
 	return store, nil
 }
 
 // create gives the store a size only if the account demands one, since the server reserves all of that.
-func (s *Shelf) create(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
+func (s *Store) create(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
 	cfg := jetstream.ObjectStoreConfig{Bucket: s.bucket, Description: "availd: snapshots of a partition's ledger", Replicas: s.bus.Replicas}
-	store, err := s.bus.js.CreateObjectStore(ctx, cfg)
-	if refusedFor(err, server.JSStreamMaxBytesRequired) {
+	store, err := s.bus.JetStream().CreateObjectStore(ctx, cfg)
+	if ingest.RefusedFor(err, server.JSStreamMaxBytesRequired) {
 		cfg.MaxBytes = size
-		return s.bus.js.CreateObjectStore(ctx, cfg)
+		return s.bus.JetStream().CreateObjectStore(ctx, cfg)
 	}
 	return store, err
 }
 
-func (s *Shelf) stream(ctx context.Context) (jetstream.Stream, error) {
-	return s.bus.js.Stream(ctx, "OBJ_"+s.bucket)
+func (s *Store) stream(ctx context.Context) (jetstream.Stream, error) {
+	return s.bus.JetStream().Stream(ctx, "OBJ_"+s.bucket)
 }
 
 // Get copies one to w, and checks its digest.
-func (s *Shelf) Get(ctx context.Context, name string, w io.Writer) error {
+func (s *Store) Get(ctx context.Context, name string, w io.Writer) error {
 	// An object that lacks chunks would be waited for without end.
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	const patience = 2 * requestTimeout
+	const patience = 2 * ingest.RequestTimeout
 	watchdog := time.AfterFunc(patience, cancel)
 	defer watchdog.Stop()
 
-	store, err := s.bus.js.ObjectStore(ctx, s.bucket)
+	store, err := s.bus.JetStream().ObjectStore(ctx, s.bucket)
 	if err != nil {
 		return err
 	}
@@ -187,7 +191,7 @@ func (s *Shelf) Get(ctx context.Context, name string, w io.Writer) error {
 }
 
 // Prune deletes some snapshots, and what daemons that died in mid-write have left.
-func (s *Shelf) Prune(ctx context.Context, names []string) error {
+func (s *Store) Prune(ctx context.Context, names []string) error {
 	store, objects, err := s.objects(ctx)
 	if err != nil {
 		return err

@@ -1,4 +1,4 @@
-package ingest
+package events
 
 import (
 	"cmp"
@@ -12,6 +12,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 const (
@@ -19,41 +21,41 @@ const (
 	eventBytes  = 1 << 30 // or a sixteenth of what the server can reserve, if that is less
 )
 
-// An EventID is the place in a partition's log that caused an event, so the same
+// An ID is the place in a partition's log that caused an event, so the same
 // log gives the same IDs. They only ever rise.
-type EventID struct {
+type ID struct {
 	Stamp int64  `json:"stamp"` // the latest stream timestamp so far, in Unix nanoseconds
 	Seq   uint64 `json:"seq"`
 	Index int    `json:"index"` // among the events of that place
 }
 
 // Compare orders IDs.
-func (a EventID) Compare(b EventID) int {
+func (a ID) Compare(b ID) int {
 	return cmp.Or(cmp.Compare(a.Stamp, b.Stamp), cmp.Compare(a.Seq, b.Seq), cmp.Compare(a.Index, b.Index))
 }
 
 // An Event is a message for the stream of events.
 type Event struct {
-	ID   EventID         `json:"id"`
+	ID   ID              `json:"id"`
 	Data json.RawMessage `json:"data"`
 }
 
 // An Emitter stores a partition's events, each once. The server remembers
 // message ids for two minutes only, so it goes by the last event in the stream.
 type Emitter struct {
-	bus       *Bus
+	bus       *ingest.Bus
 	partition string
 	logger    *zap.Logger
 
 	replicated bool // it has given the stream its copies
 	synced     bool // last and seq are those of the stream
-	last       EventID
+	last       ID
 	seq        uint64
 	atomic     bool // the stream takes batches, as from NATS 2.12 on
 }
 
 // NewEmitter returns the emitter of a partition. It is for one goroutine at a time.
-func NewEmitter(bus *Bus, partition string, logger *zap.Logger) *Emitter {
+func NewEmitter(bus *ingest.Bus, partition string, logger *zap.Logger) *Emitter {
 	return &Emitter{bus: bus, partition: partition, logger: logger}
 }
 
@@ -64,7 +66,7 @@ func (e *Emitter) idFormat() string { return e.partition + " %d %d %d" }
 // makes if need be. It returns how many of them the stream has now.
 func (e *Emitter) Store(ctx context.Context, events []Event) (stored int, err error) {
 	for races := 0; ; {
-		if err = e.bus.down(); err == nil && !e.synced {
+		if err = e.bus.Down(); err == nil && !e.synced {
 			err = e.sync(ctx)
 		}
 		for stored < len(events) && events[stored].ID.Compare(e.last) <= 0 {
@@ -77,7 +79,7 @@ func (e *Emitter) Store(ctx context.Context, events []Event) (stored int, err er
 		case err == nil && stored == len(events):
 			return stored, nil
 		case err == nil:
-		case raced(err) && races < maxRaces && pause(ctx):
+		case ingest.LostRace(err) && races < maxRaces && ingest.Pause(ctx):
 			races++ // a replica is storing the same events, and has now had time to
 		default:
 			return stored, fmt.Errorf("store events in %s: %w", eventStream, err)
@@ -87,14 +89,9 @@ func (e *Emitter) Store(ctx context.Context, events []Event) (stored int, err er
 
 const maxRaces = 20
 
-func raced(err error) bool {
-	return refusedFor(err, server.JSStreamWrongLastSequenceErrF, server.JSStreamWrongLastSequenceConstantErr,
-		server.JSStreamDuplicateMessageConflict, server.JSAtomicPublishContainsDuplicateMessageErr)
-}
-
 func (e *Emitter) sync(ctx context.Context) error {
 	subjects := []string{"availd.events.*"}
-	stream, err := e.bus.openStream(ctx, jetstream.StreamConfig{
+	stream, err := e.bus.OpenStream(ctx, jetstream.StreamConfig{
 		Name: eventStream, Description: "availd: entries to and exits from unavailability", Subjects: subjects,
 		AllowAtomicPublish: true,
 	}, eventBytes, 16)
@@ -102,22 +99,22 @@ func (e *Emitter) sync(ctx context.Context) error {
 		return err
 	}
 	cfg := stream.CachedInfo().Config
-	changed := mendIntake(&cfg, subjects)
+	changed := ingest.MendIntake(&cfg, subjects)
 	if len(changed) > 0 {
-		if _, err := e.bus.js.UpdateStream(ctx, cfg); err != nil {
+		if _, err := e.bus.JetStream().UpdateStream(ctx, cfg); err != nil {
 			return fmt.Errorf("repair the stream: %w", err)
 		}
-		e.logger.Warn("repaired the stream: "+rewriteAdvice, zap.String("stream", eventStream), zap.Strings("settings", changed))
+		e.logger.Warn("repaired the stream: "+ingest.RewriteAdvice, zap.String("stream", eventStream), zap.Strings("settings", changed))
 	}
 	if !e.replicated {
-		e.replicated = e.bus.replicate(ctx, cfg) == nil // events are stored meanwhile
+		e.replicated = e.bus.Replicate(ctx, cfg) == nil // events are stored meanwhile
 	}
-	msg, err := optional(stream.GetLastMsgForSubject(ctx, e.subject()))
+	msg, err := ingest.OptionalMessage(stream.GetLastMsgForSubject(ctx, e.subject()))
 	if err != nil {
 		return err
 	}
 	e.seq, e.atomic = msg.Sequence, cfg.AllowAtomicPublish
-	var id EventID
+	var id ID
 	if _, err := fmt.Sscanf(msg.Header.Get(jetstream.MsgIDHeader), e.idFormat(), &id.Stamp, &id.Seq, &id.Index); err == nil {
 		e.last = id
 	}
@@ -136,7 +133,7 @@ func (e *Emitter) store(ctx context.Context, events []Event) error {
 	batch := rand.Text()
 	for i, event := range events {
 		if msg != nil {
-			if err := e.bus.conn.PublishMsg(msg); err != nil {
+			if err := e.bus.Conn().PublishMsg(msg); err != nil {
 				return err
 			}
 		}
@@ -153,7 +150,7 @@ func (e *Emitter) store(ctx context.Context, events []Event) error {
 	if len(events) > 1 {
 		msg.Header.Set(server.JSBatchCommit, "1")
 	}
-	ack, err := e.bus.js.PublishMsg(ctx, msg)
+	ack, err := e.bus.JetStream().PublishMsg(ctx, msg)
 	if err == nil {
 		e.last, e.seq = events[len(events)-1].ID, ack.Sequence
 	}

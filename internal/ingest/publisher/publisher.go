@@ -1,4 +1,4 @@
-package ingest
+package publisher
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/wire/codec"
 )
@@ -26,8 +27,8 @@ func Place(partitions []string, conn []byte) (index int) {
 	return index
 }
 
-// PublishOptions say where records go, where they wait, and how long to try.
-type PublishOptions struct {
+// Options say where records go, where they wait, and how long to try.
+type Options struct {
 	Source         string
 	ConnectTimeout time.Duration // for the first acknowledgement
 	RetryFor       time.Duration // for each later one; 0 is for ever
@@ -41,22 +42,22 @@ type PublishOptions struct {
 	Warn func(error)
 }
 
-// A Spread publishes each record to its connection's partition, and each heartbeat to all.
-type Spread struct {
+// A Publisher publishes each record to its connection's partition, and each heartbeat to all.
+type Publisher struct {
 	partitions []string
-	publishers []*publisher
+	publishers []*partitionPublisher
 	failed     chan struct{}
 	stop       context.CancelFunc
 }
 
-// NewSpread starts to send what an earlier run left in the spool. Unless it has a spool
-// to put records in, it waits for the connection. The caller must Close the Spread.
-func NewSpread(ctx context.Context, bus *Bus, partitions []string, options PublishOptions) (*Spread, error) {
+// New starts to send what an earlier run left in the spool. Unless it has a spool
+// to put records in, it waits for the connection. The caller must Close the Publisher.
+func New(ctx context.Context, bus *ingest.Bus, partitions []string, options Options) (*Publisher, error) {
 	if options.Warn == nil {
 		options.Warn = func(error) {}
 	}
 	if !options.spooled() {
-		if err := bus.await(ctx, options.ConnectTimeout); err != nil {
+		if err := bus.Await(ctx, options.ConnectTimeout); err != nil {
 			return nil, err
 		}
 	}
@@ -64,10 +65,10 @@ func NewSpread(ctx context.Context, bus *Bus, partitions []string, options Publi
 	if err != nil {
 		return nil, err
 	}
-	s := &Spread{partitions: partitions, failed: make(chan struct{}, len(partitions))}
+	s := &Publisher{partitions: partitions, failed: make(chan struct{}, len(partitions))}
 	ctx, s.stop = context.WithCancel(ctx)
 	for i, name := range partitions {
-		p := newPublisher(bus, name, queues[i], options)
+		p := newPartitionPublisher(bus, name, queues[i], options)
 		p.start(ctx, s.failed)
 		s.publishers = append(s.publishers, p)
 	}
@@ -75,10 +76,10 @@ func NewSpread(ctx context.Context, bus *Bus, partitions []string, options Publi
 }
 
 // Failed yields once s has given up on the server, so that a caller whose collector is silent need not wait for Add to say so.
-func (s *Spread) Failed() <-chan struct{} { return s.failed }
+func (s *Publisher) Failed() <-chan struct{} { return s.failed }
 
 // Add queues r. After ErrTooLong, later records are still taken.
-func (s *Spread) Add(ctx context.Context, r *record.Record) error {
+func (s *Publisher) Add(ctx context.Context, r *record.Record) error {
 	if r.Event != record.EventHeartbeat {
 		return s.publishers[Place(s.partitions, r.Conn)].add(ctx, r)
 	}
@@ -92,12 +93,12 @@ func (s *Spread) Add(ctx context.Context, r *record.Record) error {
 
 // AddPoint is Add for a line of line protocol, which the daemon is to read by its
 // own inputs. Only that knows its connection, so there must be one partition.
-func (s *Spread) AddPoint(ctx context.Context, line []byte, point *codec.Point) error {
+func (s *Publisher) AddPoint(ctx context.Context, line []byte, point *codec.Point) error {
 	return s.publishers[0].addPoint(ctx, line, point)
 }
 
 // Flush returns once all that is queued has been acknowledged.
-func (s *Spread) Flush(ctx context.Context) error {
+func (s *Publisher) Flush(ctx context.Context) error {
 	for _, p := range s.publishers {
 		if err := p.flush(ctx); err != nil {
 			return err
@@ -108,7 +109,7 @@ func (s *Spread) Flush(ctx context.Context) error {
 
 // Close spools what s holds in memory, and sends all that it can until ctx ends. It returns how many
 // records were acknowledged in all, and an error unless that is every one. It may be called during an Add.
-func (s *Spread) Close(ctx context.Context) (records uint64, err error) {
+func (s *Publisher) Close(ctx context.Context) (records uint64, err error) {
 	for _, p := range s.publishers {
 		p.endInput()
 	}

@@ -1,4 +1,4 @@
-package ingest
+package follower
 
 import (
 	"context"
@@ -10,14 +10,16 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 // A Follower reads a partition's log in order, through every break in the bus,
 // and writes its ticks.
 type Follower struct {
-	bus       *Bus
-	log       log
-	retention Retention
+	bus       *ingest.Bus
+	log       ingest.Log
+	retention ingest.Retention
 	logger    *zap.Logger
 
 	at       Position // of the last entry delivered
@@ -64,9 +66,9 @@ func (e Extent) Same(at Position) bool {
 // calls it at first, and before it gives any messages up for lost.
 type Join func(context.Context, Extent) (*Start, error)
 
-// NewFollower returns a follower for a daemon whose own judging configuration is policy.
-func NewFollower(bus *Bus, partition string, start Start, policy []byte, retention Retention, join Join, logger *zap.Logger) *Follower {
-	f := &Follower{bus: bus, log: log{partition}, at: start.Position, join: join, retention: retention, logger: logger}
+// New returns a follower for a daemon whose own judging configuration is policy.
+func New(bus *ingest.Bus, partition string, start Start, policy []byte, retention ingest.Retention, join Join, logger *zap.Logger) *Follower {
+	f := &Follower{bus: bus, log: ingest.Log{Partition: partition}, at: start.Position, join: join, retention: retention, logger: logger}
 	f.own.Store(&policy)
 	f.enforce(start.Policy)
 	f.rejoin.Store(true)
@@ -78,7 +80,7 @@ func NewFollower(bus *Bus, partition string, start Start, policy []byte, retenti
 
 // Problem returns why f is not following the log right now, if it is not.
 func (f *Follower) Problem() error {
-	if err := f.bus.down(); err != nil {
+	if err := f.bus.Down(); err != nil {
 		return err
 	}
 	if err := f.problem.Load(); err != nil {
@@ -106,13 +108,13 @@ func (f *Follower) Run(ctx context.Context, entries chan<- Entry) {
 		if ctx.Err() != nil {
 			return
 		}
-		if down := f.bus.down(); down != nil {
+		if down := f.bus.Down(); down != nil {
 			err = down
 		}
 		if old := f.problem.Swap(&err); old == nil || (*old).Error() != err.Error() {
 			f.logger.Warn("not following the log; trying again", zap.Error(err))
 		}
-		if !pause(ctx) {
+		if !ingest.Pause(ctx) {
 			return
 		}
 	}
@@ -120,23 +122,23 @@ func (f *Follower) Run(ctx context.Context, entries chan<- Entry) {
 
 // follow reads the log through one consumer, for as long as that works.
 func (f *Follower) follow(ctx context.Context, entries chan<- Entry) error {
-	if err := f.bus.down(); err != nil {
+	if err := f.bus.Down(); err != nil {
 		return err
 	}
-	stream, err := f.log.open(ctx, f.bus, f.retention)
+	stream, err := f.log.Open(ctx, f.bus, f.retention)
 	if err != nil {
-		return fmt.Errorf("open stream %s: %w", f.log.stream(), err)
+		return fmt.Errorf("open stream %s: %w", f.log.Stream(), err)
 	}
 	f.repair(ctx, stream.CachedInfo().Config)
 	if err := f.joinIfDue(ctx, stream.CachedInfo()); err != nil {
 		return fmt.Errorf("start from a snapshot: %w", err)
 	}
 	if err := f.resume(ctx, stream, entries); err != nil {
-		return fmt.Errorf("prepare stream %s: %w", f.log.stream(), err)
+		return fmt.Errorf("prepare stream %s: %w", f.log.Stream(), err)
 	}
 	s, err := f.openSession(ctx, stream, entries)
 	if err != nil {
-		return fmt.Errorf("consume stream %s: %w", f.log.stream(), err)
+		return fmt.Errorf("consume stream %s: %w", f.log.Stream(), err)
 	}
 	defer s.close()
 	defer f.rebuilds.Add(1)
@@ -178,7 +180,7 @@ func (f *Follower) resume(ctx context.Context, stream jetstream.Stream, entries 
 		}
 	}
 	if !f.resumed {
-		tick, err := optional(stream.GetLastMsgForSubject(ctx, f.log.ticks()))
+		tick, err := ingest.OptionalMessage(stream.GetLastMsgForSubject(ctx, f.log.Ticks()))
 		if err != nil {
 			return err
 		}
@@ -202,7 +204,7 @@ func (f *Follower) locate(ctx context.Context, stream jetstream.Stream) (at Posi
 	info := stream.CachedInfo()
 	at = Position{info.Created, f.at.Seq, f.at.Stamp}
 	stampOf := func(seq uint64) time.Time { // zero if it is not there
-		msg, failed := optional(stream.GetMsg(ctx, seq))
+		msg, failed := ingest.OptionalMessage(stream.GetMsg(ctx, seq))
 		if failed != nil {
 			err = failed
 			return time.Time{}

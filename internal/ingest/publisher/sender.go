@@ -1,4 +1,4 @@
-package ingest
+package publisher
 
 import (
 	"cmp"
@@ -10,26 +10,16 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/spool"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-const (
-	headerRoom = 128     // of max_payload, for the message id
-	maxMessage = 1 << 20 // whatever the server allows
-)
-
-// messageLimit returns how many bytes of records a message may have. Until a server has told its own limit, it assumes the usual one.
-func (b *Bus) messageLimit() int {
-	payload := min(cmp.Or(b.conn.MaxPayload(), maxMessage), maxMessage)
-	return max(int(payload)-headerRoom, 1)
-}
-
 // sendAll passes the queue on until the input has ended and all is acknowledged, or until ctx ends.
-func (p *publisher) sendAll(ctx context.Context) error {
+func (p *partitionPublisher) sendAll(ctx context.Context) error {
 	// With a lasting spool the collector may have been started behind a cut link, which send allows for.
 	if p.queue.Path() == "" {
-		if err := p.bus.await(ctx, p.options.ConnectTimeout); err != nil {
+		if err := p.bus.Await(ctx, p.options.ConnectTimeout); err != nil {
 			return err
 		}
 		p.update(func() { p.cutOff = false })
@@ -55,29 +45,29 @@ func (p *publisher) sendAll(ctx context.Context) error {
 }
 
 // awaitRecords reports whether there is more to send.
-func (p *publisher) awaitRecords(ctx context.Context) bool {
+func (p *partitionPublisher) awaitRecords(ctx context.Context) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	_ = p.waitWhile(ctx, func() bool { return !p.ended && p.queue.Waiting() == 0 }) // closeSpool tells of what a stop leaves
 	return ctx.Err() == nil && p.queue.Waiting() > 0
 }
 
-func (p *publisher) learnLimit() int {
-	limit := p.bus.messageLimit()
+func (p *partitionPublisher) learnLimit() int {
+	limit := p.bus.MessageLimit()
 	p.update(func() { p.limit = limit })
 	return limit
 }
 
 // skip tells of something that cannot be sent, and makes the run end as a failure.
-func (p *publisher) skip(reason error) {
+func (p *partitionPublisher) skip(reason error) {
 	p.options.Warn(reason)
 	p.update(func() { p.skipped = cmp.Or(p.skipped, fmt.Errorf("not all of the spool could be sent: %w", reason)) })
 }
 
 // sendBatch has one message under way at a time, so that a retry cannot change the order. A batch
 // is one message, unless it was spooled before the server had told of a smaller limit.
-func (p *publisher) sendBatch(ctx context.Context, batch spool.Batch) error {
-	subject := log{p.partition}.records() + "." + batch.Label
+func (p *partitionPublisher) sendBatch(ctx context.Context, batch spool.Batch) error {
+	subject := ingest.Log{Partition: p.partition}.Records() + "." + batch.Label
 	for from, start, told := 0, time.Now(), false; from < len(batch.Data); {
 		limit := p.learnLimit()
 		message := firstLines(batch.Data[from:], limit)
@@ -88,7 +78,7 @@ func (p *publisher) sendBatch(ctx context.Context, batch spool.Batch) error {
 		}
 
 		id := fmt.Sprintf("%s-%d-%d", batch.ID, from, len(message)) // the same at each try, so that it is stored once
-		_, err := p.bus.js.Publish(ctx, subject, message, jetstream.WithMsgID(id))
+		_, err := p.bus.JetStream().Publish(ctx, subject, message, jetstream.WithMsgID(id))
 		if err == nil {
 			p.update(func() {
 				p.cutOff = false
@@ -100,7 +90,7 @@ func (p *publisher) sendBatch(ctx context.Context, batch spool.Batch) error {
 
 		p.update(func() { p.cutOff, p.lead = true, 0 })
 		err = p.explain(err)
-		if permanent(err) || p.outOfPatience(time.Since(start)) || !pause(ctx) {
+		if permanent(err) || p.outOfPatience(time.Since(start)) || !ingest.Pause(ctx) {
 			return err
 		}
 		if !told {
@@ -112,7 +102,7 @@ func (p *publisher) sendBatch(ctx context.Context, batch spool.Batch) error {
 }
 
 // outOfPatience reports whether to give up on a message that has been tried for so long.
-func (p *publisher) outOfPatience(tried time.Duration) bool {
+func (p *partitionPublisher) outOfPatience(tried time.Duration) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	collectsForLater := p.options.Live && p.queue.Path() != "" && !p.ended
@@ -126,17 +116,17 @@ func (p *publisher) outOfPatience(tried time.Duration) bool {
 	}
 }
 
-func (p *publisher) explain(err error) error {
-	if down := p.bus.down(); down != nil {
+func (p *partitionPublisher) explain(err error) error {
+	if down := p.bus.Down(); down != nil {
 		return down
 	}
 	if errors.Is(err, context.Canceled) {
-		return fmt.Errorf("stopped while waiting for NATS at %s", p.bus.name)
+		return fmt.Errorf("stopped while waiting for NATS at %s", p.bus.Name())
 	}
 	if errors.Is(err, jetstream.ErrNoStreamResponse) {
-		return fmt.Errorf("no stream at %s takes partition %q: is availd serve running with it?", p.bus.name, p.partition)
+		return fmt.Errorf("no stream at %s takes partition %q: is availd serve running with it?", p.bus.Name(), p.partition)
 	}
-	return fmt.Errorf("publish to %s: %w", p.bus.name, err)
+	return fmt.Errorf("publish to %s: %w", p.bus.Name(), err)
 }
 
 func permanent(err error) bool {

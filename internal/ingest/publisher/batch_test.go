@@ -1,4 +1,4 @@
-package ingest
+package publisher
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/model/record"
 )
 
@@ -54,7 +55,7 @@ func TestASecondThatDoesNotFitIsCutBetweenRecords(t *testing.T) {
 			t.Fatalf("got %q", message)
 		}
 	}
-	if want := whole.cut(maxMessage, always); !bytes.Equal(all, want) {
+	if want := whole.cut(ingest.MaxMessage, always); !bytes.Equal(all, want) {
 		t.Errorf("got\n%s", all)
 	}
 }
@@ -66,23 +67,11 @@ func TestASlowFeedsSecondWaitsOneSecond(t *testing.T) {
 	for age := 1; age <= 25; age++ {
 		b.add(cc("stuck", 7, age))
 		b.age()
-		if message := b.cut(maxMessage, b.settled); message != nil {
+		if message := b.cut(ingest.MaxMessage, b.settled); message != nil {
 			sent = append(sent, fmt.Sprint(bytes.Count(message, []byte("\n")), " records at ", age))
 		}
 	}
 	if got := strings.Join(sent, ", "); got != "12 records at 11, 11 records at 22" {
 		t.Error(got)
-	}
-}
-
-func TestRedact(t *testing.T) {
-	for text, want := range map[string]string{
-		"nats://me:p@ss@a:4222,tls://token@b": "nats://a:4222,tls://b",
-		"me:secret@a:4222":                    "a:4222",
-		"nats://me:se/c,r#et@a":               "nats://a",
-	} {
-		if got := Redact(text); got != want {
-			t.Errorf("got %s, want %s", got, want)
-		}
 	}
 }

@@ -1,4 +1,4 @@
-package ingest
+package rpc
 
 import (
 	"bufio"
@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 // Daemons ask each other in two steps. A call goes to all who serve a topic, and
@@ -42,10 +44,10 @@ type Service struct {
 }
 
 // Serve offers a service until ctx ends. A daemon never hears its own calls.
-func (b *Bus) Serve(ctx context.Context, topic string, s Service) error {
+func Serve(ctx context.Context, b *ingest.Bus, topic string, s Service) error {
 	address, messages := answerSubject+rand.Text(), make(chan *nats.Msg, 256)
 	for _, subject := range []string{address, callSubject + topic} {
-		sub, err := b.conn.ChanSubscribe(subject, messages)
+		sub, err := b.Conn().ChanSubscribe(subject, messages)
 		if err != nil {
 			return err
 		}
@@ -69,7 +71,7 @@ func (b *Bus) Serve(ctx context.Context, topic string, s Service) error {
 		working.Go(func() {
 			defer func() { <-turns }()
 			if msg.Subject == address {
-				b.answer(ctx, msg, s)
+				answer(ctx, b, msg, s)
 			} else if greeting, err := s.Greet(ctx); err == nil {
 				_ = msg.RespondMsg(&nats.Msg{Header: nats.Header{addressHeader: {address}}, Data: greeting}) // the caller times out
 			}
@@ -77,7 +79,7 @@ func (b *Bus) Serve(ctx context.Context, topic string, s Service) error {
 	}
 }
 
-func (b *Bus) answer(ctx context.Context, question *nats.Msg, s Service) {
+func answer(ctx context.Context, b *ingest.Bus, question *nats.Msg, s Service) {
 	ctx, cancel := context.WithCancel(ctx)
 	w := &pieceWriter{bus: b, ctx: ctx, cancel: cancel, inbox: question.Reply}
 	var alive sync.WaitGroup
@@ -85,7 +87,7 @@ func (b *Bus) answer(ctx context.Context, question *nats.Msg, s Service) {
 
 	out := bufio.NewWriterSize(w, 256<<10)
 	end := "ok"
-	data, err := b.wholeQuestion(ctx, question)
+	data, err := wholeQuestion(ctx, b, question)
 	if err == nil {
 		err = cmp.Or(s.Answer(ctx, data, out), out.Flush())
 	}
@@ -98,7 +100,7 @@ func (b *Bus) answer(ctx context.Context, question *nats.Msg, s Service) {
 }
 
 // wholeQuestion returns the question that starts with first.
-func (b *Bus) wholeQuestion(ctx context.Context, first *nats.Msg) (question []byte, err error) {
+func wholeQuestion(ctx context.Context, b *ingest.Bus, first *nats.Msg) (question []byte, err error) {
 	ctx, cancel := context.WithTimeout(ctx, readerTimeout)
 	defer cancel()
 	for piece := first; err == nil; {
@@ -106,13 +108,13 @@ func (b *Bus) wholeQuestion(ctx context.Context, first *nats.Msg) (question []by
 		if piece.Header.Get(moreHeader) == "" {
 			return question, nil
 		}
-		piece, err = b.conn.RequestMsgWithContext(ctx, &nats.Msg{Subject: first.Reply, Header: nats.Header{moreHeader: {"1"}}})
+		piece, err = b.Conn().RequestMsgWithContext(ctx, &nats.Msg{Subject: first.Reply, Header: nats.Header{moreHeader: {"1"}}})
 	}
 	return nil, fmt.Errorf("fetch the rest of the question: %w", err)
 }
 
 type pieceWriter struct {
-	bus    *Bus
+	bus    *ingest.Bus
 	ctx    context.Context
 	cancel func() // the asker has gone
 	inbox  string
@@ -121,7 +123,7 @@ type pieceWriter struct {
 
 func (w *pieceWriter) Write(p []byte) (int, error) {
 	for rest := p; len(rest) > 0; {
-		n := min(len(rest), int(w.bus.conn.MaxPayload()))
+		n := min(len(rest), int(w.bus.Conn().MaxPayload()))
 		if err := w.send(rest[:n]); err != nil {
 			return len(p) - len(rest), err
 		}
@@ -135,7 +137,7 @@ func (w *pieceWriter) send(piece []byte) error {
 	defer w.mu.Unlock()
 	ctx, cancel := context.WithTimeout(w.ctx, readerTimeout)
 	defer cancel()
-	_, err := w.bus.conn.RequestWithContext(ctx, w.inbox, piece)
+	_, err := w.bus.Conn().RequestWithContext(ctx, w.inbox, piece)
 	if err != nil {
 		w.cancel()
 	}
@@ -156,7 +158,7 @@ func (w *pieceWriter) keepAlive() {
 // A Peer is another daemon that serves a topic.
 type Peer struct {
 	Greeting []byte
-	bus      *Bus
+	bus      *ingest.Bus
 	address  string
 }
 
@@ -164,13 +166,13 @@ type Peer struct {
 var ErrNoPeer = errors.New("no daemon answers")
 
 // Call returns the first daemon to greet a call on a topic.
-func (b *Bus) Call(ctx context.Context, topic string) (*Peer, error) {
-	if err := b.down(); err != nil {
+func Call(ctx context.Context, b *ingest.Bus, topic string) (*Peer, error) {
+	if err := b.Down(); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	msg, err := b.conn.RequestWithContext(ctx, callSubject+topic, nil)
+	msg, err := b.Conn().RequestWithContext(ctx, callSubject+topic, nil)
 	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, context.DeadlineExceeded) {
 		return nil, ErrNoPeer
 	} else if err != nil {
@@ -181,7 +183,7 @@ func (b *Bus) Call(ctx context.Context, topic string) (*Peer, error) {
 
 // Ask gives read the answer to a question. That ends with io.EOF only if it is whole.
 func (p *Peer) Ask(ctx context.Context, question []byte, read func(io.Reader) error) error {
-	inbox, err := p.bus.conn.SubscribeSync(p.bus.conn.NewInbox())
+	inbox, err := p.bus.Conn().SubscribeSync(p.bus.Conn().NewInbox())
 	if err != nil {
 		return err
 	}
@@ -195,7 +197,7 @@ func (p *Peer) Ask(ctx context.Context, question []byte, read func(io.Reader) er
 
 type pieceReader struct {
 	ctx     context.Context
-	bus     *Bus
+	bus     *ingest.Bus
 	inbox   *nats.Subscription
 	unasked []byte // the rest of the question
 	piece   []byte
@@ -204,13 +206,13 @@ type pieceReader struct {
 
 // askMore sends the next piece of the question to a subject.
 func (r *pieceReader) askMore(subject string) error {
-	n := min(len(r.unasked), r.bus.room())
+	n := min(len(r.unasked), r.bus.MessageLimit())
 	msg := &nats.Msg{Subject: subject, Reply: r.inbox.Subject, Data: r.unasked[:n]}
 	r.unasked = r.unasked[n:]
 	if len(r.unasked) > 0 {
 		msg.Header = nats.Header{moreHeader: {"1"}}
 	}
-	return r.bus.conn.PublishMsg(msg)
+	return r.bus.Conn().PublishMsg(msg)
 }
 
 func (r *pieceReader) Read(p []byte) (int, error) {

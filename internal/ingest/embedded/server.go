@@ -1,4 +1,4 @@
-package ingest
+package embedded
 
 import (
 	"cmp"
@@ -13,9 +13,11 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
+	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
 )
 
@@ -36,8 +38,8 @@ type Server struct {
 // so much unwritten data that to sync it holds up the collectors for seconds.
 const syncInterval = 10 * time.Second
 
-// ServerOptions set a Server up.
-type ServerOptions struct {
+// Options set a Server up.
+type Options struct {
 	Listen, Dir    string
 	SyncAlways     bool
 	TLS            access.TLS
@@ -47,12 +49,12 @@ type ServerOptions struct {
 }
 
 // Check returns why a server would be refused, without starting one.
-func (o ServerOptions) Check() error {
+func (o Options) Check() error {
 	_, err := newServer(o, zap.NewNop())
 	return err
 }
 
-func newServer(o ServerOptions, log *zap.Logger) (*Server, error) {
+func newServer(o Options, log *zap.Logger) (*Server, error) {
 	address, err := net.ResolveTCPAddr("tcp", o.Listen)
 	if err != nil {
 		return nil, err
@@ -78,8 +80,8 @@ func newServer(o ServerOptions, log *zap.Logger) (*Server, error) {
 	return s, nil
 }
 
-// Embed starts a server that stores its streams under o.Dir.
-func Embed(o ServerOptions, log *zap.Logger) (*Server, error) {
+// Start starts a server that stores its streams under o.Dir.
+func Start(o Options, log *zap.Logger) (*Server, error) {
 	s, err := newServer(o, log)
 	if err != nil {
 		return nil, err
@@ -140,6 +142,22 @@ func (s *Server) shutdown() {
 	nats.WaitForShutdown()
 }
 
+// Connect returns a Bus that reaches s without a socket, and may do anything.
+func (s *Server) Connect() (*ingest.Bus, error) {
+	if s.gate == nil {
+		return ingest.ConnectInProcess(s)
+	}
+	return ingest.ConnectInProcess(s, nats.UserInfo(s.gate.self, s.gate.secret))
+}
+
+// Failure returns why s stores nothing, or nil if it works.
+func (s *Server) Failure() error {
+	if failure := s.failure.Load(); failure != nil {
+		return fmt.Errorf("the embedded NATS server has failed: %s", *failure)
+	}
+	return nil
+}
+
 // URL returns the address that collectors publish to.
 func (s *Server) URL() string { return s.url }
 
@@ -197,7 +215,7 @@ func (s *Server) fault() string {
 // writable reports whether dir has room for a message of the largest size.
 func writable(dir string) bool {
 	probe := filepath.Join(dir, "probe")
-	err := os.WriteFile(probe, make([]byte, maxMessage), 0o600)
+	err := os.WriteFile(probe, make([]byte, ingest.MaxMessage), 0o600)
 	return errors.Join(err, os.Remove(probe)) == nil
 }
 

@@ -1,4 +1,4 @@
-package ingest
+package follower
 
 import (
 	"context"
@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 // A Position is a place in a partition's log. The zero Position is before any.
@@ -48,13 +50,13 @@ const (
 // A cursor is one consumer of a log. Nothing is acknowledged: a reader knows its
 // own position, and mends every fault with a new cursor from there.
 type cursor struct {
-	log       log
+	log       ingest.Log
 	messages  chan jetstream.Msg
 	delivered uint64
 	close     func()
 }
 
-func (l log) openCursor(ctx context.Context, bus *Bus, stream jetstream.Stream, after uint64) (*cursor, error) {
+func openCursor(ctx context.Context, bus *ingest.Bus, l ingest.Log, stream jetstream.Stream, after uint64) (*cursor, error) {
 	consumer, err := stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
 		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: after + 1,
 		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
@@ -74,7 +76,7 @@ func (l log) openCursor(ctx context.Context, bus *Bus, stream jetstream.Stream, 
 		case c.messages <- msg:
 		case <-closed:
 		}
-	}, jetstream.PullMaxBytes(int(max(pullBytes, 4*bus.conn.MaxPayload()))), jetstream.PullHeartbeat(pullHeartbeat))
+	}, jetstream.PullMaxBytes(int(max(pullBytes, 4*bus.Conn().MaxPayload()))), jetstream.PullHeartbeat(pullHeartbeat))
 	if err != nil {
 		return nil, err
 	}
@@ -122,12 +124,12 @@ func (c *cursor) read(msg jetstream.Msg) (Entry, error) {
 	}
 	entry := Entry{Position: Position{Seq: meta.Sequence.Stream, Stamp: meta.Timestamp}, Data: msg.Data()}
 	switch subject := msg.Subject(); subject {
-	case c.log.ticks():
+	case c.log.Ticks():
 		entry.Kind = Tick
-	case c.log.policy():
+	case c.log.Policy():
 		entry.Kind, entry.Data = Policy, unpackPolicy(entry.Data)
 	default:
-		entry.Source = strings.TrimPrefix(strings.TrimPrefix(subject, c.log.records()), ".")
+		entry.Source = strings.TrimPrefix(strings.TrimPrefix(subject, c.log.Records()), ".")
 	}
 	return entry, nil
 }

@@ -1,15 +1,16 @@
-package ingest
+package follower
 
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 // A judging configuration is one message: YAML, or that in Zstandard if it is long.
@@ -19,13 +20,13 @@ var zstdMagic = []byte("\x28\xb5\x2f\xfd")
 
 // CheckPolicy returns an error if a judging configuration cannot go through the log.
 func CheckPolicy(text []byte) error {
-	_, err := packPolicy(text, maxMessage-headerRoom)
+	_, err := packPolicy(text, ingest.MaxMessage-ingest.HeaderRoom)
 	return err
 }
 
-// CheckPolicy returns an error if a judging configuration cannot go through b's server, which may take only small messages.
-func (b *Bus) CheckPolicy(text []byte) error {
-	_, err := packPolicy(text, b.room())
+// CheckPolicyFor returns an error if a judging configuration cannot go through b's server, which may take only small messages.
+func CheckPolicyFor(b *ingest.Bus, text []byte) error {
+	_, err := packPolicy(text, b.MessageLimit())
 	return err
 }
 
@@ -39,7 +40,7 @@ func packPolicy(text []byte, room int) ([]byte, error) {
 	}
 	packed := encoder.EncodeAll(text, nil)
 	switch {
-	case len(packed) > maxMessage-headerRoom:
+	case len(packed) > ingest.MaxMessage-ingest.HeaderRoom:
 		return nil, fmt.Errorf("profiles and connections take %d kB compressed, and must fit one NATS message of 1 MiB: use globs in place of names", len(packed)/1000)
 	case len(packed) > room:
 		return nil, fmt.Errorf("profiles and connections take %d kB compressed, and the NATS server takes %d kB in a message: "+
@@ -102,11 +103,11 @@ func (f *Follower) announce(ctx context.Context, lost bool) error {
 	if f.announced && !lost {
 		return nil
 	}
-	stream, err := f.bus.js.Stream(ctx, f.log.stream())
+	stream, err := f.bus.JetStream().Stream(ctx, f.log.Stream())
 	if err != nil {
 		return err
 	}
-	last, err := optional(stream.GetLastMsgForSubject(ctx, f.log.policy()))
+	last, err := ingest.OptionalMessage(stream.GetLastMsgForSubject(ctx, f.log.Policy()))
 	switch taken := f.announced && f.echoed.Load(); {
 	case err != nil:
 	case taken && last.Data == nil:
@@ -125,7 +126,7 @@ func (f *Follower) announce(ctx context.Context, lost bool) error {
 // written again when it expires. So whatever retention has taken, the first
 // policy in the log is the one that judged the records before it.
 func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamMsg, text []byte) error {
-	packed, err := packPolicy(text, f.bus.room())
+	packed, err := packPolicy(text, f.bus.MessageLimit())
 	if err != nil {
 		return err
 	}
@@ -135,7 +136,7 @@ func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamM
 			continue
 		}
 		// A replica may be doing the same.
-		ack, err := f.bus.js.Publish(ctx, f.log.policy(), data, jetstream.WithExpectLastSequencePerSubject(seq))
+		ack, err := f.bus.JetStream().Publish(ctx, f.log.Policy(), data, jetstream.WithExpectLastSequencePerSubject(seq))
 		if err != nil {
 			return err
 		}
@@ -146,17 +147,9 @@ func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamM
 
 // policyAfter returns the one in force just after a sequence that follows a hole, or nil if the log has none.
 func (f *Follower) policyAfter(ctx context.Context, stream jetstream.Stream, seq uint64) ([]byte, error) {
-	msg, err := optional(stream.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(f.log.policy())))
+	msg, err := ingest.OptionalMessage(stream.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(f.log.Policy())))
 	if err != nil {
 		return nil, err
 	}
 	return unpackPolicy(msg.Data), nil
-}
-
-// optional makes an empty message of one that was not found.
-func optional(msg *jetstream.RawStreamMsg, err error) (*jetstream.RawStreamMsg, error) {
-	if errors.Is(err, jetstream.ErrMsgNotFound) {
-		return new(jetstream.RawStreamMsg), nil
-	}
-	return msg, err
 }

@@ -1,4 +1,4 @@
-package ingest
+package embedded
 
 import (
 	"crypto/rand"
@@ -10,10 +10,9 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
+	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
 )
-
-const allRecords = "availd.in.>"
 
 // A gate admits the users of the embedded server. Each collector has an account
 // of its own, into which only the subjects that it may use are imported. Permissions
@@ -30,9 +29,9 @@ type gate struct {
 func newGate(users []access.User, partitions []string) (*gate, error) {
 	g := &gate{passwords: map[string][sha256.Size]byte{}, self: "availd-" + rand.Text(), secret: rand.Text()}
 	// Some clients, Telegraf among them, ask for a stream's info before they publish to it.
-	g.allowed = []string{allRecords}
+	g.allowed = []string{ingest.AllRecords}
 	for _, partition := range partitions {
-		g.allowed = append(g.allowed, fmt.Sprintf(server.JSApiStreamInfoT, log{partition}.stream()))
+		g.allowed = append(g.allowed, fmt.Sprintf(server.JSApiStreamInfoT, ingest.Log{Partition: partition}.Stream()))
 	}
 	for _, user := range users {
 		password, err := user.Password.Read()
@@ -90,35 +89,4 @@ func (g *gate) Check(client server.ClientAuthentication) bool {
 	}
 	client.RegisterUser((*admitted)[given.Username])
 	return true
-}
-
-// CheckLogin returns why the secrets that a login names cannot be read, if they cannot.
-func CheckLogin(l access.Login) error {
-	_, err := loginOptions(l)
-	return err
-}
-
-// loginOptions reads the secrets that a login names.
-func loginOptions(l access.Login) (options []nats.Option, err error) {
-	if config, err := l.TLS.Client(); err != nil {
-		return nil, err
-	} else if config != nil {
-		options = append(options, nats.Secure(config))
-	}
-	if l.CredentialsFile != "" {
-		options = append(options, nats.UserCredentials(l.CredentialsFile))
-	}
-	if l.NKeyFile != "" {
-		option, err := nats.NkeyOptionFromSeed(l.NKeyFile)
-		if err != nil {
-			return nil, fmt.Errorf("read the NKey in %s: %w", l.NKeyFile, err)
-		}
-		options = append(options, option)
-	}
-	if l.User != "" {
-		password, err := l.Password.Read()
-		return append(options, nats.UserInfo(l.User, password)), err
-	}
-	token, err := l.Token.Read()
-	return append(options, nats.Token(token)), err
 }

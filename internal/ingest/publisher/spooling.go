@@ -1,4 +1,4 @@
-package ingest
+package publisher
 
 import (
 	"errors"
@@ -19,10 +19,10 @@ type SpoolOptions struct {
 }
 
 // spooled reports whether records wait on a disk.
-func (o *PublishOptions) spooled() bool { return o.Live || o.Spool.Dir != "" }
+func (o *Options) spooled() bool { return o.Live || o.Spool.Dir != "" }
 
 // openQueues returns one for each partition, so that a partition that is down holds up no other.
-func (o *PublishOptions) openQueues(partitions []string) (queues []*spool.Queue, err error) {
+func (o *Options) openQueues(partitions []string) (queues []*spool.Queue, err error) {
 	capacity := o.Spool.Max / int64(len(partitions))
 	if o.Spool.Dir != "" {
 		return o.openLastingQueues(partitions, capacity)
@@ -38,7 +38,7 @@ func (o *PublishOptions) openQueues(partitions []string) (queues []*spool.Queue,
 }
 
 // openLastingQueues tells of all that earlier runs have left, so that old records are neither sent nor kept back in silence.
-func (o *PublishOptions) openLastingQueues(partitions []string, capacity int64) ([]*spool.Queue, error) {
+func (o *Options) openLastingQueues(partitions []string, capacity int64) ([]*spool.Queue, error) {
 	var names []string
 	for _, name := range partitions {
 		if o.Spool.Name != "" {
@@ -63,7 +63,7 @@ func (o *PublishOptions) openLastingQueues(partitions []string, capacity int64) 
 }
 
 // closeSpool says what was dropped or is left unsent. The goroutines of p must have ended.
-func (p *publisher) closeSpool() error {
+func (p *partitionPublisher) closeSpool() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var unsent error

@@ -1,4 +1,4 @@
-package ingest
+package publisher
 
 import (
 	"cmp"
@@ -16,6 +16,8 @@ import (
 	"github.com/cespare/xxhash/v2"
 	"github.com/gofrs/flock"
 	"github.com/nats-io/nats.go"
+
+	"github.com/availd/availd/internal/ingest"
 )
 
 // A DefaultSource is the name of a collector that was given none. A heartbeat vouches for all the
@@ -29,7 +31,7 @@ type DefaultSource struct {
 
 // ClaimSource chooses the source of a publisher to the servers at urls. Runs that follow each other are taken for one
 // collector if they have the same spool directory, or have none and are all live or all of files. Runs that overlap never are.
-func ClaimSource(urls string, options PublishOptions) DefaultSource {
+func ClaimSource(urls string, options Options) DefaultSource {
 	name := hostName()
 	switch {
 	case options.Spool.Dir != "":
@@ -55,14 +57,14 @@ func (s DefaultSource) Release() {
 
 func hostName() string {
 	host, err := os.Hostname()
-	if err != nil || CheckSource(host) != nil {
+	if err != nil || ingest.CheckSource(host) != nil {
 		return "publish"
 	}
 	return host
 }
 
 func firstPort(urls string) string {
-	first, _, _ := strings.Cut(Redact(urls), ",")
+	first, _, _ := strings.Cut(ingest.Redact(urls), ",")
 	_, address, hasScheme := strings.Cut(first, "://")
 	if !hasScheme {
 		address = first
