@@ -16,6 +16,7 @@ import (
 	"github.com/availd/availd/internal/ingest/access"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/display"
@@ -93,7 +94,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(figures.Write(cmd.Context(), cmd.OutOrStdout()), report.Incomplete(figures.Faults()), tellRejects(cmd, result))
+	return errors.Join(encode.For(query.Output).Write(cmd.Context(), cmd.OutOrStdout(), figures), report.Incomplete(figures.Faults()), tellRejects(cmd, result))
 }
 
 func (f *replayFlags) judge(cmd *cobra.Command, cfg *config.Config, paths []string) (_ *replay.Result, err error) {

@@ -12,7 +12,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest/access"
 	"github.com/availd/availd/internal/sla/report"
-	"github.com/availd/availd/internal/web"
+	"github.com/availd/availd/internal/web/client"
 )
 
 func reportCommand() *cobra.Command {
@@ -56,8 +56,8 @@ daemon's timezone.`,
 			if transport.TLSClientConfig, err = files.Client(); err != nil {
 				return err
 			}
-			err = web.FetchReport(cmd.Context(), &http.Client{Transport: transport}, address, params, cmd.OutOrStdout())
-			if _, refused := errors.AsType[web.Refusal](err); refused {
+			err = client.FetchReport(cmd.Context(), &http.Client{Transport: transport}, address, params, cmd.OutOrStdout())
+			if _, refused := errors.AsType[client.Refusal](err); refused {
 				return usageError{err}
 			}
 			return err

@@ -15,7 +15,9 @@ import (
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/estimate"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/running"
+	"github.com/availd/availd/internal/sla/standing"
 )
 
 // A scrape fills one page.
@@ -25,8 +27,8 @@ type scrape struct {
 	full bool // it has the connections that are not in trouble too
 	now  time.Time
 
-	periods []report.Period
-	present report.Present
+	periods []running.Period
+	present standing.Present
 	terms   *contract.Reading
 	infos   map[*profile.Rule]*labels
 	alarms  map[string]*labels // for each partition
@@ -57,7 +59,7 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 		s.counters(&status[i], gauges)
 	}
 	s.periods, s.terms, s.unreadable = gauges.Periods, s.Running.Read(gauges.Covered, s.now.Unix()), gauges.Unreadable
-	s.present = report.NewPresent(s.Contract, s.now.Unix())
+	s.present = standing.NewPresent(s.Contract, s.now.Unix())
 	s.groups(gauges)
 	if err := s.connections(ctx, f, gauges.Troubled); err != nil {
 		return err
@@ -123,9 +125,9 @@ func (s *scrape) groups(gauges *fleet.Gauges) {
 	}
 }
 
-func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*report.Connection) error {
+func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*history.Connection) error {
 	if s.full {
-		return f.EachHeld(ctx, func(c *report.Connection) error {
+		return f.EachHeld(ctx, func(c *history.Connection) error {
 			s.connection(ctx, c)
 			return nil
 		})
@@ -136,7 +138,7 @@ func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*re
 	return nil
 }
 
-func (s *scrape) connection(ctx context.Context, c *report.Connection) {
+func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 	if c.Retired || c.Unheard {
 		return
 	}
@@ -162,7 +164,7 @@ func (s *scrape) connection(ctx context.Context, c *report.Connection) {
 }
 
 // describe gives the series of a connection that have no period.
-func (s *scrape) describe(c *report.Connection, terms contract.Terms) {
+func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 	if s.infos[c.Rule] == nil {
 		s.infos[c.Rule] = infoLabels(c.Rule)
 	}
@@ -214,7 +216,7 @@ func long(outage timeline.Range, terms contract.Terms) bool {
 }
 
 // alarmed goes by the outages that the members page for, so that a path pages with them, in one notification.
-func alarmed(path *contract.Path, members report.Members, terms contract.Terms) bool {
+func alarmed(path *contract.Path, members history.Members, terms contract.Terms) bool {
 	outages := map[string][]timeline.Span{}
 	for _, name := range path.Members() {
 		if c := members[name]; c != nil && c.Long.Seconds() > 0 {
@@ -241,7 +243,7 @@ func (s *scrape) state(f *subjectFamilies, unavailable bool, terms contract.Term
 }
 
 // figures leaves out those of a period with no counted time: a ratio of 1 would claim what nobody saw.
-func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over report.Period, t timeline.Totals, o *contract.Objective) {
+func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over running.Period, t timeline.Totals, o *contract.Objective) {
 	ratio, counted := t.AR()
 	if !counted {
 		return

@@ -14,7 +14,7 @@ import (
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 const (
@@ -82,11 +82,11 @@ func (r *rig) rows(conn string) (n int) {
 	return n
 }
 
-func (r *rig) bursty() *report.Connection {
-	return &report.Connection{View: slices.Collect(r.engine.Views(1, 2))[0], Archive: r.ledger}
+func (r *rig) bursty() *history.Connection {
+	return &history.Connection{View: slices.Collect(r.engine.Views(1, 2))[0], Archive: r.ledger}
 }
 
-func (r *rig) spans(c *report.Connection, within timeline.Range) []timeline.Span {
+func (r *rig) spans(c *history.Connection, within timeline.Range) []timeline.Span {
 	spans, err := c.Spans(r.Context(), timeline.Service, within)
 	check(r, err)
 	return slices.Collect(spans)

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/sla/encode"
+	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -35,9 +37,9 @@ func BenchmarkMonthReport(b *testing.B) {
 				answer, err := report.New(q, r.config.Contract, r.engine.Summary().Covered)
 				check(b, err)
 				for v := range r.engine.Views(0, connections) {
-					check(b, answer.Add(&report.Connection{View: v, Archive: r.ledger}))
+					check(b, answer.Add(&history.Connection{View: v, Archive: r.ledger}))
 				}
-				check(b, answer.Write(b.Context(), io.Discard))
+				check(b, encode.For(q.Output).Write(b.Context(), io.Discard, answer))
 			}
 			took := b.Elapsed() / time.Duration(b.N*connections)
 			if perConnection == 0 {

@@ -12,7 +12,8 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/standing"
 )
 
 // shortfall leads an answer that lacks part of the fleet.
@@ -54,10 +55,10 @@ type connection struct {
 	LastObserved time.Time         `json:"last_observed,omitzero"`
 	Warnings     []string          `json:"warnings,omitempty"`
 
-	claim report.Claim
+	claim history.Claim
 }
 
-func describe(v *report.Connection, present report.Present) connection {
+func describe(v *history.Connection, present standing.Present) connection {
 	c := connection{
 		Name: v.Name, Partition: v.Partition, Profile: v.Rule.Profile.Name, Method: v.Rule.Profile.Method,
 		Group: v.Rule.Group, Labels: v.Rule.Labels, State: "retired", claim: v.Claim(),
@@ -110,9 +111,9 @@ func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.
 			page.Connections, page.Next = page.Connections[:limit], page.Connections[limit-1].Name
 		}
 	}
-	present := report.NewPresent(view.Contract, time.Now().Unix())
-	filter, after := report.Filter{Match: profile.Glob(query.Get("match"))}, query.Get("after")
-	err = view.Each(r.Context(), filter, func(c *report.Connection) error {
+	present := standing.NewPresent(view.Contract, time.Now().Unix())
+	filter, after := history.Filter{Match: profile.Glob(query.Get("match"))}, query.Get("after")
+	err = view.Each(r.Context(), filter, func(c *history.Connection) error {
 		if c.Name > after {
 			if page.Connections = append(page.Connections, describe(c, present)); len(page.Connections) > 2*limit {
 				trim()

@@ -11,7 +11,10 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/rank"
 	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/running"
+	"github.com/availd/availd/internal/sla/standing"
 	"github.com/availd/availd/internal/sla/theme"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -89,9 +92,9 @@ func (rt *routes) fleetPage(w http.ResponseWriter, r *http.Request, f *frame) er
 }
 
 // census reads the query, and fills the lists that show it.
-func (p *fleetPage) census() (report.Census, error) {
-	c := report.Census{Now: p.Now, Search: p.Search, Group: p.query.Get("group"), Condition: p.query.Get("state")}
-	for condition := range report.NumConditions {
+func (p *fleetPage) census() (rank.Census, error) {
+	c := rank.Census{Now: p.Now, Search: p.Search, Group: p.query.Get("group"), Condition: p.query.Get("state")}
+	for condition := range standing.NumConditions {
 		p.States = append(p.States, options(c.Condition, condition.String(), condition.String())...)
 	}
 	if !slices.ContainsFunc(p.States, func(o option) bool { return o.Chosen }) {
@@ -107,20 +110,20 @@ func (p *fleetPage) census() (report.Census, error) {
 	if err != nil || number < 1 || number > maxPage {
 		return c, fmt.Errorf("page: %q is not from 1 to %d", p.query.Get("page"), maxPage)
 	}
-	c.Period, c.Limit = report.Current(kind, p.Now, p.Clock.Zone), number*pageRows
+	c.Period, c.Limit = running.Current(kind, p.Now, p.Clock.Zone), number*pageRows
 	return c, nil
 }
 
-func (p *fleetPage) count(ranking *report.Ranking, census report.Census) {
+func (p *fleetPage) count(ranking *rank.Ranking, census rank.Census) {
 	var all int64
-	for _, n := range ranking.Counts[:report.Retired] {
+	for _, n := range ranking.Counts[:standing.Retired] {
 		all += int64(n)
 	}
-	for _, c := range []report.Condition{report.Unavailable, report.Unobserved, report.Maintenance} {
+	for _, c := range []standing.Condition{standing.Unavailable, standing.Unobserved, standing.Maintenance} {
 		n := int64(ranking.Counts[c])
 		p.Tiles = append(p.Tiles, tile{
 			Label: c.String(), Class: c.String(), Link: p.link("state", c.String(), "page", ""), Count: n,
-			Chosen: census.Condition == c.String(), Alarm: c == report.Unavailable && n > 0,
+			Chosen: census.Condition == c.String(), Alarm: c == standing.Unavailable && n > 0,
 		})
 		if paths := ranking.Paths[c]; paths > 0 {
 			p.Tiles[len(p.Tiles)-1].Paths = display.Count(paths, "path")
@@ -141,7 +144,7 @@ func (p *fleetPage) count(ranking *report.Ranking, census report.Census) {
 }
 
 // fillRows reads the history of those few that are shown.
-func (p *fleetPage) fillRows(r *http.Request, ranks []report.Rank) error {
+func (p *fleetPage) fillRows(r *http.Request, ranks []rank.Rank) error {
 	q := report.Query{From: p.Range.From, To: p.Range.To, Zone: p.Clock.Zone}
 	for _, rank := range ranks {
 		q.Names = append(q.Names, rank.Name)

@@ -17,7 +17,7 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/standing"
 	"github.com/availd/availd/internal/sla/theme"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -64,12 +64,12 @@ func (f *frame) Faults() []string {
 func (*frame) Script() template.JS { return template.JS(script) }
 
 // Detail says what is known of a standing beside its condition.
-func (f *frame) Detail(s report.Standing) string {
+func (f *frame) Detail(s standing.Standing) string {
 	var parts []string
 	if s.Since != 0 {
 		parts = append(parts, "for "+display.Seconds(max(f.Now-s.Since, 0)))
 	}
-	if cause := display.Name(string(s.Cause)); s.Condition == report.Unavailable {
+	if cause := display.Name(string(s.Cause)); s.Condition == standing.Unavailable {
 		parts = append(parts, cause)
 	} else if cause != "" {
 		parts = append(parts, "down: "+cause)

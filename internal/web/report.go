@@ -2,45 +2,27 @@ package web
 
 import (
 	"cmp"
-	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strconv"
-	"strings"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/node/fleet"
+	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
 )
 
+// The route of reports, and the header that marks one as incomplete.
 const (
-	reportPath       = "/api/v1/report"
-	incompleteHeader = "Availd-Incomplete" // says why, percent-encoded
+	ReportPath       = "/api/v1/report"
+	IncompleteHeader = "Availd-Incomplete" // says why, percent-encoded
 )
 
-// reportParams binds the parameters of a report's URL to their fields, but for spans.
-func reportParams(p *report.Params) map[string]*string {
-	return map[string]*string{
-		"from": &p.From, "to": &p.To, "period": &p.Period, "by": &p.By,
-		"match": &p.Match, "name": &p.Name, "group": &p.Group, "output": &p.Output,
-	}
-}
-
-func readParams(query url.Values) (p report.Params) {
-	for name, field := range reportParams(&p) {
-		*field = query.Get(name)
-	}
-	return p
-}
-
 func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Values) (err error) {
-	p := readParams(query)
+	p := report.ParamsOf(query)
 	if p.Spans, err = strconv.ParseBool(cmp.Or(query.Get("spans"), "false")); err != nil {
 		return badRequest{fmt.Errorf("spans: %q is neither true nor false", query.Get("spans"))}
 	}
@@ -53,11 +35,11 @@ func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Value
 	if err != nil {
 		return err
 	}
-	return rt.writeReport(w, r, q, view)
+	return rt.writeReport(w, r, q, encode.For(q.Output), view)
 }
 
 // writeReport returns an error only if it has written nothing.
-func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Query, view *fleet.View) error {
+func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Query, format *encode.Format, view *fleet.View) error {
 	answer, err := view.Report(r.Context(), q)
 	if err != nil {
 		return err
@@ -66,12 +48,12 @@ func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Q
 		return notFound{fmt.Errorf("there is no connection or path %q among those selected", q.Names[0])}
 	}
 
-	w.Header().Set("Content-Type", q.Format.ContentType)
+	w.Header().Set("Content-Type", format.ContentType)
 	if faults := answer.Faults(); len(faults) > 0 {
-		w.Header().Set(incompleteHeader, url.PathEscape(report.Incomplete(faults).Error()))
+		w.Header().Set(IncompleteHeader, url.PathEscape(report.Incomplete(faults).Error()))
 	}
 	body := &patientWriter{ResponseWriter: w}
-	if err = answer.Write(r.Context(), body); err == nil || body.written == 0 {
+	if err = format.Write(r.Context(), body, answer); err == nil || body.written == 0 {
 		return err
 	}
 	if r.Context().Err() == nil {
@@ -94,53 +76,4 @@ func (w *patientWriter) Write(p []byte) (int, error) {
 	}
 	w.written += len(p)
 	return w.ResponseWriter.Write(p)
-}
-
-// A Refusal is a daemon's answer that the query is at fault.
-type Refusal struct{ error }
-
-// FetchReport copies a report from the daemon at server to out.
-func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p report.Params, out io.Writer) error {
-	query := url.Values{"spans": {strconv.FormatBool(p.Spans)}}
-	for name, field := range reportParams(&p) {
-		if *field != "" {
-			query.Set(name, *field)
-		}
-	}
-	target := server.JoinPath(reportPath)
-	target.RawQuery = query.Encode()
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
-	if err != nil {
-		return err
-	}
-	resp, err := client.Do(req)
-	if err != nil {
-		return fmt.Errorf("cannot reach availd at %s: %w", server.Redacted(), errors.Unwrap(err))
-	}
-	defer func() { _ = resp.Body.Close() }() // it was only read
-
-	if resp.StatusCode != http.StatusOK {
-		var answer apiError
-		switch err := json.NewDecoder(io.LimitReader(resp.Body, 1<<16)).Decode(&answer); {
-		case resp.StatusCode == http.StatusUnauthorized:
-			return fmt.Errorf("%s refuses the login: give --user, and the password in --password-file or AVAILD_PASSWORD", server.Redacted())
-		case err != nil || answer.Error == "":
-			return fmt.Errorf("%s answers %s: is that availd?", server.Redacted(), resp.Status)
-		case resp.StatusCode == http.StatusBadRequest:
-			return Refusal{errors.New(answer.Error)}
-		default:
-			return errors.New(answer.Error)
-		}
-	}
-	if p.Output != "html" && strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
-		return fmt.Errorf("%s answers with a web page: is that availd?", server.Redacted())
-	}
-	if _, err := io.Copy(out, resp.Body); err != nil {
-		return fmt.Errorf("the report is incomplete: %w", err)
-	}
-	if why := resp.Header.Get(incompleteHeader); why != "" {
-		text, _ := url.PathUnescape(why)
-		return errors.New(cmp.Or(text, why))
-	}
-	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/calendar"
+	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/theme"
 )
@@ -28,7 +29,7 @@ type statementControls struct {
 
 // Download returns the address of the whole statement in a format.
 func (c *statementControls) Download(output string) string {
-	return "." + reportPath + c.link("output", output)
+	return "." + ReportPath + c.link("output", output)
 }
 
 // monthName returns that of the month of a second, as a report takes it.
@@ -42,7 +43,7 @@ func (f *frame) monthName(second int64) string {
 func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame) error {
 	latest := min(cmp.Or(f.view.Covered.To, f.Now+1)-1, f.Now)
 	f.query.Set("period", cmp.Or(f.query.Get("period"), f.monthName(latest)))
-	params := readParams(f.query)
+	params := report.ParamsOf(f.query)
 	params.Output = "html"
 	q, err := params.Parse(f.Clock.Zone, time.Unix(f.Now, 0))
 	if err != nil {
@@ -62,8 +63,8 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 		Months: f.months(params.Period), Groups: groupOptions(params.Group, slices.Compact(groups)),
 		Bys: options(params.By, "", "Month", "week", "Week", "day", "Day"),
 	})
-	q.Format = report.Statement(template.HTML(controls.String()), statementLines)
-	return rt.writeReport(w, r, q, f.view)
+	format := encode.Statement(template.HTML(controls.String()), statementLines)
+	return rt.writeReport(w, r, q, format, f.view)
 }
 
 // months lists those from now back to the first record, and the chosen period.

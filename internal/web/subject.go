@@ -207,5 +207,5 @@ func (p *subjectPage) CSV(spans bool) string {
 	} else {
 		query.Set("by", p.By.String())
 	}
-	return "." + reportPath + "?" + query.Encode()
+	return "." + ReportPath + "?" + query.Encode()
 }

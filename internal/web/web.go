@@ -41,7 +41,7 @@ func Handler(f *fleet.Fleet, metrics *export.Metrics, natsURL string, log *zap.L
 	mux.HandleFunc("GET /-/ready", rt.ready)
 	compress, _ := gzhttp.NewWrapper(gzhttp.CompressionLevel(gzip.BestSpeed)) // fails only for a bad option
 	mux.Handle("GET /metrics", compress(http.HandlerFunc(rt.scrape)))
-	mux.Handle("GET "+reportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "output", "spans"))
+	mux.Handle("GET "+ReportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "output", "spans"))
 	mux.Handle("GET /api/v1/connections", endpoint(rt.connections, "match", "after", "limit"))
 	mux.Handle("GET /api/v1/rejects", endpoint(rt.rejects))
 
@@ -80,8 +80,8 @@ func (rt *routes) scrape(w http.ResponseWriter, r *http.Request) {
 	_ = page.Write(w) // fails only if the client has left
 }
 
-// An apiError is the body of any answer of the API that is not a success.
-type apiError struct {
+// An ErrorBody is the body of any answer of the API that is not a success.
+type ErrorBody struct {
 	Error string `json:"error"`
 }
 
@@ -96,7 +96,7 @@ func endpoint(serve func(http.ResponseWriter, *http.Request, url.Values) error, 
 			err = serve(w, r, query)
 		}
 		if err != nil {
-			writeJSON(w, statusOf(err), apiError{err.Error()})
+			writeJSON(w, statusOf(err), ErrorBody{err.Error()})
 		}
 	})
 }

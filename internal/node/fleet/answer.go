@@ -13,7 +13,8 @@ import (
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/rank"
 )
 
 // What daemons say to each other is in gob, which lets versions differ in their
@@ -31,7 +32,7 @@ type greeting struct {
 // A question asks one thing.
 type question struct {
 	Each    *selection
-	Rank    *report.Census
+	Rank    *rank.Census
 	Spans   *spansQuestion
 	Names   *struct{ From int }
 	Rejects bool
@@ -52,7 +53,7 @@ type part struct {
 	View    []byte
 	Version int // of package pack, for View; 0 stands for 1
 	Chunks  [timeline.NumPerspectives][]timeline.Chunk
-	Ranking *report.Ranking
+	Ranking *rank.Ranking
 	Names   []string
 	Rejects []partition.Reject
 	Sums    *Sums
@@ -100,7 +101,7 @@ func (h *held) answer(ctx context.Context, data []byte, w io.Writer) (err error)
 	case q.Rank != nil:
 		p.Ranking, err = h.rank(ctx, *q.Rank)
 	case q.Spans != nil:
-		err = h.Lookup(ctx, []string{q.Spans.Conn}, func(c *report.Connection) (err error) {
+		err = h.Lookup(ctx, []string{q.Spans.Conn}, func(c *history.Connection) (err error) {
 			p.Chunks[0], err = c.Archive.Read(ctx, c.Name, q.Spans.Perspective, q.Spans.Range)
 			return err
 		})
@@ -122,7 +123,7 @@ func (h *held) answer(ctx context.Context, data []byte, w io.Writer) (err error)
 func (h *held) sendEach(ctx context.Context, s selection, version int, out *gob.Encoder) error {
 	var last *profile.Rule
 	var p part
-	return h.each(ctx, s, func(c *report.Connection) (err error) {
+	return h.each(ctx, s, func(c *history.Connection) (err error) {
 		view := pack.Saver(p.View[:0]).At(version)
 		c.Pack(view)
 		p = part{View: view.Saved(), Version: version}

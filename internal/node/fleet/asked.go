@@ -18,7 +18,8 @@ import (
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/rank"
 )
 
 // An asked is a partition that another daemon holds.
@@ -92,7 +93,7 @@ func (a *asked) Names(ctx context.Context, from int) ([]string, error) {
 	return p.Names, err
 }
 
-func (a *asked) rank(ctx context.Context, census report.Census) (*report.Ranking, error) {
+func (a *asked) rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
 	p, err := a.askOne(ctx, question{Rank: &census})
 	return p.Ranking, err
 }
@@ -124,7 +125,7 @@ func (a *asked) each(ctx context.Context, s selection, visit partition.Visit) er
 				Name: r.Profile, Method: r.Method, Settings: r.Settings, Traits: method.Traits{Service: r.Service, Partial: r.Partial, Samples: r.Samples},
 			}}
 		}
-		c, view := &report.Connection{Partition: a.name, Archive: &archive{a, s.History, p.Chunks}}, pack.Loader(p.View).At(max(p.Version, 1))
+		c, view := &history.Connection{Partition: a.name, Archive: &archive{a, s.History, p.Chunks}}, pack.Loader(p.View).At(max(p.Version, 1))
 		if c.Pack(view); view.Err() != nil || current == nil {
 			return unanswered{fmt.Errorf("partition %s gave an answer that cannot be read", a.name)}
 		}

@@ -10,7 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -102,18 +102,18 @@ func (d *doubles) add(ctx context.Context, o *overlap, other, h shard) error {
 	if err := o.extend(ctx, [2]shard{other, h}); err != nil || len(o.names) == 0 {
 		return err
 	}
-	shared, rivals := selection{Names: slices.Sorted(maps.Keys(o.names))}, map[string]*report.Connection{}
-	if err := other.each(ctx, shared, func(c *report.Connection) error {
+	shared, rivals := selection{Names: slices.Sorted(maps.Keys(o.names))}, map[string]*history.Connection{}
+	if err := other.each(ctx, shared, func(c *history.Connection) error {
 		rivals[c.Name] = new(*c)
 		return nil
 	}); err != nil {
 		return err
 	}
-	return h.each(ctx, shared, func(c *report.Connection) error {
+	return h.each(ctx, shared, func(c *history.Connection) error {
 		if rival := rivals[c.Name]; rival != nil && rival.Prevails(c) && !d.ids[c.ID] {
 			if d.ids[c.ID] = true; !c.Retired {
 				d.live++
-				d.example = cmp.Or(d.example, report.InTwo(c.Name, rival.Partition, c.Partition))
+				d.example = cmp.Or(d.example, history.InTwo(c.Name, rival.Partition, c.Partition))
 			}
 		}
 		return nil
@@ -130,7 +130,7 @@ func (o *overlap) extend(ctx context.Context, pair [2]shard) error {
 			} else if len(names) == 0 {
 				break
 			}
-			if err := pair[1-side].each(ctx, selection{Names: names}, func(c *report.Connection) error {
+			if err := pair[1-side].each(ctx, selection{Names: names}, func(c *history.Connection) error {
 				o.names[c.Name] = true
 				return nil
 			}); err != nil {

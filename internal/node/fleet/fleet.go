@@ -16,7 +16,7 @@ import (
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/rpc"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/running"
 )
 
 // A Fleet is safe for concurrent use.
@@ -37,13 +37,13 @@ type Fleet struct {
 // A Setting is a configuration, and what has been worked out under it.
 type Setting struct {
 	*config.Config
-	Running *report.Running
+	Running *running.Totals
 }
 
 // Current returns the periods of the gauges that hold now.
-func (s *Setting) Current(now int64) (periods []report.Period) {
+func (s *Setting) Current(now int64) (periods []running.Period) {
 	for _, kind := range s.Periods {
-		periods = append(periods, report.Current(kind, now, s.Zone))
+		periods = append(periods, running.Current(kind, now, s.Zone))
 	}
 	return periods
 }
@@ -65,7 +65,7 @@ func (f *Fleet) Setting() *Setting { return f.setting.Load() }
 func (f *Fleet) Configure(cfg *config.Config) { f.setting.Store(newSetting(cfg)) }
 
 func newSetting(cfg *config.Config) *Setting {
-	return &Setting{cfg, &report.Running{Contract: cfg.Contract}}
+	return &Setting{cfg, &running.Totals{Contract: cfg.Contract}}
 }
 
 // Forget drops all that has been worked out, for history that has changed under it.

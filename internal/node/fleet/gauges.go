@@ -10,16 +10,16 @@ import (
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // Gauges are what a scrape needs. Those of groups and paths are of the whole fleet.
 type Gauges struct {
 	Sums
 	Covered  timeline.Range
-	Members  report.Members
-	Troubled []*report.Connection // of this daemon's partitions
-	Doubles  map[string]int       // by those partitions
+	Members  history.Members
+	Troubled []*history.Connection // of this daemon's partitions
+	Doubles  map[string]int        // by those partitions
 
 	Lacking    [calendar.NumPeriods]bool // a period has just ended, or another daemon's file does not have it
 	Incomplete bool                      // some partition is missing from Sums and Members
@@ -93,7 +93,7 @@ type abroad struct {
 
 type news struct {
 	sums       []*Sums
-	members    report.Members
+	members    history.Members
 	covered    timeline.Range
 	incomplete bool
 	alone      bool // there is no other partition

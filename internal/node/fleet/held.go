@@ -7,7 +7,8 @@ import (
 
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/rank"
 )
 
 // A shard is a partition, wherever it is held.
@@ -17,14 +18,14 @@ type shard interface {
 	Names(ctx context.Context, from int) ([]string, error)
 
 	each(context.Context, selection, partition.Visit) error
-	rank(context.Context, report.Census) (*report.Ranking, error)
+	rank(context.Context, rank.Census) (*rank.Ranking, error)
 	sums(context.Context) (*Sums, error)
 }
 
 // A selection is the connections that a query needs. A shard may give more.
 type selection struct {
 	Names   []string // if there are any, no other is needed
-	Filter  report.Filter
+	Filter  history.Filter
 	History timeline.Range // of which the spans will be read
 }
 
@@ -40,7 +41,7 @@ func (h *held) each(ctx context.Context, s selection, visit partition.Visit) err
 	if len(s.Names) > 0 {
 		return h.Lookup(ctx, s.Names, visit)
 	}
-	return h.Each(ctx, func(c *report.Connection) error {
+	return h.Each(ctx, func(c *history.Connection) error {
 		if !s.Filter.Takes(c) {
 			return nil
 		}
@@ -51,7 +52,7 @@ func (h *held) each(ctx context.Context, s selection, visit partition.Visit) err
 // eachOnce leaves out the connections that count in another partition.
 func (h *held) eachOnce(ctx context.Context, visit partition.Visit) error {
 	doubles := h.doubles.Load()
-	return h.Each(ctx, func(c *report.Connection) error {
+	return h.Each(ctx, func(c *history.Connection) error {
 		if doubles.yields(c.ID) {
 			return nil
 		}
@@ -59,13 +60,13 @@ func (h *held) eachOnce(ctx context.Context, visit partition.Visit) error {
 	})
 }
 
-func (h *held) rank(ctx context.Context, census report.Census) (*report.Ranking, error) {
+func (h *held) rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
 	status, err := h.Status(ctx)
 	if err != nil {
 		return nil, err
 	}
-	ranker := report.NewRanker(census, h.fleet.Setting().Running, status.Covered)
-	err = h.eachOnce(ctx, func(c *report.Connection) error { return ranker.Add(ctx, c) })
+	ranker := rank.NewRanker(census, h.fleet.Setting().Running, status.Covered)
+	err = h.eachOnce(ctx, func(c *history.Connection) error { return ranker.Add(ctx, c) })
 	return ranker.Ranking(), err
 }
 

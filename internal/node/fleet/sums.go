@@ -3,12 +3,12 @@ package fleet
 import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/running"
 )
 
 // Sums are those of each group over the current periods.
 type Sums struct {
-	Periods []report.Period
+	Periods []running.Period
 	Groups  map[string]*Sum
 }
 
@@ -18,13 +18,13 @@ type Sum struct {
 	Totals                   [][timeline.NumPerspectives]timeline.Totals // for each period; only what the gauges need is kept
 }
 
-func newSums(periods []report.Period) Sums {
+func newSums(periods []running.Period) Sums {
 	s := Sums{periods, map[string]*Sum{}}
 	s.group(profile.GroupAll)
 	return s
 }
 
-func newSum(periods []report.Period) Sum {
+func newSum(periods []running.Period) Sum {
 	return Sum{Totals: make([][timeline.NumPerspectives]timeline.Totals, len(periods))}
 }
 

@@ -11,7 +11,8 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/running"
 )
 
 // A tally keeps the sums of a partition's groups from one scrape to the next. Timelines only
@@ -22,7 +23,7 @@ type tally struct {
 	mu       sync.Mutex
 	setting  *Setting
 	doubles  *doubles
-	periods  []report.Period
+	periods  []running.Period
 	terms    *contract.Reading
 	excludes bool           // the contract may exclude some time
 	covers   timeline.Range // records within this need no other terms
@@ -62,7 +63,7 @@ type count struct {
 	Sums
 	began      time.Time
 	covered    timeline.Range
-	troubled   []*report.Connection
+	troubled   []*history.Connection
 	unreadable error // some history is missing from the sums
 }
 
@@ -116,7 +117,7 @@ func (t *tally) pass(ctx context.Context, h *held, c *count) (stale bool, err er
 		}
 		m := &t.marks[id]
 		return !moved(m, pulse.Rule) && !t.doubles.yields(id) && (pulse.Troubled || !t.extend(m, pulse))
-	}, func(conn *report.Connection) error {
+	}, func(conn *history.Connection) error {
 		if m := &t.marks[conn.ID]; !moved(m, conn.Rule) {
 			c.unreadable = cmp.Or(c.unreadable, t.catchUp(ctx, m, conn))
 		}
@@ -200,7 +201,7 @@ func (s *step) flush() {
 }
 
 // catchUp adds what is new of any connection. What it cannot read is left for the next time.
-func (t *tally) catchUp(ctx context.Context, m *mark, c *report.Connection) error {
+func (t *tally) catchUp(ctx context.Context, m *mark, c *history.Connection) error {
 	s := t.sumOf(c.Rule)
 	if s.count(c.Retired, c.Unavailable); m.sum == nil {
 		return t.start(ctx, m, s, c)
@@ -218,7 +219,7 @@ func (t *tally) catchUp(ctx context.Context, m *mark, c *report.Connection) erro
 }
 
 // start adds all of a connection to s, or nothing.
-func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *report.Connection) error {
+func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *history.Connection) error {
 	if mask := t.terms.Terms(c.Name).Excluded; !mask.Equal(*t.mask) {
 		t.mask = new(mask)
 	}

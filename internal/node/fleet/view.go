@@ -12,6 +12,8 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/rank"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -99,7 +101,7 @@ func (v *View) ask(ctx context.Context, question func(shard) error) error {
 }
 
 // Each visits the connections that a filter takes, partition by partition.
-func (v *View) Each(ctx context.Context, filter report.Filter, visit partition.Visit) error {
+func (v *View) Each(ctx context.Context, filter history.Filter, visit partition.Visit) error {
 	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Filter: filter}, visit) })
 }
 
@@ -122,14 +124,14 @@ func (v *View) Report(ctx context.Context, q report.Query) (*report.Report, erro
 	return r, r.Settle(ctx, v.Faults)
 }
 
-func (v *View) members(ctx context.Context, paths []contract.Path) (report.Members, error) {
-	members := report.NewMembers(paths)
+func (v *View) members(ctx context.Context, paths []contract.Path) (history.Members, error) {
+	members := history.NewMembers(paths)
 	if len(members) == 0 {
 		return members, nil
 	}
 	names := members.Names()
 	return members, v.ask(ctx, func(s shard) error {
-		return s.each(ctx, selection{Names: names}, func(c *report.Connection) error {
+		return s.each(ctx, selection{Names: names}, func(c *history.Connection) error {
 			members.Offer(c)
 			return nil
 		})
@@ -137,8 +139,8 @@ func (v *View) members(ctx context.Context, paths []contract.Path) (report.Membe
 }
 
 // Rank answers a census.
-func (v *View) Rank(ctx context.Context, census report.Census) (*report.Ranking, error) {
-	ranker := report.NewRanker(census, v.Running, v.Covered)
+func (v *View) Rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
+	ranker := rank.NewRanker(census, v.Running, v.Covered)
 	paths := ranker.Paths()
 	members, err := v.members(ctx, paths)
 	for i := 0; err == nil && i < len(paths); i++ {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/record"
-	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // The methods in this file are safe for concurrent use. The owner takes their
@@ -63,14 +63,14 @@ func (p *Partition) LatestRejects(ctx context.Context) (rejects []Reject, err er
 const pageSize = 1024
 
 // A Visit takes a snapshot of a connection, which is valid during the call.
-type Visit func(*report.Connection) error
+type Visit func(*history.Connection) error
 
 // page passes visit the views that the owner collects.
-func (p *Partition) page(ctx context.Context, room *[]report.Connection, visit Visit, collect func(add func(engine.View))) error {
+func (p *Partition) page(ctx context.Context, room *[]history.Connection, visit Visit, collect func(add func(engine.View))) error {
 	page := (*room)[:0]
 	err := p.call(ctx, func() {
 		collect(func(v engine.View) {
-			page = append(page, report.Connection{View: v, Partition: p.name, Archive: p.ledger})
+			page = append(page, history.Connection{View: v, Partition: p.name, Archive: p.ledger})
 		})
 	})
 	for i := 0; err == nil && i < len(page); i++ {
@@ -82,7 +82,7 @@ func (p *Partition) page(ctx context.Context, room *[]report.Connection, visit V
 
 // Each visits every connection, in order of arrival.
 func (p *Partition) Each(ctx context.Context, visit Visit) (err error) {
-	var room []report.Connection
+	var room []history.Connection
 	for from, count := 0, 1; from < count && err == nil; from += pageSize {
 		err = p.page(ctx, &room, visit, func(add func(engine.View)) {
 			count = p.engine.Len()
@@ -96,7 +96,7 @@ func (p *Partition) Each(ctx context.Context, visit Visit) (err error) {
 
 // Lookup visits the connections of the given names that p has.
 func (p *Partition) Lookup(ctx context.Context, names []string, visit Visit) error {
-	var room []report.Connection
+	var room []history.Connection
 	for names := range slices.Chunk(names, pageSize) {
 		if err := p.page(ctx, &room, visit, func(add func(engine.View)) {
 			for _, name := range names {
@@ -123,7 +123,7 @@ func (p *Partition) Sift(ctx context.Context, wanted func(id int, pulse *engine.
 	const turn = 32 * pageSize
 	var pulses []engine.Pulse
 	var ids []int
-	var room []report.Connection
+	var room []history.Connection
 	for from, count := 0, 1; from < count; from += turn {
 		if err := p.call(ctx, func() {
 			count = p.engine.Len()

@@ -7,6 +7,8 @@ import (
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/standing"
 	"github.com/availd/availd/internal/sla/theme"
 )
 
@@ -14,9 +16,9 @@ import (
 type Account struct {
 	Name        string
 	Perspective timeline.Perspective
-	Connection  *Connection    // nil for a path
-	Path        *contract.Path // nil for a connection
-	Standing
+	Connection  *history.Connection // nil for a path
+	Path        *contract.Path      // nil for a connection
+	standing.Standing
 	Figures // of the whole range
 
 	Periods  []PeriodFigures
@@ -40,13 +42,13 @@ type Detail struct {
 
 // Accounts returns those of r's connections and paths, in place of writing r.
 func (r *Report) Accounts(ctx context.Context, detail Detail) (accounts []*Account, err error) {
-	present, meters := NewPresent(r.terms.Contract, detail.Now), make([]timeline.Meter, len(r.periods))
-	err = r.each(ctx, func(h *history) {
-		a := &Account{Name: h.name, Perspective: h.perspective, Connection: h.conn, Path: h.path, Strip: h.strip(r.span, detail.Cells)}
+	present, meters := standing.NewPresent(r.terms.Contract, detail.Now), make([]timeline.Meter, len(r.periods))
+	err = r.each(ctx, func(h *source) {
+		a := &Account{Name: h.Name, Perspective: h.Perspective, Connection: h.conn, Path: h.path, Strip: h.strip(r.span, detail.Cells)}
 		if h.conn != nil {
 			a.Standing, a.Warnings = present.Connection(h.conn), r.connectionWarnings(h.conn)
 		} else {
-			a.Standing, a.Warnings = present.path(h.path, r.members), r.pathWarnings(h.path)
+			a.Standing, a.Warnings = present.Path(h.path, r.members), r.pathWarnings(h.path)
 		}
 
 		r.measure(h, meters)
@@ -65,6 +67,6 @@ func (r *Report) Accounts(ctx context.Context, detail Detail) (accounts []*Accou
 	return accounts, err
 }
 
-func (h *history) strip(r timeline.Range, cells int) *theme.Strip {
+func (h *source) strip(r timeline.Range, cells int) *theme.Strip {
 	return theme.NewStrip(r, cells, h.spans, h.Excluded)
 }

@@ -5,39 +5,11 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/history"
 )
-
-// A Claim is what decides between namesakes in two partitions.
-type Claim struct {
-	until     int64 // the end of its time, which one that is not retired does not have
-	partition string
-}
-
-// Claim returns that of c.
-func (c *Connection) Claim() Claim {
-	if c.Retired {
-		return Claim{c.Timelines[timeline.Network].End(), c.Partition}
-	}
-	return Claim{math.MaxInt64, c.Partition}
-}
-
-// Compare puts first the one that counts: if it alone is not retired, or was
-// the last to be; or else if its partition comes first by name.
-func (a Claim) Compare(b Claim) int {
-	return cmp.Or(cmp.Compare(b.until, a.until), cmp.Compare(a.partition, b.partition))
-}
-
-// Prevails reports whether c counts rather than its namesake in another partition.
-func (c *Connection) Prevails(other *Connection) bool { return c.Claim().Compare(other.Claim()) < 0 }
-
-// InTwo says that a connection is in two partitions.
-func InTwo(name, counted, other string) string {
-	return fmt.Sprintf("connection %q is in two partitions, %s and %s, and counts only in %[2]s", name, counted, other)
-}
 
 // listedDoubles bounds the faults that one misdirected collector can add to a report.
 const listedDoubles = 20
@@ -68,8 +40,8 @@ func (r *Report) Settle(ctx context.Context, faults []string) (err error) {
 
 // once sorts conns, and keeps one of each name. A connection that has moved, by a
 // retire in its old partition, is a double only in a range that has time of both.
-func (r *Report) once(ctx context.Context, conns []*Connection, doubles map[string]string) ([]*Connection, error) {
-	slices.SortFunc(conns, func(a, b *Connection) int {
+func (r *Report) once(ctx context.Context, conns []*history.Connection, doubles map[string]string) ([]*history.Connection, error) {
+	slices.SortFunc(conns, func(a, b *history.Connection) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Partition, b.Partition))
 	})
 	kept := conns[:0]
@@ -89,13 +61,13 @@ func (r *Report) once(ctx context.Context, conns []*Connection, doubles map[stri
 			kept[n], c = c, first
 		}
 		if firstHas && has || !kept[n].Retired && !c.Retired {
-			doubles[c.Name] = InTwo(c.Name, kept[n].Partition, c.Partition)
+			doubles[c.Name] = history.InTwo(c.Name, kept[n].Partition, c.Partition)
 		}
 	}
 	return kept, nil
 }
 
-func (r *Report) hasTime(ctx context.Context, c *Connection) (bool, error) {
+func (r *Report) hasTime(ctx context.Context, c *history.Connection) (bool, error) {
 	spans, err := c.Spans(ctx, timeline.Network, r.span)
 	if err == nil {
 		for range spans {

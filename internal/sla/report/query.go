@@ -4,12 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"net/url"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // Params are a query as a user writes it, in flags or in a URL.
@@ -18,23 +21,62 @@ type Params struct {
 	Spans                                            bool
 }
 
+// fields binds the parameters of a report's URL to the fields of p that hold text.
+func (p *Params) fields() map[string]*string {
+	return map[string]*string{
+		"from": &p.From, "to": &p.To, "period": &p.Period, "by": &p.By,
+		"match": &p.Match, "name": &p.Name, "group": &p.Group, "output": &p.Output,
+	}
+}
+
+// ParamsOf reads the parameters of a URL. It leaves Spans to the caller, since that can be misspelt.
+func ParamsOf(query url.Values) Params {
+	var p Params
+	for name, field := range p.fields() {
+		*field = query.Get(name)
+	}
+	return p
+}
+
+// Values returns p as the parameters of a URL.
+func (p Params) Values() url.Values {
+	query := url.Values{"spans": {strconv.FormatBool(p.Spans)}}
+	for name, field := range p.fields() {
+		if *field != "" {
+			query.Set(name, *field)
+		}
+	}
+	return query
+}
+
 // A Query selects time and connections, and says how to write the answer.
 type Query struct {
 	From, To int64 // 0 leaves that end to the records
 	By       calendar.Period
 	Zone     *time.Location
-	Filter
+	history.Filter
 	Names  []string // if there are any, no other is selected
-	Format *Format
+	Output Output
 	Spans  bool // list the timelines in place of the figures
 }
+
+// An Output names a format. Package encode writes each.
+type Output string
+
+// The outputs.
+const (
+	Text Output = "text"
+	JSON Output = "json"
+	CSV  Output = "csv"
+	HTML Output = "html"
+)
 
 // A QueryError is a fault of the query, rather than of whoever answers it.
 type QueryError struct{ error }
 
 // Parse checks p. Dates and periods are in zone.
 func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
-	q := Query{Zone: zone, Filter: Filter{profile.Glob(p.Match), p.Group}, Spans: p.Spans}
+	q := Query{Zone: zone, Filter: history.Filter{Match: profile.Glob(p.Match), Group: p.Group}, Output: Output(p.Output), Spans: p.Spans}
 	if p.Name != "" {
 		q.Names = []string{p.Name}
 	}
@@ -51,7 +93,7 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 	}
 
 	var err error
-	switch q.Format = formats[p.Output]; {
+	switch {
 	case from != nil:
 		err = fmt.Errorf("from: %w", from)
 	case to != nil:
@@ -60,7 +102,7 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 		err = fmt.Errorf("period: %w", period)
 	case by != nil:
 		err = fmt.Errorf("by: %w", by)
-	case q.Format == nil:
+	case !slices.Contains([]Output{Text, JSON, CSV, HTML}, q.Output):
 		err = fmt.Errorf("output: %q is not one of text, json, csv, html", p.Output)
 	case p.Period != "" && (p.From != "" || p.To != ""):
 		err = errors.New("period is a range of its own: leave from and to out")
@@ -72,17 +114,6 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 		return q, nil
 	}
 	return q, QueryError{err}
-}
-
-// A Filter selects connections. The zero Filter takes all.
-type Filter struct {
-	Match profile.Glob
-	Group string
-}
-
-// Takes reports whether f selects c.
-func (f Filter) Takes(c *Connection) bool {
-	return inGroup(c.Rule, f.Group) && (f.Match == "" || f.Match.Matches(c.Name))
 }
 
 func (q Query) selects(name string) bool {
@@ -98,10 +129,6 @@ func (q Query) groupsOf(rule *profile.Rule) iter.Seq[string] {
 			}
 		}
 	}
-}
-
-func inGroup(rule *profile.Rule, group string) bool {
-	return group == "" || group == profile.GroupAll || group == rule.Group
 }
 
 // resolve takes each end that q leaves open from the records.

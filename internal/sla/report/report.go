@@ -1,13 +1,10 @@
-// Package report answers queries over timelines, and writes the answers as
-// text, JSON, CSV or HTML while it works them out.
+// Package report answers queries over timelines. Package encode writes the answers.
 package report
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"iter"
 	"slices"
 	"strconv"
@@ -15,6 +12,7 @@ import (
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // Limits of one query.
@@ -31,10 +29,10 @@ type Report struct {
 	periods []timeline.Range
 	terms   *contract.Reading
 
-	conns   []*Connection
+	conns   []*history.Connection
 	paths   []contract.Path
-	offered []*Connection // members of those, until Settle
-	members Members
+	offered []*history.Connection // members of those, until Settle
+	members history.Members
 	faults  []string
 	groups  map[string]*group
 	series  int // rows in each period
@@ -53,7 +51,7 @@ func New(q Query, terms *contract.Contract, covered timeline.Range) (*Report, er
 	}
 	r.terms = terms.Read(r.span)
 	r.paths = slices.DeleteFunc(slices.Clone(terms.Paths), func(p contract.Path) bool { return q.Group != "" || !q.selects(p.Name) })
-	r.members, r.series = NewMembers(r.paths), len(r.paths)
+	r.members, r.series = history.NewMembers(r.paths), len(r.paths)
 	return r, r.checkSize()
 }
 
@@ -69,7 +67,7 @@ func Of(q Query, terms *contract.Contract, engines ...*engine.Engine) (*Report, 
 	}
 	for i, e := range engines {
 		for v := range e.Views(0, e.Len()) {
-			c := &Connection{View: v, Partition: "number " + strconv.Itoa(i+1)}
+			c := &history.Connection{View: v, Partition: "number " + strconv.Itoa(i+1)}
 			if err := cmp.Or(r.Add(c), r.AddMember(c)); err != nil {
 				return nil, err
 			}
@@ -85,7 +83,7 @@ func (r *Report) Range() timeline.Range { return r.span }
 func (r *Report) Members() []string { return r.members.Names() }
 
 // AddMember keeps a copy of c if it is one of those.
-func (r *Report) AddMember(c *Connection) error {
+func (r *Report) AddMember(c *history.Connection) error {
 	if _, member := r.members[c.Name]; member {
 		r.offered = append(r.offered, new(*c))
 	}
@@ -93,7 +91,7 @@ func (r *Report) AddMember(c *Connection) error {
 }
 
 // Add keeps a copy of c if the query selects it.
-func (r *Report) Add(c *Connection) error {
+func (r *Report) Add(c *history.Connection) error {
 	if !r.query.selects(c.Name) || !r.query.Takes(c) {
 		return nil
 	}
@@ -122,66 +120,61 @@ func (r *Report) checkSize() error {
 // Empty reports whether r has neither a connection nor a path.
 func (r *Report) Empty() bool { return len(r.conns)+len(r.paths) == 0 }
 
-// Write writes the answer, once. If that fails, what has been written is incomplete.
-func (r *Report) Write(ctx context.Context, w io.Writer) error {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	buffered := bufio.NewWriterSize(cancellingWriter{w, cancel}, 64<<10)
-	out := r.query.Format.encoder(buffered, r)
+// Query returns the query that r answers.
+func (r *Report) Query() Query { return r.query }
 
-	sections := []func(context.Context, encoder) error{r.writeRows, r.writeOutages}
+// A Sink is given rows and then outages, or else spans; and then warnings. It must keep none of them.
+type Sink interface {
+	Row(*Row)
+	Outage(*Outage)
+	Span(*Span)
+	Warning(*Warning)
+}
+
+// Emit works the answer out, once, and gives out each line as soon as it is known.
+// If totals is set, a row for the whole range leads those of a subject's periods.
+func (r *Report) Emit(ctx context.Context, out Sink, totals bool) error {
 	if r.query.Spans {
-		sections = []func(context.Context, encoder) error{r.writeSpans}
-	}
-	for _, write := range sections {
-		if err := write(ctx, out); err != nil {
+		if err := r.writeSpans(ctx, out); err != nil {
+			return err
+		}
+	} else {
+		if err := r.writeRows(ctx, out, totals); err != nil {
+			return err
+		}
+		if err := r.writeOutages(ctx, out); err != nil {
 			return err
 		}
 	}
 	r.writeWarnings(out)
-	out.close()
-	return buffered.Flush()
-}
-
-// A cancellingWriter stops the work once nobody reads the answer.
-type cancellingWriter struct {
-	io.Writer
-	cancel context.CancelCauseFunc
-}
-
-func (w cancellingWriter) Write(p []byte) (int, error) {
-	n, err := w.Writer.Write(p)
-	if err != nil {
-		w.cancel(err)
-	}
-	return n, err
+	return nil
 }
 
 // The kinds of subject.
 const (
-	kindConnection = "connection"
-	kindPath       = "path"
-	kindGroup      = "group"
+	KindConnection = "connection"
+	KindPath       = "path"
+	KindGroup      = "group"
 )
 
-// A subject is what a line of a report is about.
-type subject struct {
-	kind, name  string
-	perspective timeline.Perspective
+// A Subject is what a line of a report is about.
+type Subject struct {
+	Kind, Name  string
+	Perspective timeline.Perspective
 }
 
-// A history is the timeline of a connection or a path over the report's range.
-type history struct {
-	subject
+// A source is the timeline of a connection or a path over the report's range.
+type source struct {
+	Subject
 	contract.Terms
 	spans   iter.Seq[timeline.Span]
-	conn    *Connection    // nil for a path
-	path    *contract.Path // nil for a connection
-	members []*Connection  // of that path; one that has never reported is nil
+	conn    *history.Connection   // nil for a path
+	path    *contract.Path        // nil for a connection
+	members []*history.Connection // of that path; one that has never reported is nil
 }
 
 // eras returns who judged a range of h. For a path that is nobody.
-func (h *history) eras(r timeline.Range) []engine.Era {
+func (h *source) eras(r timeline.Range) []engine.Era {
 	if h.conn == nil {
 		return []engine.Era{{Range: r}}
 	}
@@ -189,7 +182,7 @@ func (h *history) eras(r timeline.Range) []engine.Era {
 }
 
 // each visits the connections, and then the paths.
-func (r *Report) each(ctx context.Context, visit func(*history)) error {
+func (r *Report) each(ctx context.Context, visit func(*source)) error {
 	for _, c := range r.conns {
 		terms := r.terms.Terms(c.Name)
 		for p := range c.Perspectives {
@@ -197,7 +190,7 @@ func (r *Report) each(ctx context.Context, visit func(*history)) error {
 			if err := cmp.Or(context.Cause(ctx), err); err != nil {
 				return err
 			}
-			visit(&history{subject{kindConnection, c.Name, p}, terms, spans, c, nil, nil})
+			visit(&source{Subject{KindConnection, c.Name, p}, terms, spans, c, nil, nil})
 		}
 	}
 	for i := range r.paths {
@@ -206,11 +199,11 @@ func (r *Report) each(ctx context.Context, visit func(*history)) error {
 		if err := cmp.Or(context.Cause(ctx), err); err != nil {
 			return err
 		}
-		var members []*Connection
+		var members []*history.Connection
 		for _, name := range path.Members() {
 			members = append(members, r.members[name])
 		}
-		visit(&history{subject{kindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil, path, members})
+		visit(&source{Subject{KindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil, path, members})
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -148,7 +149,7 @@ func (w *world) ask(from, to int64, p report.Params) (a answer) {
 	if err == nil {
 		var r *report.Report
 		if r, err = report.Of(q, w.config.Contract, w.engine); err == nil {
-			err = errors.Join(r.Write(w.Context(), &text), json.Unmarshal(text.Bytes(), &a))
+			err = errors.Join(encode.For(q.Output).Write(w.Context(), &text, r), json.Unmarshal(text.Bytes(), &a))
 		}
 	}
 	if err != nil {

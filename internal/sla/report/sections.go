@@ -2,47 +2,44 @@ package report
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/theme"
 )
 
-// A row is the figures of a subject over a period.
-type row struct {
-	subject
+// A Row is the figures of a subject over a period.
+type Row struct {
+	Subject
 	timeline.Range
 	Figures
-	judge   engine.Judge // at the end of the period
-	history *history     // nil for a group
+	Judge  engine.Judge // at the end of the period
+	source *source      // nil for a group
 }
 
-type outage struct {
-	subject
+// Strip draws the timeline of the row's subject. It is nil for a group. The row must be that of the report's whole range.
+func (r *Row) Strip(cells int) *theme.Strip {
+	if r.source == nil {
+		return nil
+	}
+	return r.source.strip(r.Range, cells)
+}
+
+// An Outage is one of a subject.
+type Outage struct {
+	Subject
 	timeline.Outage
 }
 
-// A span is a stretch in which nothing about a subject changes.
-type span struct {
-	subject
+// A Span is a stretch in which nothing about a subject changes.
+type Span struct {
+	Subject
 	timeline.Span
-	excluded bool
-	judge    engine.Judge
-}
-
-// state puts that of s into words.
-func (s *span) state() string {
-	state := s.State.String()
-	if s.Denied != 0 {
-		state += fmt.Sprintf(", %.3g%% denied", 100*s.Denied)
-	}
-	if s.excluded {
-		return "excluded (" + state + ")"
-	}
-	return state
+	Excluded bool
+	Judge    engine.Judge
 }
 
 // A group adds up the connections of a report that are in it (X.147 Annex E).
@@ -51,12 +48,12 @@ type group [timeline.NumPerspectives]struct {
 	periods []Figures
 }
 
-func (r *Report) writeRows(ctx context.Context, out encoder) error {
+func (r *Report) writeRows(ctx context.Context, out Sink, totals bool) error {
 	ranges, meters := r.periods, make([]timeline.Meter, len(r.periods))
-	if r.query.Format.totals && len(ranges) > 1 {
+	if totals && len(ranges) > 1 {
 		ranges = append([]timeline.Range{r.span}, ranges...)
 	}
-	err := r.each(ctx, func(h *history) {
+	err := r.each(ctx, func(h *source) {
 		r.measure(h, meters)
 		for i, period := range ranges {
 			var s Figures
@@ -66,7 +63,7 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 				s = h.whole(period)
 			}
 			eras := h.eras(period)
-			out.row(&row{h.subject, period, s, eras[len(eras)-1].Judge, h})
+			out.Row(&Row{h.Subject, period, s, eras[len(eras)-1].Judge, h})
 			if h.conn != nil {
 				r.addToGroups(h, i, len(ranges), s)
 			}
@@ -84,7 +81,7 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 	for _, name := range names {
 		for p, sums := range r.groups[name] {
 			for i, s := range sums.periods {
-				out.row(&row{subject: subject{kindGroup, name, timeline.Perspective(p)}, Range: ranges[i], Figures: s})
+				out.Row(&Row{Subject: Subject{KindGroup, name, timeline.Perspective(p)}, Range: ranges[i], Figures: s})
 			}
 		}
 	}
@@ -92,7 +89,7 @@ func (r *Report) writeRows(ctx context.Context, out encoder) error {
 }
 
 // figures completes the totals of h over a range.
-func (h *history) figures(r timeline.Range, t timeline.Totals) Figures {
+func (h *source) figures(r timeline.Range, t timeline.Totals) Figures {
 	excluded := h.Excluded.Within(r)
 	f := Figures{
 		Totals: t, Unobserved: r.Seconds() - t.Observed() - excluded, Excluded: excluded,
@@ -111,7 +108,7 @@ func (h *history) figures(r timeline.Range, t timeline.Totals) Figures {
 }
 
 // whole returns the figures of all of h, in which an outage counts once though it may in several periods.
-func (h *history) whole(r timeline.Range) Figures {
+func (h *source) whole(r timeline.Range) Figures {
 	var m timeline.Meter
 	for s := range h.spans {
 		m.Measure(s, h.Excluded)
@@ -122,7 +119,7 @@ func (h *history) whole(r timeline.Range) Figures {
 func isExchange(era engine.Era) bool { return era.Partial }
 
 // measure gives each period's meter its part of h.
-func (r *Report) measure(h *history, meters []timeline.Meter) {
+func (r *Report) measure(h *source, meters []timeline.Meter) {
 	clear(meters)
 	i := 0
 	for s := range h.spans {
@@ -136,9 +133,9 @@ func (r *Report) measure(h *history, meters []timeline.Meter) {
 	}
 }
 
-func (r *Report) addToGroups(h *history, period, periods int, s Figures) {
+func (r *Report) addToGroups(h *source, period, periods int, s Figures) {
 	for name := range r.query.groupsOf(h.conn.Rule) {
-		sums := &r.groups[name][h.perspective]
+		sums := &r.groups[name][h.Perspective]
 		if sums.periods == nil {
 			sums.periods = make([]Figures, periods)
 		}
@@ -146,19 +143,19 @@ func (r *Report) addToGroups(h *history, period, periods int, s Figures) {
 	}
 }
 
-func (r *Report) writeOutages(ctx context.Context, out encoder) error {
-	line := new(outage)
-	return r.each(ctx, func(h *history) {
+func (r *Report) writeOutages(ctx context.Context, out Sink) error {
+	line := new(Outage)
+	return r.each(ctx, func(h *source) {
 		for o := range timeline.Outages(h.spans, h.Excluded) {
-			*line = outage{h.subject, o}
-			out.outage(line)
+			*line = Outage{h.Subject, o}
+			out.Outage(line)
 		}
 	})
 }
 
 // writeSpans accounts for every second of the range, once.
-func (r *Report) writeSpans(ctx context.Context, out encoder) error {
-	return r.each(ctx, func(h *history) {
+func (r *Report) writeSpans(ctx context.Context, out Sink) error {
+	return r.each(ctx, func(h *source) {
 		at, eras := r.span.From, h.eras(r.span)
 		write := func(s timeline.Span) {
 			for end := s.End; at < end; at = s.End {
@@ -167,7 +164,7 @@ func (r *Report) writeSpans(ctx context.Context, out encoder) error {
 				}
 				excluded, until := h.Excluded.Run(at)
 				s.Start, s.End = at, min(end, until, eras[0].To)
-				out.span(&span{h.subject, s, excluded, eras[0].Judge})
+				out.Span(&Span{h.Subject, s, excluded, eras[0].Judge})
 			}
 		}
 		for s := range h.spans {

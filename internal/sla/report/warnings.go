@@ -2,34 +2,36 @@ package report
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
 )
 
-// A warning says why a subject's figures may mislead.
-type warning struct {
-	name string
+// A Warning says why a subject's figures may mislead.
+type Warning struct {
+	Name string
 	engine.Warning
 }
 
-func (r *Report) writeWarnings(out encoder) {
+func (r *Report) writeWarnings(out Sink) {
 	for _, c := range r.conns {
 		for _, w := range r.connectionWarnings(c) {
-			out.warning(&warning{c.Name, w})
+			out.Warning(&Warning{c.Name, w})
 		}
 	}
 	for i := range r.paths {
 		for _, w := range r.pathWarnings(&r.paths[i]) {
-			out.warning(&warning{r.paths[i].Name, w})
+			out.Warning(&Warning{r.paths[i].Name, w})
 		}
 	}
 }
 
-func (r *Report) connectionWarnings(c *Connection) []engine.Warning {
+func (r *Report) connectionWarnings(c *history.Connection) []engine.Warning {
 	warnings, eras := c.Warnings(r.span), c.Eras(r.span)
 	for _, era := range eras[:len(eras)-1] {
-		text := fmt.Sprintf("until %s it was judged by an earlier profile, %q: %s %s", appendTime(nil, era.To), era.Profile, era.Method, era.Settings)
+		text := fmt.Sprintf("until %s it was judged by an earlier profile, %q: %s %s", time.Unix(era.To, 0).UTC().Format(time.RFC3339), era.Profile, era.Method, era.Settings)
 		warnings = append(warnings, engine.Warning{Range: era.Range, Code: engine.Reconfigured, Text: text})
 	}
 	return warnings

@@ -1,4 +1,5 @@
-package report
+// Package rank counts a fleet by condition, and finds its worst connections and paths.
+package rank
 
 import (
 	"cmp"
@@ -9,13 +10,16 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/running"
+	"github.com/availd/availd/internal/sla/standing"
 )
 
 // A Census asks how a fleet stands, and for its worst connections and paths.
 type Census struct {
 	Now       int64
-	Period    Period // over which they are ranked
-	Search    string // any part of a name or of a label's value, in either case; or a glob
+	Period    running.Period // over which they are ranked
+	Search    string         // any part of a name or of a label's value, in either case; or a glob
 	Group     string
 	Condition string
 	Limit     int
@@ -23,19 +27,19 @@ type Census struct {
 
 // A Ranking answers a Census. Those of two parts of a fleet can be merged.
 type Ranking struct {
-	Fleet   int                // connections, whether selected or not
-	Counts  [NumConditions]int // of the connections that Search and Group select
-	Paths   [NumConditions]int // likewise
-	Groups  []string           // all that there are, in order
-	Matches int                // connections and paths
-	Worst   []Rank             // the first Limit of those
+	Fleet   int                         // connections, whether selected or not
+	Counts  [standing.NumConditions]int // of the connections that Search and Group select
+	Paths   [standing.NumConditions]int // likewise
+	Groups  []string                    // all that there are, in order
+	Matches int                         // connections and paths
+	Worst   []Rank                      // the first Limit of those
 }
 
 // A Rank is what a connection or a path is ranked by.
 type Rank struct {
 	Name      string
 	Path      bool
-	Condition Condition
+	Condition standing.Condition
 	Missed    bool    // its objective
 	Lost      float64 // the share of its counted time
 }
@@ -45,14 +49,14 @@ func (a Rank) compare(b Rank) int {
 }
 
 // urgency puts trouble now before a broken promise, and that before any other past.
-func (a Rank) urgency() Condition {
+func (a Rank) urgency() standing.Condition {
 	switch {
-	case a.Condition <= Unobserved, a.Condition == Retired:
+	case a.Condition <= standing.Unobserved, a.Condition == standing.Retired:
 		return a.Condition
 	case a.Missed:
-		return Unobserved + 1
+		return standing.Unobserved + 1
 	}
-	return Available
+	return standing.Available
 }
 
 // Merge adds other to r, and keeps the worst limit of both.
@@ -75,9 +79,9 @@ func worst(ranks []Rank, limit int) []Rank {
 // A Ranker is shown each connection, and keeps no more than twice the limit of them.
 type Ranker struct {
 	census  Census
-	present Present
+	present standing.Present
 	terms   *contract.Reading
-	running *Running
+	totals  *running.Totals
 
 	ranking Ranking
 	groups  map[string]bool
@@ -85,22 +89,22 @@ type Ranker struct {
 }
 
 // NewRanker starts the answer to a census. covered is the time that the accepted records cover.
-func NewRanker(census Census, running *Running, covered timeline.Range) *Ranker {
+func NewRanker(census Census, totals *running.Totals, covered timeline.Range) *Ranker {
 	census.Search = strings.ToLower(strings.TrimSpace(census.Search))
 	return &Ranker{
-		census: census, present: NewPresent(running.Contract, census.Now), terms: running.Read(covered, census.Now),
-		running: running, groups: map[string]bool{},
+		census: census, present: standing.NewPresent(totals.Contract, census.Now), terms: totals.Read(covered, census.Now),
+		totals: totals, groups: map[string]bool{},
 	}
 }
 
 // Add ranks a connection.
-func (r *Ranker) Add(ctx context.Context, c *Connection) error {
+func (r *Ranker) Add(ctx context.Context, c *history.Connection) error {
 	r.ranking.Fleet++
 	if group := c.Rule.Group; group != "" && !r.groups[group] {
 		r.groups[group] = true
 		r.ranking.Groups = append(r.ranking.Groups, group)
 	}
-	if !inGroup(c.Rule, r.census.Group) || !r.finds(c.Name, c.Rule.Labels) {
+	if !(history.Filter{Group: r.census.Group}).Takes(c) || !r.finds(c.Name, c.Rule.Labels) {
 		return nil
 	}
 	condition := r.present.Connection(c).Condition
@@ -108,8 +112,8 @@ func (r *Ranker) Add(ctx context.Context, c *Connection) error {
 		return nil
 	}
 	terms := r.terms.Terms(c.Name)
-	m, err := r.running.Meter(ctx, c, timeline.Network, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: c.Name, Condition: condition}, Figures{Totals: m.Totals, Objective: terms.Objective})
+	m, err := r.totals.Meter(ctx, c, timeline.Network, r.census.Period, terms.Excluded)
+	r.rank(Rank{Name: c.Name, Condition: condition}, m.Totals, terms.Objective)
 	return err
 }
 
@@ -119,14 +123,14 @@ func (r *Ranker) Paths() []contract.Path {
 }
 
 // AddPath ranks a path.
-func (r *Ranker) AddPath(ctx context.Context, path *contract.Path, members Members) error {
-	condition := r.present.path(path, members).Condition
+func (r *Ranker) AddPath(ctx context.Context, path *contract.Path, members history.Members) error {
+	condition := r.present.Path(path, members).Condition
 	if r.ranking.Paths[condition]++; !r.wants(condition) {
 		return nil
 	}
 	terms := r.terms.Terms(path.Name)
-	m, err := r.running.PathMeter(ctx, path, members, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, Figures{Totals: m.Totals, Objective: terms.Objective})
+	m, err := r.totals.PathMeter(ctx, path, members, r.census.Period, terms.Excluded)
+	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, m.Totals, terms.Objective)
 	return err
 }
 
@@ -137,7 +141,7 @@ func (r *Ranker) Ranking() *Ranking {
 	return whole
 }
 
-func (r *Ranker) wants(c Condition) bool {
+func (r *Ranker) wants(c standing.Condition) bool {
 	return r.census.Condition == "" || r.census.Condition == c.String()
 }
 
@@ -157,9 +161,9 @@ func (r *Ranker) finds(name string, labels map[string]string) bool {
 	return false
 }
 
-func (r *Ranker) rank(rank Rank, f Figures) {
-	rank.Missed = f.Verdict() == contract.Missed
-	rank.Lost, _ = f.UR()
+func (r *Ranker) rank(rank Rank, t timeline.Totals, o *contract.Objective) {
+	rank.Missed = o != nil && o.Verdict(t, 0, false) == contract.Missed
+	rank.Lost, _ = t.UR()
 	r.ranking.Matches++
 	kept, limit := r.ranking.Worst, r.census.Limit
 	if r.cut && rank.compare(kept[limit-1]) > 0 {

@@ -1,4 +1,4 @@
-package report
+package encode
 
 import (
 	"bufio"
@@ -7,16 +7,17 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/wire/display"
 )
 
 // A textEncoder writes tables for people, with times in the report's zone.
 type textEncoder struct {
 	w       *bufio.Writer
-	report  *Report
+	report  *report.Report
 	table   *display.Table // the one that is being written
 	section section
-	layout
+	report.Layout
 }
 
 type section uint8
@@ -30,11 +31,11 @@ const (
 	endSection
 )
 
-func newTextEncoder(w *bufio.Writer, r *Report) encoder {
-	for _, fault := range r.faults {
+func newTextEncoder(w *bufio.Writer, r *report.Report) encoder {
+	for _, fault := range r.Faults() {
 		fmt.Fprintf(w, "INCOMPLETE: %s.\n", display.Line(fault))
 	}
-	return &textEncoder{w: w, report: r, layout: r.layout()}
+	return &textEncoder{w: w, report: r, Layout: r.Layout()}
 }
 
 // enter ends the section before s, if that has not been done, and starts a table with any headings.
@@ -45,7 +46,7 @@ func (e *textEncoder) enter(s section, headings ...string) {
 	if e.table != nil {
 		e.table.Flush()
 	}
-	switch r := e.report.span; {
+	switch r := e.report.Range(); {
 	case e.section == noSection && s == endSection:
 		fmt.Fprintln(e.w, "No connections.")
 	case e.section == noSection:
@@ -62,23 +63,23 @@ func (e *textEncoder) enter(s section, headings ...string) {
 }
 
 func (e *textEncoder) clock(second int64) string {
-	return time.Unix(second, 0).In(e.report.query.Zone).Format(time.RFC3339)
+	return time.Unix(second, 0).In(e.report.Query().Zone).Format(time.RFC3339)
 }
 
 // verdictWords answer the heading MET.
 var verdictWords = map[contract.Verdict]string{contract.Met: "yes", contract.Missed: "NO", contract.Undecided: "undecided"}
 
-func (e *textEncoder) row(r *row) {
+func (e *textEncoder) Row(r *report.Row) {
 	var headings, cells []string
 	put := func(heading, cell string) { headings, cells = append(headings, heading), append(cells, cell) }
 
-	put("NAME", display.Name(r.name))
-	if r.kind == kindConnection {
-		put("METHOD", r.judge.Method)
+	put("NAME", display.Name(r.Name))
+	if r.Kind == report.KindConnection {
+		put("METHOD", r.Judge.Method)
 	} else {
-		put("METHOD", "("+r.kind+")")
+		put("METHOD", "("+r.Kind+")")
 	}
-	put("PERSPECTIVE", r.perspective.String())
+	put("PERSPECTIVE", r.Perspective.String())
 	if e.ByPeriod {
 		put("FROM", e.clock(r.From))
 	}
@@ -108,24 +109,36 @@ func (e *textEncoder) row(r *row) {
 	e.table.Add(cells...)
 }
 
-func (e *textEncoder) outage(o *outage) {
+func (e *textEncoder) Outage(o *report.Outage) {
 	e.enter(outageSection, "OUTAGE OF", "PERSPECTIVE", "START", "END", ">UNAVAILABLE", "CAUSE")
 	end := e.clock(o.End)
 	if o.Open {
 		end = "not by " + end
 	}
-	e.table.Add(display.Name(o.name), o.perspective.String(), e.clock(o.Start), end, display.Seconds(o.Seconds), display.Name(string(o.Cause)))
+	e.table.Add(display.Name(o.Name), o.Perspective.String(), e.clock(o.Start), end, display.Seconds(o.Seconds), display.Name(string(o.Cause)))
 }
 
-func (e *textEncoder) span(s *span) {
+func (e *textEncoder) Span(s *report.Span) {
 	e.enter(spanSection, "NAME", "PERSPECTIVE", "START", "END", ">LENGTH", "STATE", "CAUSE", "PROFILE", "METHOD")
-	e.table.Add(display.Name(s.name), s.perspective.String(), e.clock(s.Start), e.clock(s.End), display.Seconds(s.Seconds()),
-		s.state(), display.Name(string(s.Cause)), display.Name(s.judge.Profile), s.judge.Method)
+	e.table.Add(display.Name(s.Name), s.Perspective.String(), e.clock(s.Start), e.clock(s.End), display.Seconds(s.Seconds()),
+		stateWords(s), display.Name(string(s.Cause)), display.Name(s.Judge.Profile), s.Judge.Method)
 }
 
-func (e *textEncoder) warning(w *warning) {
+func (e *textEncoder) Warning(w *report.Warning) {
 	e.enter(warningSection)
-	fmt.Fprintf(e.w, "Warning: %s: %s (%s, %s to %s).\n", display.Name(w.name), display.Line(w.Text), w.Code, e.clock(w.From), e.clock(w.To))
+	fmt.Fprintf(e.w, "Warning: %s: %s (%s, %s to %s).\n", display.Name(w.Name), display.Line(w.Text), w.Code, e.clock(w.From), e.clock(w.To))
 }
 
 func (e *textEncoder) close() { e.enter(endSection) }
+
+// stateWords puts the state of s into words.
+func stateWords(s *report.Span) string {
+	state := s.State.String()
+	if s.Denied != 0 {
+		state += fmt.Sprintf(", %.3g%% denied", 100*s.Denied)
+	}
+	if s.Excluded {
+		return "excluded (" + state + ")"
+	}
+	return state
+}

@@ -1,4 +1,4 @@
-package report
+package encode
 
 import (
 	"bufio"
@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/theme"
 )
 
@@ -19,10 +20,10 @@ var statement = theme.Parse(statementFile, "statement.html")
 // Statement returns the format of an SLA statement: one HTML file that needs no
 // other. It starts with controls, and each of its tables stops after limit lines.
 func Statement(controls template.HTML, limit int) *Format {
-	return &Format{"text/html; charset=utf-8", true, func(w *bufio.Writer, r *Report) encoder {
+	return &Format{"text/html; charset=utf-8", true, func(w *bufio.Writer, r *report.Report) encoder {
 		e := &htmlEncoder{w: w, limit: limit, sheet: sheet{
-			layout: r.layout(), Controls: controls, Faults: r.faults, Query: r.query, Range: r.span, Made: time.Now().Unix(),
-			Clock: theme.Clock{Zone: r.query.Zone},
+			Layout: r.Layout(), Controls: controls, Faults: r.Faults(), Query: r.Query(), Range: r.Range(), Made: time.Now().Unix(),
+			Clock: theme.Clock{Zone: r.Query().Zone},
 		}}
 		e.write("start", line{})
 		return e
@@ -41,10 +42,10 @@ type htmlEncoder struct {
 
 // A sheet is what holds for all of a statement.
 type sheet struct {
-	layout
+	report.Layout
 	Controls template.HTML
 	Faults   []string
-	Query    Query
+	Query    report.Query
 	Range    timeline.Range
 	Made     int64
 	Clock    theme.Clock
@@ -55,7 +56,7 @@ type line struct {
 	*sheet
 	Kind, Name, Perspective, Method string
 
-	Figures Figures
+	Figures report.Figures
 	Period  timeline.Range
 	Strip   *theme.Strip
 	Outage  timeline.Outage
@@ -64,8 +65,8 @@ type line struct {
 	Omitted int64
 }
 
-func lineOf(s subject) line {
-	return line{Kind: s.kind, Name: s.name, Perspective: s.perspective.String()}
+func lineOf(s report.Subject) line {
+	return line{Kind: s.Kind, Name: s.Name, Perspective: s.Perspective.String()}
 }
 
 func (e *htmlEncoder) write(name string, l line) {
@@ -89,41 +90,41 @@ func (e *htmlEncoder) enter(section string) bool {
 	return e.lines <= e.limit
 }
 
-func (e *htmlEncoder) row(r *row) {
+func (e *htmlEncoder) Row(r *report.Row) {
 	if !e.enter("rows") {
-		isTotal := r.kind == kindGroup && r.Range == e.sheet.Range
+		isTotal := r.Kind == report.KindGroup && r.Range == e.sheet.Range
 		if !isTotal {
 			return
 		}
 		e.lines-- // no total is left out
 	}
-	l := lineOf(r.subject)
-	l.Figures, l.Period, l.Method = r.Figures, r.Range, r.judge.Method
-	if r.history != nil && r.Range == e.sheet.Range {
-		l.Strip = r.history.strip(e.sheet.Range, theme.SmallStrip)
+	l := lineOf(r.Subject)
+	l.Figures, l.Period, l.Method = r.Figures, r.Range, r.Judge.Method
+	if r.Range == e.sheet.Range {
+		l.Strip = r.Strip(theme.SmallStrip)
 	}
 	e.write("row", l)
 }
 
-func (e *htmlEncoder) outage(o *outage) {
+func (e *htmlEncoder) Outage(o *report.Outage) {
 	if e.enter("outages") {
-		l := lineOf(o.subject)
+		l := lineOf(o.Subject)
 		l.Outage = o.Outage
 		e.write("outage", l)
 	}
 }
 
-func (e *htmlEncoder) span(s *span) {
+func (e *htmlEncoder) Span(s *report.Span) {
 	if e.enter("spans") {
-		l := lineOf(s.subject)
-		l.Span, l.Text, l.Method = s.Span, s.state(), s.judge.Method
+		l := lineOf(s.Subject)
+		l.Span, l.Text, l.Method = s.Span, stateWords(s), s.Judge.Method
 		e.write("span", l)
 	}
 }
 
-func (e *htmlEncoder) warning(w *warning) {
+func (e *htmlEncoder) Warning(w *report.Warning) {
 	if e.enter("warnings") {
-		e.write("warning", line{Name: w.name, Kind: string(w.Code), Period: w.Range, Text: w.Text})
+		e.write("warning", line{Name: w.Name, Kind: string(w.Code), Period: w.Range, Text: w.Text})
 	}
 }
 

@@ -1,4 +1,5 @@
-package report
+// Package history reads the timelines of connections and paths, wherever their spans are kept.
+package history
 
 import (
 	"context"

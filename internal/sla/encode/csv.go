@@ -1,4 +1,4 @@
-package report
+package encode
 
 import (
 	"bufio"
@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/sla/report"
 )
 
 // A csvEncoder writes one table. Outages and warnings have a kind and columns
@@ -17,13 +18,13 @@ type csvEncoder struct {
 	cells []string
 }
 
-func newCSVEncoder(w *bufio.Writer, r *Report) encoder {
+func newCSVEncoder(w *bufio.Writer, r *report.Report) encoder {
 	header := addColumns(addColumns(nil, rowColumns), outageColumns)
-	if r.query.Spans {
+	if r.Query().Spans {
 		header = addColumns(nil, spanColumns)
 	}
 	header = addColumns(header, warningColumns)
-	if !r.query.Spans {
+	if !r.Query().Spans {
 		header = addColumns(header, laterRowColumns)
 	}
 
@@ -32,8 +33,8 @@ func newCSVEncoder(w *bufio.Writer, r *Report) encoder {
 		e.index[name] = i
 	}
 	_ = e.out.Write(header)
-	for _, fault := range r.faults {
-		writeCSV(e, "incomplete", warningColumns, &warning{Warning: engine.Warning{Text: fault}})
+	for _, fault := range r.Faults() {
+		writeCSV(e, "incomplete", warningColumns, &report.Warning{Warning: engine.Warning{Text: fault}})
 	}
 	return e
 }
@@ -47,11 +48,11 @@ func addColumns[T any](header []string, columns []column[T]) []string {
 	return header
 }
 
-func (e *csvEncoder) row(r *row)         { writeCSV(e, r.kind, allRowColumns, r) }
-func (e *csvEncoder) outage(o *outage)   { writeCSV(e, "outage", outageColumns, o) }
-func (e *csvEncoder) span(s *span)       { writeCSV(e, s.kind, spanColumns, s) }
-func (e *csvEncoder) warning(w *warning) { writeCSV(e, "warning", warningColumns, w) }
-func (e *csvEncoder) close()             { e.out.Flush() }
+func (e *csvEncoder) Row(r *report.Row)         { writeCSV(e, r.Kind, allRowColumns, r) }
+func (e *csvEncoder) Outage(o *report.Outage)   { writeCSV(e, "outage", outageColumns, o) }
+func (e *csvEncoder) Span(s *report.Span)       { writeCSV(e, s.Kind, spanColumns, s) }
+func (e *csvEncoder) Warning(w *report.Warning) { writeCSV(e, "warning", warningColumns, w) }
+func (e *csvEncoder) close()                    { e.out.Flush() }
 
 func writeCSV[T any](e *csvEncoder, kind string, columns []column[T], item *T) {
 	clear(e.cells)

@@ -1,9 +1,11 @@
-package report
+package encode
 
 import (
 	"bufio"
 
 	"github.com/go-faster/jx"
+
+	"github.com/availd/availd/internal/sla/report"
 )
 
 // A jsonEncoder writes one object of lists, with an item on each line.
@@ -13,15 +15,15 @@ type jsonEncoder struct {
 	empty bool     // the open one is
 }
 
-func newJSONEncoder(w *bufio.Writer, r *Report) encoder {
+func newJSONEncoder(w *bufio.Writer, r *report.Report) encoder {
 	e := &jsonEncoder{w, []string{"rows", "outages", "warnings"}, true}
-	if r.query.Spans {
+	if r.Query().Spans {
 		e.lists = []string{"spans", "warnings"}
 	}
 	head := jx.Writer{Buf: []byte("{")}
-	if len(r.faults) > 0 {
+	if len(r.Faults()) > 0 {
 		head.RawStr(`"incomplete": true, "errors": [`)
-		for i, fault := range r.faults {
+		for i, fault := range r.Faults() {
 			if i > 0 {
 				head.RawStr(", ")
 			}
@@ -34,10 +36,10 @@ func newJSONEncoder(w *bufio.Writer, r *Report) encoder {
 	return e
 }
 
-func (e *jsonEncoder) row(r *row)         { writeJSON(e, "rows", allRowColumns, r) }
-func (e *jsonEncoder) outage(o *outage)   { writeJSON(e, "outages", outageColumns, o) }
-func (e *jsonEncoder) span(s *span)       { writeJSON(e, "spans", spanColumns, s) }
-func (e *jsonEncoder) warning(w *warning) { writeJSON(e, "warnings", warningColumns, w) }
+func (e *jsonEncoder) Row(r *report.Row)         { writeJSON(e, "rows", allRowColumns, r) }
+func (e *jsonEncoder) Outage(o *report.Outage)   { writeJSON(e, "outages", outageColumns, o) }
+func (e *jsonEncoder) Span(s *report.Span)       { writeJSON(e, "spans", spanColumns, s) }
+func (e *jsonEncoder) Warning(w *report.Warning) { writeJSON(e, "warnings", warningColumns, w) }
 
 func (e *jsonEncoder) close() {
 	e.open("warnings")

@@ -1,10 +1,12 @@
-package report
+// Package standing tells how a connection or a path stands now.
+package standing
 
 import (
 	"cmp"
 
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // A Condition is how a connection or a path stands now.
@@ -56,7 +58,7 @@ func NewPresent(terms *contract.Contract, now int64) Present {
 }
 
 // Connection returns how c stands.
-func (p Present) Connection(c *Connection) Standing {
+func (p Present) Connection(c *history.Connection) Standing {
 	if c.Retired {
 		return Standing{Condition: Retired}
 	}
@@ -64,7 +66,7 @@ func (p Present) Connection(c *Connection) Standing {
 }
 
 // unobservedSince returns the second since which c has been unobserved, if it is now. That is 0 if it is not known.
-func (p Present) unobservedSince(c *Connection) (since int64, unobserved bool) {
+func (p Present) unobservedSince(c *history.Connection) (since int64, unobserved bool) {
 	switch judgedUntil := c.Timelines[timeline.Network].End(); {
 	case c.Blind && judgedUntil != 0:
 		return judgedUntil, true
@@ -76,7 +78,7 @@ func (p Present) unobservedSince(c *Connection) (since int64, unobserved bool) {
 }
 
 // judged is how c stands before exclusions. An outage lasts until something is seen to end it.
-func (p Present) judged(c *Connection) Standing {
+func (p Present) judged(c *history.Connection) Standing {
 	since, unobserved := p.unobservedSince(c)
 	switch last, state := c.Timelines[timeline.Network].Latest(); {
 	case c.Unavailable && unobserved:
@@ -93,8 +95,8 @@ func (p Present) judged(c *Connection) Standing {
 	return Standing{Condition: Available}
 }
 
-// path combines the present of a path's members as it would a second of their past.
-func (p Present) path(path *contract.Path, members Members) Standing {
+// Path combines the present of a path's members as it would a second of their past.
+func (p Present) Path(path *contract.Path, members history.Members) Standing {
 	states := map[Condition]timeline.State{Unavailable: timeline.Unavailable, Idle: timeline.Idle, Available: timeline.Available}
 	second := map[string][]timeline.Span{}
 	for _, name := range path.Members() {

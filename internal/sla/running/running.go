@@ -1,4 +1,5 @@
-package report
+// Package running keeps the running totals of the current periods.
+package running
 
 import (
 	"context"
@@ -10,11 +11,12 @@ import (
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
 )
 
-// Running gives the totals of current periods under a contract. It remembers what
+// Totals gives the totals of current periods under a contract. It remembers what
 // the ledger's spans add up to, so that each is read by one query rather than by all.
-type Running struct {
+type Totals struct {
 	Contract *contract.Contract
 
 	mu     sync.Mutex
@@ -46,7 +48,7 @@ func Current(kind calendar.Period, now int64, zone *time.Location) Period {
 }
 
 // Read returns the terms of all time that may hold a span, given the time that the accepted records cover.
-func (run *Running) Read(covered timeline.Range, now int64) *contract.Reading {
+func (run *Totals) Read(covered timeline.Range, now int64) *contract.Reading {
 	// Blocks reach past the records, and more of those come during a query.
 	const margin = 24 * 3600
 	within := covered.Union(timeline.Range{From: now, To: now + 1})
@@ -54,7 +56,7 @@ func (run *Running) Read(covered timeline.Range, now int64) *contract.Reading {
 }
 
 // Meter returns one that has had the spans of c in a period.
-func (run *Running) Meter(ctx context.Context, c *Connection, p timeline.Perspective, over Period, excluded timeline.Mask) (timeline.Meter, error) {
+func (run *Totals) Meter(ctx context.Context, c *history.Connection, p timeline.Perspective, over Period, excluded timeline.Mask) (timeline.Meter, error) {
 	t := &c.Timelines[p]
 	if over.Kind == calendar.Total && excluded.Empty() {
 		return t.Meter(), nil
@@ -70,7 +72,7 @@ func (run *Running) Meter(ctx context.Context, c *Connection, p timeline.Perspec
 }
 
 // PathMeter returns one that has had the spans of a path in a period.
-func (run *Running) PathMeter(ctx context.Context, path *contract.Path, members Members, over Period, excluded timeline.Mask) (timeline.Meter, error) {
+func (run *Totals) PathMeter(ctx context.Context, path *contract.Path, members history.Members, over Period, excluded timeline.Mask) (timeline.Meter, error) {
 	final := timeline.All.To // every member has decided the time before
 	partitions := "/"
 	for _, name := range path.Members() {
@@ -96,7 +98,7 @@ func (run *Running) PathMeter(ctx context.Context, path *contract.Path, members 
 }
 
 // upTo returns a reading from the start of a period up to a second before which nothing will change.
-func (run *Running) upTo(final int64, key runningKey, over Period, excluded timeline.Mask, read func(timeline.Range) (iter.Seq[timeline.Span], error)) (reading, error) {
+func (run *Totals) upTo(final int64, key runningKey, over Period, excluded timeline.Mask, read func(timeline.Range) (iter.Seq[timeline.Span], error)) (reading, error) {
 	r := reading{Range: timeline.Range{From: over.From, To: over.From}}
 	if final = min(final, over.To); final <= over.From {
 		return r, nil
@@ -120,13 +122,13 @@ func (run *Running) upTo(final int64, key runningKey, over Period, excluded time
 	return r, nil
 }
 
-func (run *Running) get(key runningKey) reading {
+func (run *Totals) get(key runningKey) reading {
 	run.mu.Lock()
 	defer run.mu.Unlock()
 	return run.meters[key]
 }
 
-func (run *Running) put(key runningKey, r reading) {
+func (run *Totals) put(key runningKey, r reading) {
 	run.mu.Lock()
 	defer run.mu.Unlock()
 	if run.meters == nil {

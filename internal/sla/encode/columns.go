@@ -1,0 +1,200 @@
+package encode
+
+import (
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/availd/availd/internal/sla/estimate"
+	"github.com/availd/availd/internal/sla/report"
+)
+
+// A column is a field in JSON, and a column in CSV.
+type column[T any] struct {
+	name  string
+	value func(*T) value
+}
+
+var rowColumns = []column[report.Row]{
+	{"kind", func(r *report.Row) value { return text(r.Kind) }},
+	{"name", func(r *report.Row) value { return text(r.Name) }},
+	{"method", func(r *report.Row) value { return optional(r.Judge.Method) }},
+	{"profile", func(r *report.Row) value { return optional(r.Judge.Profile) }},
+	{"perspective", func(r *report.Row) value { return text(r.Perspective.String()) }},
+	{"from", func(r *report.Row) value { return instant(r.From) }},
+	{"to", func(r *report.Row) value { return instant(r.To) }},
+	{"available_seconds", func(r *report.Row) value { return count(r.Available) }},
+	{"unavailable_seconds", func(r *report.Row) value { return count(r.Unavailable) }},
+	{"idle_seconds", func(r *report.Row) value { return count(r.Idle) }},
+	{"unobserved_seconds", func(r *report.Row) value { return count(r.Unobserved) }},
+	{"excluded_seconds", func(r *report.Row) value { return count(r.Excluded) }},
+	{"outages", func(r *report.Row) value { return count(r.Outages) }},
+	{"availability_ratio", func(r *report.Row) value { return figure(r.AR()) }},
+	{"observed_ratio", func(r *report.Row) value {
+		inService := r.Observed() + r.Unobserved
+		return figure(float64(r.Observed())/float64(inService), inService > 0)
+	}},
+	{"unavailability_ratio", func(r *report.Row) value { return figure(r.UR()) }},
+	{"mtbo_seconds", func(r *report.Row) value { return figure(r.MTBO()) }},
+	{"mttr_seconds", func(r *report.Row) value { return figure(r.MTTR()) }},
+	{"outage_intensity", func(r *report.Row) value { return figure(r.OutageIntensity()) }},
+	{"partial_seconds", func(r *report.Row) value { return ifExchange(r, figure(r.Partial, true)) }},
+	{"inaccessibility", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Sum(), true) })},
+	{"total_hours_per_year", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Total*estimate.HoursPerYear, true) })},
+	{"partial_hours_per_year", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Partial*estimate.HoursPerYear, true) })},
+	{"total_objective_met", ofExchange(func(i estimate.Inaccessibility) value { return truth(i.TotalMet()) })},
+	{"partial_objective_met", ofExchange(func(i estimate.Inaccessibility) value { return truth(i.PartialMet()) })},
+	{"objective_availability_ratio", ofObjective(func(r *report.Row) value { return figure(r.Objective.Ratio()) })},
+	{"objective_mtbo_seconds", ofObjective(func(r *report.Row) value { return count(r.Objective.MTBO).onlyIf(r.Objective.MTBO > 0) })},
+	{"objective_met", ofObjective(func(r *report.Row) value {
+		met, ok := r.Objective.Met(r.Totals)
+		return truth(met).onlyIf(ok)
+	})},
+	{"budget_left_seconds", ofObjective(func(r *report.Row) value {
+		left, ok := r.Objective.Budget(r.Totals)
+		return count(left).onlyIf(ok)
+	})},
+}
+
+// laterRowColumns follow all those of outages and warnings in CSV, where no column may move.
+var laterRowColumns = []column[report.Row]{
+	{"verdict", func(r *report.Row) value { return optional(string(r.Verdict())) }},
+	{"resolution_seconds", func(r *report.Row) value {
+		if r.Resolution == 0 {
+			return value{}
+		}
+		return count(r.Resolution)
+	}},
+}
+
+var allRowColumns = slices.Concat(rowColumns, laterRowColumns)
+
+// ifExchange leaves v out unless r is of a connection that E.550 has judged.
+func ifExchange(r *report.Row, v value) value {
+	if !r.Exchange {
+		return value{}
+	}
+	return v
+}
+
+func ofExchange(f func(estimate.Inaccessibility) value) func(*report.Row) value {
+	return func(r *report.Row) value {
+		i, ok := estimate.Measured(r.Totals)
+		return ifExchange(r, f(i).onlyIf(ok))
+	}
+}
+
+func ofObjective(f func(*report.Row) value) func(*report.Row) value {
+	return func(r *report.Row) value {
+		if r.Objective == nil {
+			return value{}
+		}
+		return f(r)
+	}
+}
+
+var outageColumns = []column[report.Outage]{
+	{"kind", func(o *report.Outage) value { return text(o.Kind) }},
+	{"name", func(o *report.Outage) value { return text(o.Name) }},
+	{"perspective", func(o *report.Outage) value { return text(o.Perspective.String()) }},
+	{"start", func(o *report.Outage) value { return instant(o.Start) }},
+	{"end", func(o *report.Outage) value { return instant(o.End) }},
+	{"seconds", func(o *report.Outage) value { return count(o.Seconds) }},
+	{"cause", func(o *report.Outage) value { return text(string(o.Cause)) }},
+}
+
+var spanColumns = []column[report.Span]{
+	{"kind", func(s *report.Span) value { return text(s.Kind) }},
+	{"name", func(s *report.Span) value { return text(s.Name) }},
+	{"perspective", func(s *report.Span) value { return text(s.Perspective.String()) }},
+	{"start", func(s *report.Span) value { return instant(s.Start) }},
+	{"end", func(s *report.Span) value { return instant(s.End) }},
+	{"seconds", func(s *report.Span) value { return count(s.Seconds()) }},
+	{"state", func(s *report.Span) value { return text(s.State.String()) }},
+	{"excluded", func(s *report.Span) value { return truth(s.Excluded) }},
+	{"cause", func(s *report.Span) value { return optional(string(s.Cause)) }},
+	{"denied_share", func(s *report.Span) value {
+		if s.Denied == 0 {
+			return value{}
+		}
+		return figure(s.Denied, true)
+	}},
+	{"method", func(s *report.Span) value { return optional(s.Judge.Method) }},
+	{"profile", func(s *report.Span) value { return optional(s.Judge.Profile) }},
+	{"settings", func(s *report.Span) value { return optional(s.Judge.Settings) }},
+}
+
+var warningColumns = []column[report.Warning]{
+	{"name", func(w *report.Warning) value { return text(w.Name) }},
+	{"text", func(w *report.Warning) value { return text(w.Text) }},
+	{"code", func(w *report.Warning) value { return optional(string(w.Code)) }},
+	{"from", func(w *report.Warning) value { return ifTimed(w, instant(w.From)) }},
+	{"to", func(w *report.Warning) value { return ifTimed(w, instant(w.To)) }},
+}
+
+// ifTimed leaves v out unless w is about some time. One that says why a report is incomplete is not.
+func ifTimed(w *report.Warning, v value) value {
+	if w.To == 0 {
+		return value{}
+	}
+	return v
+}
+
+// A value is one cell. The zero value is absent: it does not apply to its line.
+type value struct {
+	kind  valueKind
+	text  string
+	whole int64
+	real  float64
+}
+
+type valueKind uint8
+
+const (
+	absent valueKind = iota
+	null             // it applies, but has no denominator
+	textual
+	temporal
+	integral
+	fractional
+	boolean
+)
+
+func text(s string) value        { return value{kind: textual, text: s} }
+func instant(second int64) value { return value{kind: temporal, whole: second} }
+func count(n int64) value        { return value{kind: integral, whole: n} }
+func truth(b bool) value         { return value{kind: boolean, text: strconv.FormatBool(b)} }
+
+func figure(f float64, ok bool) value { return value{kind: fractional, real: f}.onlyIf(ok) }
+
+func optional(s string) value {
+	if s == "" {
+		return value{}
+	}
+	return text(s)
+}
+
+func (v value) onlyIf(ok bool) value {
+	if !ok {
+		return value{kind: null}
+	}
+	return v
+}
+
+// append appends v without quotes. A figure gets as many digits as tell it from every other.
+func (v value) append(dst []byte) []byte {
+	switch v.kind {
+	case temporal:
+		return appendTime(dst, v.whole)
+	case integral:
+		return strconv.AppendInt(dst, v.whole, 10)
+	case fractional:
+		return strconv.AppendFloat(dst, v.real, 'f', -1, 64)
+	default:
+		return append(dst, v.text...)
+	}
+}
+
+func appendTime(dst []byte, second int64) []byte {
+	return time.Unix(second, 0).UTC().AppendFormat(dst, time.RFC3339)
+}
