@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"os"
@@ -10,7 +10,7 @@ import (
 )
 
 func TestComposeServicesOutliveARestartOfTheDaemon(t *testing.T) {
-	const dir = "../../deploy/container"
+	const dir = "../deploy/container"
 	var compose struct {
 		Services map[string]struct {
 			NetworkMode string `yaml:"network_mode"`
@@ -56,7 +56,7 @@ func TestATableGivesItsUnitToTheValuesAlone(t *testing.T) {
 				}
 			}
 		}
-	}](t, readFile(t, "../../deploy/grafana/dashboards/fleet.json"))
+	}](t, readFile(t, "../deploy/grafana/dashboards/fleet.json"))
 	tables := 0
 	for _, panel := range board.Panels {
 		if panel.Type != "table" {

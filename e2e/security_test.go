@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"crypto/ed25519"
@@ -10,7 +10,6 @@ import (
 	"math/big"
 	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -64,7 +63,7 @@ func (v *vault) put(name, text string) (path string) {
 // refused requires that a command fails, says why, and does not repeat the password.
 func (v *vault) refused(why, command string) {
 	v.Helper()
-	cmd := exec.CommandContext(v.Context(), "availd", strings.Fields(command)...)
+	cmd := availdCommand(v.Context(), v, strings.Fields(command)...)
 	cmd.Stdin = strings.NewReader(seconds("intruder", 0, 1, good))
 	if out, err := cmd.CombinedOutput(); err == nil || !strings.Contains(strings.ToLower(string(out)), why) || strings.Contains(string(out), password) {
 		v.Errorf("%s: got %v, and want %q in:\n%s", command, err, why, out)
@@ -83,7 +82,7 @@ basic_auth_users: {alice: %q}`, must(bcrypt.GenerateFromPassword([]byte(password
 	report := "report --server " + s.http + " --ca-file " + v.cert
 	certificate, login := " --cert-file "+v.cert+" --key-file "+v.key, " --user alice --password-file "
 	eventually(t, func() error {
-		out, err := exec.CommandContext(t.Context(), "availd", strings.Fields(report+certificate+login+v.pass)...).CombinedOutput()
+		out, err := availdCommand(t.Context(), t, strings.Fields(report+certificate+login+v.pass)...).CombinedOutput()
 		if !strings.Contains(string(out), "i357") {
 			return fmt.Errorf("%w: %s", err, out)
 		}

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"context"
@@ -21,7 +21,7 @@ import (
 
 // natsNode is the main function of a NATS server with the shipped configuration.
 func natsNode() {
-	s, err := natsd.NewServer(must(natsd.ProcessConfigFile("../../deploy/nats/node.conf")))
+	s, err := natsd.NewServer(must(natsd.ProcessConfigFile("../deploy/nats/node.conf")))
 	if err != nil {
 		panic(err)
 	}

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"context"
@@ -14,7 +14,7 @@ import (
 	"time"
 )
 
-const prometheusFiles = "../../deploy/prometheus"
+const prometheusFiles = "../deploy/prometheus"
 
 func TestAlertRules(t *testing.T) {
 	t.Parallel()

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"net/url"
@@ -17,7 +17,7 @@ func TestEveryPanelHasDataFromTheDemo(t *testing.T) {
 		"127.0.0.1:9357", strings.TrimPrefix(demo.http, "http://"), `[{targets: ["127.0.0.1:9093"]}]`, "[]", ": 2m", ": 2s", ": 90s", ": 2s",
 	), "--storage.tsdb.path", "data")
 
-	files, _ := filepath.Glob("../../deploy/grafana/dashboards/*.json")
+	files, _ := filepath.Glob("../deploy/grafana/dashboards/*.json")
 	variables, queries := strings.NewReplacer("$connection", "sim-atm-001", "$period", "total", "$__rate_interval", "1m"), 0
 	for _, file := range files {
 		board := unmarshal[struct {
@@ -38,7 +38,7 @@ func TestEveryPanelHasDataFromTheDemo(t *testing.T) {
 func TestDeployedConfigurationsAreValid(t *testing.T) {
 	t.Parallel()
 	for _, dir := range []string{"container", "systemd", "telegraf"} {
-		if out := availd(t, "", "check", filepath.Join("../../deploy", dir, "availd.yaml")); !strings.Contains(out, "is valid") {
+		if out := availd(t, "", "check", filepath.Join("../deploy", dir, "availd.yaml")); !strings.Contains(out, "is valid") {
 			t.Error(out)
 		}
 	}
@@ -48,7 +48,7 @@ func TestTheKubernetesManifestsHoldAValidConfiguration(t *testing.T) {
 	t.Parallel()
 	var kinds []string
 	for _, file := range []string{"nats.yaml", "availd.yaml"} {
-		for text := range strings.SplitSeq(readFile(t, filepath.Join("../../deploy/kubernetes", file)), "\n---\n") {
+		for text := range strings.SplitSeq(readFile(t, filepath.Join("../deploy/kubernetes", file)), "\n---\n") {
 			var object struct {
 				Kind string
 				Data map[string]string

@@ -1,9 +1,8 @@
-package main
+package e2e
 
 import (
 	"io"
 	"net/http"
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -90,7 +89,7 @@ func TestBothEndsKeepTryingThroughARestartOfNATS(t *testing.T) {
 	s.await("/-/ready", "^ready")
 
 	var said output
-	publish := exec.CommandContext(t.Context(), "availd", "publish", "--nats-url", bus.url, "-")
+	publish := availdCommand(t.Context(), t, "publish", "--nats-url", bus.url, "-")
 	pipe, err := publish.StdinPipe()
 	check(t, err)
 	publish.Stderr = &said
@@ -164,7 +163,7 @@ func TestMessagesLostFromTheLogLeaveTheirTimeUnobserved(t *testing.T) {
 func TestPublishFailsIfNoStreamTakesItsRecords(t *testing.T) {
 	t.Parallel()
 	bus := startOutside(t)
-	publish := exec.CommandContext(t.Context(), "availd", "publish", "--nats-url", bus.url, "--connect-timeout", "2s", "-")
+	publish := availdCommand(t.Context(), t, "publish", "--nats-url", bus.url, "--connect-timeout", "2s", "-")
 	publish.Stdin = strings.NewReader(seconds("a", 0, 1, good))
 	if out, _ := publish.CombinedOutput(); publish.ProcessState.ExitCode() != 1 || !strings.Contains(string(out), `takes partition "main"`) {
 		t.Errorf("%s\n%s", publish.ProcessState, out)

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"encoding/json"
@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -67,7 +66,7 @@ func (e expectation) differ(got warnedReport) error {
 
 // TestImperfectFeeds runs each case by replay, and through the daemon.
 func TestImperfectFeeds(t *testing.T) {
-	dirs, _ := filepath.Glob("../../testdata/feeds/*/command")
+	dirs, _ := filepath.Glob("../testdata/feeds/*/command")
 	if len(dirs) == 0 {
 		t.Fatal("no cases")
 	}
@@ -124,7 +123,7 @@ func publishCase(t *testing.T, args []string) (s *server, query string) {
 func TestAPipeAndLineProtocolAdviseAMethodToo(t *testing.T) {
 	t.Parallel()
 	s := serve(t, t.TempDir())
-	s.publish(readFile(t, "../../testdata/feeds/checks-slow-down/input.ndjson"))
+	s.publish(readFile(t, "../testdata/feeds/checks-slow-down/input.ndjson"))
 	s.await("/api/v1/report?name=wan", `"method": "sampled".*"available_seconds": 5341, "unavailable_seconds": 700,`)
 	s.await("/statement?period=2026-03", "sampled every 60 s")
 	if _, page := s.get("/statement?period=2026-03"); strings.Contains(page, "to the second") {
@@ -168,7 +167,7 @@ func TestAdviceGivesTheRightFigure(t *testing.T) {
 		}
 		keys, followed := "method: "+c.method, 0
 		for ; followed < 3; followed++ {
-			cmd := exec.CommandContext(t.Context(), "availd", "replay", "--output", "json", "--config", writeConfig(t, "profiles: {default: {"+keys+"}}"), "-")
+			cmd := availdCommand(t.Context(), t, "replay", "--output", "json", "--config", writeConfig(t, "profiles: {default: {"+keys+"}}"), "-")
 			cmd.Stdin = strings.NewReader(feed.String())
 			out, _ := cmd.CombinedOutput() // invalid records fail it, with advice
 			m := advice.FindStringSubmatch(string(out))

@@ -1,11 +1,9 @@
-package main
+package e2e
 
 import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"net/http"
@@ -21,32 +19,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	"github.com/rogpeppe/go-internal/testscript"
 )
-
-// TestMain puts this binary on the PATH as availd, so that the tests run the real program.
-func TestMain(m *testing.M) {
-	// The tests mostly wait, so more can run at once than there are cores; and
-	// under the race detector each command would rest for a second before it exits.
-	if err := errors.Join(flag.Set("test.parallel", "6"), os.Setenv("GORACE", "atexit_sleep_ms=0")); err != nil {
-		panic(err)
-	}
-	testscript.Main(m, map[string]func(){"availd": main, "nats-node": natsNode})
-}
-
-func TestCommands(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata", RequireExplicitExec: true,
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			// exits STATUS ARGS... runs availd, and requires that exit status.
-			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
-				if err := ts.Exec("availd", args[1:]...); err == nil || err.Error() != "exit status "+args[0] {
-					ts.Fatalf("got %v, want exit status %s", err, args[0])
-				}
-			},
-		},
-	})
-}
 
 func check(tb testing.TB, err error) {
 	tb.Helper()
@@ -84,7 +57,7 @@ func need(t *testing.T, program string) {
 func availd(tb testing.TB, stdin string, args ...string) string {
 	tb.Helper()
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(tb.Context(), "availd", args...)
+	cmd := availdCommand(tb.Context(), tb, args...)
 	cmd.Stdin, cmd.Stderr = strings.NewReader(stdin), &stderr
 	out, err := cmd.Output()
 	if err != nil {
@@ -135,7 +108,7 @@ type server struct {
 // launch starts a daemon, and returns once it has told its addresses.
 func launch(tb testing.TB, args ...string) *server {
 	tb.Helper()
-	s := &server{TB: tb, cmd: exec.CommandContext(context.Background(), "availd", append(args, "--http-listen", "127.0.0.1:0")...)}
+	s := &server{TB: tb, cmd: availdCommand(context.Background(), tb, append(args, "--http-listen", "127.0.0.1:0")...)}
 	s.cmd.Stdout, s.cmd.Stderr = &s.log, &s.log
 	check(tb, s.cmd.Start())
 	tb.Cleanup(s.stop)

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"io/fs"
@@ -40,7 +40,7 @@ func TestALedgerOfAnEarlierReleaseBecomesPrivate(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "data")
 	check(t, os.Mkdir(dir, 0o700))
-	released := readFile(t, "../../testdata/formats/1/data/main.sqlite")
+	released := readFile(t, "../testdata/formats/1/data/main.sqlite")
 	for _, name := range []string{"main.sqlite", "main.sqlite.replaced"} {
 		check(t, os.WriteFile(filepath.Join(dir, name), []byte(released), 0o644))
 	}

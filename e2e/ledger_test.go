@@ -1,10 +1,9 @@
-package main
+package e2e
 
 import (
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -23,7 +22,7 @@ func flapping(conn string, from, to int) string {
 // fails runs a command that must exit with status, and returns all that it wrote.
 func fails(t *testing.T, status int, args ...string) string {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "availd", args...)
+	cmd := availdCommand(t.Context(), t, args...)
 	out, _ := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() != status {
 		t.Errorf("availd %v: %s, want status %d\n%s", args, cmd.ProcessState, status, out)
@@ -117,7 +116,7 @@ func TestADamagedLedgerStopsTheDaemon(t *testing.T) {
 // TestEveryFormatOpens starts a daemon on a data directory of each released
 // format. These fixtures are never made again: see their README.
 func TestEveryFormatOpens(t *testing.T) {
-	fixtures, _ := filepath.Glob("../../testdata/formats/[0-9]")
+	fixtures, _ := filepath.Glob("../testdata/formats/[0-9]")
 	if len(fixtures) == 0 {
 		t.Fatal("no fixtures")
 	}

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"os"
@@ -13,7 +13,7 @@ var transcript = regexp.MustCompile("(?s)```console(\n.*?)\n```")
 
 // TestTheManualsCommands runs the transcripts on the page of each source. There, cat makes the file that it shows.
 func TestTheManualsCommands(t *testing.T) {
-	root, err := filepath.Abs("../..")
+	root, err := filepath.Abs("..")
 	check(t, err)
 	for _, page := range []string{"csv", "telegraf", "counters", "ping", "notices"} {
 		t.Run(page, func(t *testing.T) {

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"os"
@@ -8,7 +8,7 @@ import (
 
 // goOnFrom starts a daemon on a copy of a fixture's data directory, and sends it the rest of the fixture's records.
 func goOnFrom(t *testing.T, fixture string) (s *server, dir string, want figures) {
-	file := func(name string) string { return filepath.Join("../../testdata/formats", fixture, name) }
+	file := func(name string) string { return filepath.Join("../testdata/formats", fixture, name) }
 	dir = t.TempDir()
 	check(t, os.CopyFS(dir, os.DirFS(file("data"))))
 	s = serve(t, dir, "--config", file("config.yaml"))
@@ -50,6 +50,6 @@ func TestUnsetClocksInAnEarlierLedgerAreLeftOut(t *testing.T) {
 		s.await("/api/v1/report?from=1970-01-02&to=2000-01-01&name=busy", `"unavailable_seconds": 0,`)
 		s.awaitSeries(`availd_group_unavailable_connections{group="all"} 0`)
 		s.kill()
-		s = serve(t, dir, "--config", "../../testdata/formats/1-unset-clocks/config.yaml")
+		s = serve(t, dir, "--config", "../testdata/formats/1-unset-clocks/config.yaml")
 	}
 }

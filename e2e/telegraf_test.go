@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"context"
@@ -13,7 +13,7 @@ import (
 	"time"
 )
 
-const shippedTelegraf = "../../deploy/telegraf/"
+const shippedTelegraf = "../deploy/telegraf/"
 
 // A stretch is a span of a report: some time in which a connection had one state.
 type stretch struct {

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"encoding/json"
@@ -69,7 +69,7 @@ func (s *server) awaitReport(query string, want figures) {
 
 // TestCases runs each worked example by replay, and through the daemon.
 func TestCases(t *testing.T) {
-	dirs, _ := filepath.Glob("../../testdata/cases/*")
+	dirs, _ := filepath.Glob("../testdata/cases/*")
 	if len(dirs) == 0 {
 		t.Fatal("no cases")
 	}

@@ -1,10 +1,9 @@
-package main
+package e2e
 
 import (
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -16,10 +15,10 @@ import (
 func TestPingLogsGiveTheTrueOutages(t *testing.T) {
 	t.Parallel()
 	// The first cut is too short to be an outage, and the last two are too close to be two.
-	changes := strings.Fields(readFile(t, "../../testdata/ping/truth.txt"))
+	changes := strings.Fields(readFile(t, "../testdata/ping/truth.txt"))
 	truth := []string{changes[6], changes[8], changes[10], changes[16]}
 	for _, log := range []string{"D.log", "DO.log", "DO-5hz.log"} {
-		report := availd(t, "", "replay", "--method", "y1563", "--output", "json", "../../testdata/ping/"+log)
+		report := availd(t, "", "replay", "--method", "y1563", "--output", "json", "../testdata/ping/"+log)
 		outages := unmarshal[struct {
 			Outages []struct{ Start, End time.Time }
 		}](t, report).Outages
@@ -37,7 +36,7 @@ func TestPingLogsGiveTheTrueOutages(t *testing.T) {
 func TestAPipedPingShowsAnOutageWhileItLasts(t *testing.T) {
 	t.Parallel()
 	s := serve(t, t.TempDir(), "--method", "y1563")
-	publish := exec.CommandContext(t.Context(), "availd", "publish", "--nats-url", s.nats, "-")
+	publish := availdCommand(t.Context(), t, "publish", "--nats-url", s.nats, "-")
 	pipe, err := publish.StdinPipe()
 	check(t, err)
 	check(t, publish.Start())
@@ -90,7 +89,7 @@ func TestANewNoticeNeedsNoRestart(t *testing.T) {
 
 // beside returns a directory of other people's data, which lies beside the repository.
 func beside(t *testing.T, name string) string {
-	dir, err := filepath.Abs(filepath.Join("../../../shared", name))
+	dir, err := filepath.Abs(filepath.Join("../../shared", name))
 	check(t, err)
 	if _, err := os.Stat(dir); err != nil {
 		t.Skip(err)
@@ -136,7 +135,7 @@ func TestAVendorsCSVTrace(t *testing.T) {
 func TestPublishWarnsOfAFileThatRunsBackwards(t *testing.T) {
 	t.Parallel()
 	s := serve(t, t.TempDir())
-	cmd := exec.CommandContext(t.Context(), "availd", "publish", "--nats-url", s.nats, "-")
+	cmd := availdCommand(t.Context(), t, "publish", "--nats-url", s.nats, "-")
 	cmd.Stdin = strings.NewReader(seconds("a", 60, 61, good) + seconds("b", 0, 1, good) + seconds("a", 0, 9, good))
 	out, err := cmd.CombinedOutput()
 	if check(t, err); strings.Count(string(out), "warning") != 1 || !strings.HasPrefix(string(out), "stdin:3: warning: this record is older") {

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"bytes"
@@ -9,7 +9,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"regexp"
 	"slices"
 	"strconv"
@@ -112,7 +111,7 @@ func (x *trial) launch(d *replica) {
 // publishThrough sends the next phase of the feed: a third before a fault, a third during it, and a third after.
 func (x *trial) publishThrough(fault func(*trial, func())) {
 	var said output
-	publish := exec.CommandContext(x.Context(), "availd", "publish", "--nats-url", urls("collector", x.addresses()),
+	publish := availdCommand(x.Context(), x, "publish", "--nats-url", urls("collector", x.addresses()),
 		"--partition", "east,west", "--connect-timeout", "1m", "-")
 	publish.Stderr = &said
 	pipe := must(publish.StdinPipe())

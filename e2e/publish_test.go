@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"errors"
@@ -28,7 +28,7 @@ type collector struct {
 
 // startPublish gives publish its arguments, which name the input.
 func startPublish(t *testing.T, url string, args ...string) *collector {
-	c := &collector{T: t, cmd: exec.CommandContext(t.Context(), "availd", append([]string{"publish", "--nats-url", url}, args...)...)}
+	c := &collector{T: t, cmd: availdCommand(t.Context(), t, append([]string{"publish", "--nats-url", url}, args...)...)}
 	stdin, pipe, err := os.Pipe()
 	check(t, err)
 	c.pipe, c.cmd.Stdin, c.cmd.Stderr = pipe, stdin, &c.said

@@ -1,7 +1,6 @@
-package main
+package e2e
 
 import (
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -44,7 +43,7 @@ func TestTheEmbeddedServerRecoversFromAFullDisk(t *testing.T) {
 	s.limitFiles(1)
 	s.await("/-/ready", "the embedded NATS server has failed.*file too large")
 
-	publish := exec.CommandContext(t.Context(), "availd", "publish", "--nats-url", s.nats, "--connect-timeout", "1m", "-")
+	publish := availdCommand(t.Context(), t, "publish", "--nats-url", s.nats, "--connect-timeout", "1m", "-")
 	publish.Stdin = strings.NewReader(seconds("a", 10, 30, bad))
 	check(t, publish.Start())
 	s.limitFiles(unix.RLIM_INFINITY)
