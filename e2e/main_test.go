@@ -67,8 +67,8 @@ func hasRaceDetector() bool {
 	return ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }
 
-// dependOnSources makes Go's test cache forget a result once the program changes.
-// The cache knows nothing of what `go build` read, but it notes the files and
+// dependOnSources makes Go's test cache forget a result once the program or an
+// example changes. It knows nothing of what other processes read, but notes the files and
 // directories that the tests look at. It only starts to take notes after TestMain
 // has begun the tests, so every test that runs availd must get here, as it does by availdCommand.
 func dependOnSources(tb testing.TB) {
@@ -77,7 +77,7 @@ func dependOnSources(tb testing.TB) {
 }
 
 var visitSources = sync.OnceValue(func() error {
-	for _, root := range []string{"../go.mod", "../go.sum", "../cmd", "../internal"} {
+	for _, root := range []string{"../go.mod", "../go.sum", "../cmd", "../internal", "../configs", "../deploy", "../testdata"} {
 		// To list a directory is enough: the cache notes the size and time of each entry.
 		if err := filepath.WalkDir(root, func(_ string, _ fs.DirEntry, err error) error { return err }); err != nil {
 			return err
