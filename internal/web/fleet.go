@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/rank"
@@ -182,21 +181,11 @@ func (rt *routes) emptyPage(w http.ResponseWriter, r *http.Request, f *frame) er
 	if err != nil {
 		return err
 	}
-	flags := "--nats-url " + rt.natsURL
-	if name := f.view.Partitions[0]; name != config.DefaultPartition {
-		flags += " --partition " + name
-	}
-	if f.view.NATS.TLS.CertFile != "" {
-		flags += " --nats-ca-file FILE"
-	}
-	if len(f.view.NATS.Users) > 0 {
-		flags += " --nats-user NAME --nats-password-file FILE"
-	}
 	f.Title = "No records yet"
 	theme.Render(w, pages, "empty", struct {
 		*frame
 		Flags   string
 		Rejects int
-	}{f, flags, len(rejects)})
+	}{f, rt.publishFlags, len(rejects)})
 	return nil
 }

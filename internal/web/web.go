@@ -21,15 +21,15 @@ import (
 )
 
 type routes struct {
-	fleet   *fleet.Fleet
-	metrics *export.Metrics
-	natsURL string // without any password
-	log     *zap.Logger
+	fleet        *fleet.Fleet
+	metrics      *export.Metrics
+	publishFlags string // with which availd publish reaches this daemon; they hold no password
+	log          *zap.Logger
 }
 
 // Handler returns the routes.
-func Handler(f *fleet.Fleet, metrics *export.Metrics, natsURL string, log *zap.Logger) http.Handler {
-	rt := &routes{f, metrics, natsURL, log}
+func Handler(f *fleet.Fleet, metrics *export.Metrics, publishFlags string, log *zap.Logger) http.Handler {
+	rt := &routes{f, metrics, publishFlags, log}
 	mux := http.NewServeMux()
 	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "state", "period", "page"))
 	subject := rt.page("", rt.subjectPage, "name", "from", "to", "from_was", "to_was", "period", "by", "perspective")

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -32,8 +33,9 @@ type Daemon struct {
 	NATSURL string // without any password
 
 	log      *zap.Logger
-	started  *config.Config // the one that it started with
-	configMu sync.Mutex     // held while the one in force is replaced
+	started  *config.Config                // the one that it started with
+	current  atomic.Pointer[config.Config] // the one in force
+	configMu sync.Mutex                    // held while the one in force is replaced
 	bus      *ingest.Bus
 	fleet    *fleet.Fleet
 	metrics  *export.Metrics
@@ -73,7 +75,9 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 	// Before the log is touched, so that a ledger of a newer format, or with a bad checksum, leaves all as it was.
 	var held partition.Set
 	for _, name := range cfg.Partitions {
-		p, err := partition.Open(context.Background(), cfg.DataDir, name, policy, log)
+		p, err := partition.Open(context.Background(), partition.Options{
+			Name: name, Dir: cfg.DataDir, Policy: policy, ParsePolicy: config.UnmarshalPolicy, Log: log,
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -96,8 +100,8 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 	d.fleet = fleet.New(held, d.bus, log)
 	d.metrics = export.NewMetrics(d.fleet, version, log)
 	d.configure(cfg)
-	d.judge(policy, ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
-	d.serve(listener, web.Handler(d.fleet, d.metrics, d.NATSURL, log), log)
+	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
+	d.serve(listener, web.Handler(d.fleet, d.metrics, publishFlags(cfg, d.NATSURL), log), log)
 	return d, nil
 }
 
@@ -196,10 +200,10 @@ func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error)
 	return server.Connect()
 }
 
-func (d *Daemon) judge(policy []byte, retention ingest.Retention) {
+func (d *Daemon) judge(retention ingest.Retention) {
 	jobs := []func(context.Context){d.watchNotices, d.fleet.Run}
 	for _, p := range d.fleet.Set {
-		p.Follow(d.bus, policy, retention, d.fleet.Forget)
+		p.Follow(d.bus, retention, d.fleet.Forget)
 		jobs = append(jobs, p.Run)
 	}
 	d.background(jobs...)

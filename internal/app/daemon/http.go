@@ -13,6 +13,8 @@ import (
 	toolkit "github.com/prometheus/exporter-toolkit/web"
 	"go.uber.org/zap"
 	"gopkg.in/yaml.v3"
+
+	"github.com/availd/availd/internal/app/config"
 )
 
 // maxRequest bounds the headers of a request, and its body, which no route reads.
@@ -40,6 +42,21 @@ func httpScheme(webConfig string) (string, error) {
 		return "https", nil
 	}
 	return "http", nil
+}
+
+// publishFlags returns the flags with which availd publish reaches a daemon. Its pages show them while it has no records.
+func publishFlags(cfg *config.Config, natsURL string) string {
+	flags := "--nats-url " + natsURL
+	if name := cfg.Partitions[0]; name != config.DefaultPartition {
+		flags += " --partition " + name
+	}
+	if cfg.NATS.TLS.CertFile != "" {
+		flags += " --nats-ca-file FILE"
+	}
+	if len(cfg.NATS.Users) > 0 {
+		flags += " --nats-user NAME --nats-password-file FILE"
+	}
+	return flags
 }
 
 func (d *Daemon) serve(listener net.Listener, handler http.Handler, log *zap.Logger) {

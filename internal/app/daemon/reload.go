@@ -11,6 +11,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest/follower"
+	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -52,7 +53,7 @@ func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Co
 	if err != nil {
 		return nil, nil, err
 	}
-	if cfg.Empty && !d.fleet.Setting().Empty {
+	if cfg.Empty && !d.current.Load().Empty {
 		return nil, nil, errEmptied
 	}
 	policy = config.MarshalPolicy(cfg.Policy)
@@ -61,11 +62,12 @@ func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Co
 
 func (d *Daemon) configure(cfg *config.Config) {
 	for _, warning := range cfg.Warnings {
-		if old := d.fleet.Setting(); old == nil || !slices.Contains(old.Warnings, warning) {
+		if old := d.current.Load(); old == nil || !slices.Contains(old.Warnings, warning) {
 			d.log.Warn("maintenance notices", zap.String("warning", display.Line(warning)))
 		}
 	}
-	d.fleet.Configure(cfg)
+	d.current.Store(cfg)
+	d.fleet.Configure(fleet.Config{Zone: cfg.Zone, Periods: cfg.Periods, Policy: cfg.Policy, Contract: cfg.Contract})
 }
 
 // watchNotices restates the contract when a file of maintenance notices comes, changes or goes.
@@ -77,7 +79,7 @@ func (d *Daemon) watchNotices(ctx context.Context) {
 		case <-poll:
 		}
 		d.configMu.Lock()
-		if cfg := d.fleet.Setting().Refreshed(); cfg != nil {
+		if cfg := d.current.Load().Refreshed(); cfg != nil {
 			d.configure(cfg)
 			d.log.Info("maintenance notices read again", zap.Int("in_force", len(cfg.Notices)))
 		}

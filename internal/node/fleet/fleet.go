@@ -12,10 +12,12 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/rpc"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/running"
 )
 
@@ -34,9 +36,17 @@ type Fleet struct {
 	listAfter time.Time
 }
 
+// A Config is the part of the daemon's configuration that queries need.
+type Config struct {
+	Zone     *time.Location
+	Periods  []calendar.Period // of the gauges
+	Policy   *profile.Policy
+	Contract *contract.Contract
+}
+
 // A Setting is a configuration, and what has been worked out under it.
 type Setting struct {
-	*config.Config
+	Config
 	Running *running.Totals
 }
 
@@ -62,9 +72,9 @@ func New(set partition.Set, bus *ingest.Bus, log *zap.Logger) *Fleet {
 func (f *Fleet) Setting() *Setting { return f.setting.Load() }
 
 // Configure restates all figures by cfg.
-func (f *Fleet) Configure(cfg *config.Config) { f.setting.Store(newSetting(cfg)) }
+func (f *Fleet) Configure(cfg Config) { f.setting.Store(newSetting(cfg)) }
 
-func newSetting(cfg *config.Config) *Setting {
+func newSetting(cfg Config) *Setting {
 	return &Setting{cfg, &running.Totals{Contract: cfg.Contract}}
 }
 

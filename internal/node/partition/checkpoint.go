@@ -9,8 +9,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/ledger"
 	"github.com/availd/availd/internal/model/timeline"
 )
@@ -37,24 +37,35 @@ type keeper struct {
 	unsaved int           // bytes of log since, and one for each entry
 }
 
-// Open checks a partition's ledger in dir, or starts one that judges by policy,
-// a text from config.MarshalPolicy. The caller must Load it, and Close it.
-func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger) (p *Partition, err error) {
-	log = log.With(zap.String("partition", name))
-	p = &Partition{name: name, path: filepath.Join(dir, name+ledger.Ext), calls: make(chan func()), stopped: make(chan struct{}), journal: newJournal(log)}
+// A PolicyParser reads a judging configuration, as the log and the checkpoints hold it.
+type PolicyParser func(text []byte) (*profile.Policy, error)
+
+// Options say which partition to open, and how to run it.
+type Options struct {
+	Name        string
+	Dir         string // holds the ledger
+	Policy      []byte // the daemon's judging configuration
+	ParsePolicy PolicyParser
+	Log         *zap.Logger
+}
+
+// Open checks a partition's ledger, or starts one. The caller must Load it, and Close it.
+func Open(ctx context.Context, o Options) (p *Partition, err error) {
+	log := o.Log.With(zap.String("partition", o.Name))
+	p = &Partition{name: o.Name, options: o, path: filepath.Join(o.Dir, o.Name+ledger.Ext), calls: make(chan func()), stopped: make(chan struct{}), journal: newJournal(log)}
 	p.keeper.init("write the ledger", log)
 	p.sender.init("store events", log)
 	p.sender.limit = maxOutbox
 	p.sharer.problem.what, p.sharer.problem.log = "store a snapshot", log
 	p.sharer.diverged.what, p.sharer.diverged.log = "agree with a replica", log
-	p.Policy = string(policy)
+	p.Policy = string(o.Policy)
 
 	if err := ledger.MakePrivate(p.path); err != nil {
 		log.Warn("other users can read the ledger", zap.Error(err))
 	}
 	kept, err := ledger.Migrate(ctx, p.path, func(cp *ledger.Checkpoint) error {
 		trial := restored{state: state{Policy: p.Policy}}
-		return trial.load(cp)
+		return trial.load(cp, o.ParsePolicy)
 	})
 	if err != nil {
 		return nil, err
@@ -70,7 +81,7 @@ func Open(ctx context.Context, dir, name string, policy []byte, log *zap.Logger)
 
 // Load gives p the state of its checkpoint, which takes seconds for a large fleet.
 func (p *Partition) Load() error {
-	if err := p.load(p.unloaded); err != nil {
+	if err := p.load(p.unloaded, p.options.ParsePolicy); err != nil {
 		return ledger.Damaged(p.path, err)
 	}
 	if err := p.mend(context.Background()); err != nil {
@@ -88,7 +99,7 @@ func (p *Partition) Close() {
 }
 
 // restore opens the snapshot that has been fetched to path, and loads its checkpoint.
-func restore(ctx context.Context, path string) (r restored, err error) {
+func restore(ctx context.Context, path string, parsePolicy PolicyParser) (r restored, err error) {
 	if err := ledger.MigrateCopy(ctx, path); err != nil {
 		return r, err
 	}
@@ -96,7 +107,7 @@ func restore(ctx context.Context, path string) (r restored, err error) {
 	if r.ledger, cp, err = ledger.Open(ctx, path); err != nil {
 		return r, err
 	}
-	if err := r.load(cp); err != nil {
+	if err := r.load(cp, parsePolicy); err != nil {
 		return r, errors.Join(ledger.Damaged(path, err), r.ledger.Close())
 	}
 	if err := r.mend(ctx); err != nil {
@@ -112,14 +123,14 @@ func (r *restored) mend(ctx context.Context) error {
 	})
 }
 
-func (r *restored) load(cp *ledger.Checkpoint) error {
+func (r *restored) load(cp *ledger.Checkpoint, parsePolicy PolicyParser) error {
 	pages := cp.Pages
 	if len(pages) > 0 {
 		if err := json.Unmarshal(pages[0], &r.state); err != nil {
 			return err
 		}
 	}
-	policy, err := config.UnmarshalPolicy([]byte(r.Policy))
+	policy, err := parsePolicy([]byte(r.Policy))
 	switch {
 	case err != nil:
 	case len(pages) == 0:

@@ -11,7 +11,6 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/embedded"
 	"github.com/availd/availd/internal/model/record"
@@ -41,15 +40,12 @@ func TestAFullOutboxHoldsJudgingBackAndLosesNothing(t *testing.T) {
 	_, err = js.CreateStream(ctx, jetstream.StreamConfig{Name: "SQUATTER", Subjects: []string{"availd.events.>"}})
 	check(err)
 
-	cfg, err := config.Parse("test", nil, config.Overrides{})
-	check(err)
-	policy := config.MarshalPolicy(cfg.Policy)
-	p, err := Open(ctx, dir, "main", policy, zap.NewNop())
+	p, err := Open(ctx, options(t, dir, zap.NewNop()))
 	check(err)
 	defer p.Close()
 	check(p.Load())
 	p.sender.limit = limit
-	p.Follow(bus, policy, ingest.Retention{MaxAge: time.Hour}, func() {})
+	p.Follow(bus, ingest.Retention{MaxAge: time.Hour}, func() {})
 	life, stop := context.WithCancel(ctx)
 	var owner sync.WaitGroup
 	owner.Go(func() { p.Run(life) })

@@ -45,7 +45,7 @@ func TestALedgerWhoseStateDoesNotLoadIsNotMigrated(t *testing.T) {
 	path := format1(t, `UPDATE pages SET (crc, data) = (SELECT crc, data FROM pages WHERE page = 1) WHERE page = 3`)
 	before, err := os.ReadFile(path)
 	check(t, err)
-	_, err = Open(t.Context(), filepath.Dir(path), "main", defaultPolicy(t), zap.NewNop())
+	_, err = Open(t.Context(), options(t, filepath.Dir(path), zap.NewNop()))
 	if err == nil || !strings.Contains(err.Error(), "saved state is malformed") {
 		t.Errorf("got %v", err)
 	}

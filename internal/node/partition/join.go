@@ -66,7 +66,7 @@ func (p *Partition) take(ctx context.Context, name string) (*follower.Start, err
 	var fresh restored
 	err := p.sharer.fetch(ctx, name, path)
 	if err == nil {
-		if fresh, err = restore(ctx, path); err == nil {
+		if fresh, err = restore(ctx, path, p.options.ParsePolicy); err == nil {
 			err = fresh.ledger.Close()
 		}
 	}

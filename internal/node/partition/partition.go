@@ -12,7 +12,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/events"
 	"github.com/availd/availd/internal/ingest/follower"
@@ -25,6 +24,7 @@ import (
 // A Partition is one log, one engine and one ledger.
 type Partition struct {
 	name     string
+	options  Options
 	path     string // of its ledger
 	sharer   sharer
 	replaced func() // is told when its past has changed, as when a snapshot takes the place of its state
@@ -61,11 +61,11 @@ type state struct {
 	Outbox  []events.Event `json:"outbox"` // events that may not be in their stream yet
 }
 
-// Follow sets p up to judge by policy, a text from config.MarshalPolicy, from the end of
+// Follow sets p up to judge by the daemon's policy from the end of
 // its log on. It calls replaced whenever it has started afresh from a snapshot.
-func (p *Partition) Follow(bus *ingest.Bus, policy []byte, retention ingest.Retention, replaced func()) {
+func (p *Partition) Follow(bus *ingest.Bus, retention ingest.Retention, replaced func()) {
 	start := follower.Start{Position: p.Position, Policy: []byte(p.Policy)}
-	p.follower = follower.New(bus, p.name, start, policy, retention, p.join, p.journal.log)
+	p.follower = follower.New(bus, p.name, start, p.options.Policy, retention, p.join, p.journal.log)
 	p.sender.emitter = events.NewEmitter(bus, p.name, p.journal.log)
 	p.sharer.bus, p.sharer.shelf, p.replaced = bus, snapshots.NewStore(bus, p.name), replaced
 	p.sharer.broken, p.sharer.newer = map[string]bool{}, map[string]bool{}
@@ -172,7 +172,7 @@ func (p *Partition) configure(text []byte) {
 	if text == nil || string(text) == p.Policy {
 		return
 	}
-	policy, err := config.UnmarshalPolicy(text)
+	policy, err := p.options.ParsePolicy(text)
 	if err != nil {
 		p.journal.log.Error("keeping the judging configuration in force", zap.Error(err))
 		return

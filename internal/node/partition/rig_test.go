@@ -21,10 +21,11 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func defaultPolicy(t *testing.T) []byte {
+// options are those of the partition "main" under the default configuration.
+func options(t *testing.T, dir string, log *zap.Logger) Options {
 	cfg, err := config.Parse("test", nil, config.Overrides{})
 	check(t, err)
-	return config.MarshalPolicy(cfg.Policy)
+	return Options{Name: "main", Dir: dir, Policy: config.MarshalPolicy(cfg.Policy), ParsePolicy: config.UnmarshalPolicy, Log: log}
 }
 
 func newBus(t *testing.T) *ingest.Bus {
@@ -40,11 +41,11 @@ func newBus(t *testing.T) *ingest.Bus {
 // follow runs the partition "main" in dir until the test ends, and returns once it has a checkpoint of this log.
 func follow(t *testing.T, bus *ingest.Bus, dir string) (*Partition, *observer.ObservedLogs) {
 	core, logged := observer.New(zap.InfoLevel)
-	p, err := Open(t.Context(), dir, "main", defaultPolicy(t), zap.New(core))
+	p, err := Open(t.Context(), options(t, dir, zap.New(core)))
 	check(t, err)
 	t.Cleanup(p.Close)
 	check(t, p.Load())
-	p.Follow(bus, defaultPolicy(t), ingest.Retention{MaxAge: time.Hour}, func() {})
+	p.Follow(bus, ingest.Retention{MaxAge: time.Hour}, func() {})
 	var owner sync.WaitGroup
 	owner.Go(func() { p.Run(t.Context()) })
 	t.Cleanup(owner.Wait)
