@@ -58,7 +58,7 @@ flags alone, so that trying a configuration never touches real data.`,
 			// The outages of the history would scroll the addresses off the screen.
 			wanted := level.Level()
 			level.SetLevel(max(wanted, zap.ErrorLevel))
-			return runDaemon(cmd, cfg, flags.loadDemo, log, func(ctx context.Context, d *daemon.Daemon) error {
+			return runDaemon(cmd, cfg, flags.loadDemo, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error {
 				plan := daemon.DemoPlan(time.Now())
 				return d.Demo(ctx, plan, func() {
 					fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Connections, d.HTTPURL, d.NATSURL)

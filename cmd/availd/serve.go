@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"sync"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -38,10 +39,11 @@ the configuration, and SIGTERM stops it cleanly.`,
 			if err != nil {
 				return err
 			}
-			return runDaemon(cmd, cfg, flags.load, log, func(ctx context.Context, d *daemon.Daemon) error { return d.Wait(ctx) })
+			return runDaemon(cmd, cfg, flags.load, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error { return d.Wait(ctx) })
 		},
 	}
 	flags.register(cmd, "availd-data")
+	flags.registerPeriods(cmd)
 	return cmd
 }
 
@@ -50,7 +52,9 @@ type daemonFlags struct {
 	configFlags
 	dataDir, httpListen, natsListen, natsURL string
 	webConfig, logLevel, logFormat           string
+	pprofListen                              string
 	partitions                               []string
+	checkpointPeriod                         time.Duration
 }
 
 func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
@@ -64,13 +68,28 @@ func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
 	flags.StringSliceVar(&f.partitions, "partition", nil, "`names` of the partitions to hold (default: "+config.DefaultPartition+")")
 	flags.StringVar(&f.logLevel, "log-level", "info", "least `level` to log: debug, info, warn or error")
 	flags.StringVar(&f.logFormat, "log-format", "", "`format` of the log: console or json (default: console on a terminal)")
+	flags.StringVar(&f.pprofListen, "pprof-listen", "", "`address` at which to serve Go's profiles, with no TLS or password (default: none)")
+}
+
+// registerPeriods adds the hidden flags with which tests of the built program shorten their waits.
+func (f *daemonFlags) registerPeriods(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.DurationVar(&f.checkpointPeriod, "checkpoint-period", 0, "for tests: the time between two checkpoints")
+	flags.Lookup("checkpoint-period").Hidden = true
+}
+
+func (f *daemonFlags) options(cmd *cobra.Command, log *zap.Logger) daemon.Options {
+	return daemon.Options{
+		Version: cmd.Root().Version, Log: log, PprofListen: f.pprofListen,
+		CheckpointPeriod: f.checkpointPeriod,
+	}
 }
 
 func (f *daemonFlags) load() (*config.Config, error) {
 	if f.natsListen != "" && f.natsURL != "" {
 		return nil, usagef("--nats-listen is for the embedded server, and --nats-url names an outside one: give one or the other")
 	}
-	for name, address := range map[string]string{"--http-listen": f.httpListen, "--nats-listen": f.natsListen} {
+	for name, address := range map[string]string{"--http-listen": f.httpListen, "--nats-listen": f.natsListen, "--pprof-listen": f.pprofListen} {
 		if _, err := config.ParseListen(address); address != "" && err != nil {
 			return nil, usagef("%s: %w", name, err)
 		}
@@ -97,14 +116,14 @@ func (f *daemonFlags) load() (*config.Config, error) {
 
 // runDaemon starts one, and stops it when while returns. SIGTERM ends while's
 // context, and SIGHUP gives the daemon what reload returns.
-func runDaemon(cmd *cobra.Command, cfg *config.Config, reload func() (*config.Config, error), log *zap.Logger,
+func runDaemon(cmd *cobra.Command, cfg *config.Config, reload func() (*config.Config, error), options daemon.Options,
 	while func(context.Context, *daemon.Daemon) error,
 ) error {
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
-	d, err := daemon.Start(cfg, cmd.Root().Version, log)
+	d, err := daemon.Start(cfg, options)
 	if err != nil {
 		return err
 	}
@@ -124,7 +143,7 @@ func runDaemon(cmd *cobra.Command, cfg *config.Config, reload func() (*config.Co
 	stop() // a second signal does not wait
 	reloading.Wait()
 	d.Stop()
-	log.Info("availd stopped")
+	options.Log.Info("availd stopped")
 	return err
 }
 

@@ -2,6 +2,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,8 +30,9 @@ import (
 
 // A Daemon is a running availd.
 type Daemon struct {
-	HTTPURL string
-	NATSURL string // without any password
+	HTTPURL  string
+	NATSURL  string // without any password
+	PprofURL string // empty unless Options.PprofListen was given
 
 	log      *zap.Logger
 	started  *config.Config                // the one that it started with
@@ -46,8 +48,19 @@ type Daemon struct {
 // lockFile is held by the daemon that has a data directory.
 const lockFile = "lock"
 
+// Options are the settings of a daemon that no configuration file has. The zero value is valid.
+type Options struct {
+	Version     string
+	Log         *zap.Logger // nil discards the log
+	PprofListen string      // the address at which to serve Go's profiles; if empty, they are not served
+
+	// CheckpointPeriod is for tests, which need not then wait seconds for a checkpoint. Zero is the default.
+	CheckpointPeriod time.Duration
+}
+
 // Start returns once the daemon listens. It may not be ready yet.
-func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err error) {
+func Start(cfg *config.Config, options Options) (_ *Daemon, err error) {
+	version, log := options.Version, cmp.Or(options.Log, zap.NewNop())
 	policy, err := policyText(cfg)
 	if err != nil {
 		return nil, err
@@ -71,12 +84,18 @@ func Start(cfg *config.Config, version string, log *zap.Logger) (_ *Daemon, err 
 		return nil, err
 	}
 	d.onStop(func() { _ = listener.Close() }) // unless the server has closed it
+	if options.PprofListen != "" {
+		if err := d.servePprof(options.PprofListen); err != nil {
+			return nil, err
+		}
+	}
 	d.background(paceCollector)
 	// Before the log is touched, so that a ledger of a newer format, or with a bad checksum, leaves all as it was.
 	var held partition.Set
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), partition.Options{
 			Name: name, Dir: cfg.DataDir, Policy: policy, ParsePolicy: config.UnmarshalPolicy, Log: log,
+			CheckpointPeriod: options.CheckpointPeriod,
 		})
 		if err != nil {
 			return nil, err

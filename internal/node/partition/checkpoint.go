@@ -1,6 +1,7 @@
 package partition
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -47,6 +48,9 @@ type Options struct {
 	Policy      []byte // the daemon's judging configuration
 	ParsePolicy PolicyParser
 	Log         *zap.Logger
+
+	// CheckpointPeriod, unless it is zero, takes the place of the pause that the partition would work out.
+	CheckpointPeriod time.Duration
 }
 
 // Open checks a partition's ledger, or starts one. The caller must Load it, and Close it.
@@ -147,7 +151,7 @@ func (p *Partition) checkpointIfDue(ctx context.Context) {
 		return
 	}
 	pause := max(checkpointPause, checkpointShare*k.cost, min(time.Duration(k.size/checkpointRate)*time.Second, largePause))
-	pause = min(pause, p.follower.Keeps()/4) // retention must not come near it, however short that is
+	pause = min(cmp.Or(p.options.CheckpointPeriod, pause), p.follower.Keeps()/4) // retention must not come near it, however short that is
 	share := backlogShare
 	if p.lag > 5*time.Second {
 		share = behindShare
