@@ -90,7 +90,7 @@ func (s *scrape) health(p *partition.Status) {
 		age = max(s.now.Sub(p.Checkpoint), 0)
 		s.put(checkpointTime, ofPartition, float64(p.Checkpoint.UnixMilli())/1000)
 	}
-	s.put(retentionLeft, ofPartition, max(p.Keeps-age, 0).Seconds())
+	s.put(retentionLeft, ofPartition, max(p.Retention-age, 0).Seconds())
 }
 
 func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
@@ -100,9 +100,9 @@ func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
 	}
 	s.put(bridged, ofPartition, float64(p.Bridged))
 	s.put(holes, ofPartition, float64(p.Holes))
-	s.put(configDiffers, ofPartition, zeroOne(p.Differs))
+	s.put(configDiffers, ofPartition, zeroOne(p.PolicyDiffers))
 	s.put(diverged, ofPartition, zeroOne(p.Diverged))
-	s.put(doubles, ofPartition, float64(gauges.Doubles[p.Name]))
+	s.put(doubles, ofPartition, float64(gauges.Misplaced[p.Name]))
 }
 
 func (s *scrape) groups(gauges *fleet.Gauges) {
@@ -127,7 +127,7 @@ func (s *scrape) groups(gauges *fleet.Gauges) {
 
 func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*history.Connection) error {
 	if s.full {
-		return f.EachHeld(ctx, func(c *history.Connection) error {
+		return f.EachLocal(ctx, func(c *history.Connection) error {
 			s.connection(ctx, c)
 			return nil
 		})

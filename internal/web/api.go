@@ -125,7 +125,7 @@ func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.
 		return err
 	}
 	trim()
-	page.shortfall = shortfallOf(slices.Concat(view.Faults, view.Doubles()))
+	page.shortfall = shortfallOf(slices.Concat(view.Faults, view.Misplaced()))
 	writeJSON(w, http.StatusOK, page)
 	return nil
 }

@@ -57,7 +57,7 @@ func (f *frame) Faults() []string {
 	if f.view == nil {
 		return nil
 	}
-	return slices.Concat(f.view.Faults, f.view.Doubles())
+	return slices.Concat(f.view.Faults, f.view.Misplaced())
 }
 
 // Script is the one that keeps a page fresh.

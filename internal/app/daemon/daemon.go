@@ -222,7 +222,7 @@ func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error)
 func (d *Daemon) judge(retention ingest.Retention) {
 	jobs := []func(context.Context){d.watchNotices, d.fleet.Run}
 	for _, p := range d.fleet.Set {
-		p.Follow(d.bus, retention, d.fleet.Forget)
+		p.Follow(d.bus, retention, d.fleet.Invalidate)
 		jobs = append(jobs, p.Run)
 	}
 	d.background(jobs...)

@@ -79,7 +79,7 @@ func (h *held) findDoubles(ctx context.Context, v *View, overlaps map[[2]string]
 		key, lineages := [2]string{other.Name(), h.Name()}, [2]uint64{v.lineages[other.Name()], v.lineages[h.Name()]}
 		if o := overlaps[key]; o == nil || o.lineages != lineages {
 			if overlaps[key] = (&overlap{lineages: lineages, names: map[string]bool{}}); o != nil {
-				h.fleet.Forget() // the history of a path's member may have changed too
+				h.fleet.Invalidate() // the history of a path's member may have changed too
 			}
 		}
 		if err := found.add(ctx, overlaps[key], other, h); err != nil {

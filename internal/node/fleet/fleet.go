@@ -78,8 +78,8 @@ func newSetting(cfg Config) *Setting {
 	return &Setting{cfg, &running.Totals{Contract: cfg.Contract}}
 }
 
-// Forget drops all that has been worked out, for history that has changed under it.
-func (f *Fleet) Forget() {
+// Invalidate drops all that has been worked out, for history that has changed under it.
+func (f *Fleet) Invalidate() {
 	for old := f.Setting(); !f.setting.CompareAndSwap(old, newSetting(old.Config)); {
 		old = f.Setting()
 	}

@@ -16,10 +16,10 @@ import (
 // Gauges are what a scrape needs. Those of groups and paths are of the whole fleet.
 type Gauges struct {
 	Sums
-	Covered  timeline.Range
-	Members  history.Members
-	Troubled []*history.Connection // of this daemon's partitions
-	Doubles  map[string]int        // by those partitions
+	Covered   timeline.Range
+	Members   history.Members
+	Troubled  []*history.Connection // of this daemon's partitions
+	Misplaced map[string]int        // by those partitions
 
 	Lacking    [calendar.NumPeriods]bool // a period has just ended, or another daemon's file does not have it
 	Incomplete bool                      // some partition is missing from Sums and Members
@@ -29,7 +29,7 @@ type Gauges struct {
 // Gauges brings them up to date.
 func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*Gauges, error) {
 	others := f.abroad.refresh(ctx, f)
-	g := &Gauges{Sums: newSums(setting.Current(now.Unix())), Doubles: map[string]int{}}
+	g := &Gauges{Sums: newSums(setting.Current(now.Unix())), Misplaced: map[string]int{}}
 	own := &View{Setting: setting}
 	for _, h := range f.held {
 		count, err := h.count(ctx, 0)
@@ -38,7 +38,7 @@ func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*G
 		}
 		g.add(&count.Sums, count.covered)
 		g.Troubled, g.Unreadable = append(g.Troubled, count.troubled...), cmp.Or(g.Unreadable, count.unreadable)
-		g.Doubles[h.Name()], own.shards = h.doubles.Load().misplaced(), append(own.shards, h)
+		g.Misplaced[h.Name()], own.shards = h.doubles.Load().misplaced(), append(own.shards, h)
 	}
 	var err error
 	if g.Members, err = own.members(ctx, setting.Contract.Paths); err != nil {
@@ -74,8 +74,8 @@ func (g *Gauges) add(part *Sums, covered timeline.Range) {
 	}
 }
 
-// EachHeld visits the connections of this daemon's partitions, each name once.
-func (f *Fleet) EachHeld(ctx context.Context, visit partition.Visit) error {
+// EachLocal visits the connections of this daemon's partitions, each name once.
+func (f *Fleet) EachLocal(ctx context.Context, visit partition.Visit) error {
 	for _, h := range f.held {
 		if err := h.eachOnce(ctx, visit); err != nil {
 			return err

@@ -111,7 +111,7 @@ func (t *tally) pass(ctx context.Context, h *held, c *count) (stale bool, err er
 		stale = stale || m.sum != nil && m.sum.rule != rule
 		return stale
 	}
-	err = h.Sift(ctx, func(id int, pulse *engine.Pulse) bool {
+	err = h.EachWanted(ctx, func(id int, pulse *engine.Pulse) bool {
 		if id >= len(t.marks) {
 			t.marks = append(t.marks, make([]mark, id+1-len(t.marks))...)
 		}

@@ -83,8 +83,8 @@ func (v *View) add(s shard, g greeting) {
 	}
 }
 
-// Doubles tells of the connections that report to two partitions now.
-func (v *View) Doubles() []string { return v.doubles }
+// Misplaced tells of the connections that report to two partitions now.
+func (v *View) Misplaced() []string { return v.doubles }
 
 // ask puts a question to each shard. One that is held elsewhere and fails becomes a fault, and is not asked again.
 func (v *View) ask(ctx context.Context, question func(shard) error) error {

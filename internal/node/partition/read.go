@@ -22,20 +22,20 @@ type Status struct {
 	engine.Summary
 	Tally record.Tally
 
-	Following bool
-	Stamp     time.Time // of the last message judged
-	Rebuilds  uint64
-	Holes     uint64
-	Outbox    int
-	Lineage   uint64 // is the same for holders that number the connections alike
-	Diverged  bool   // a replica has had other messages
-	Differs   bool   // the judging configuration in force is not the daemon's
+	Following     bool
+	Stamp         time.Time // of the last message judged
+	Rebuilds      uint64
+	Holes         uint64
+	Outbox        int
+	Lineage       uint64 // is the same for holders that number the connections alike
+	Diverged      bool   // a replica has had other messages
+	PolicyDiffers bool   // the judging configuration in force is not the daemon's
 
 	Checkpoint        time.Time     // the stamp of its last message
 	CheckpointFailing bool          // the last attempt failed
 	Snapshot          int64         // the same for the best snapshot, in Unix seconds; 0 if none is known
 	SnapshotFailing   bool          // the last attempt failed
-	Keeps             time.Duration // how long the log keeps a message
+	Retention         time.Duration // how long the log keeps a message
 }
 
 // Status returns that of p.
@@ -45,8 +45,8 @@ func (p *Partition) Status(ctx context.Context) (s Status, err error) {
 			Name: p.name, Summary: p.engine.Summary(), Tally: p.Tally,
 			Following: p.follower.Problem() == nil, Stamp: p.Position.Stamp, Rebuilds: p.follower.Rebuilds(), Holes: p.Holes, Outbox: len(p.Outbox),
 			Lineage: p.fingerprint(), Diverged: p.sharer.diverged.err() != nil,
-			Differs:    p.Policy != string(p.follower.Own()),
-			Checkpoint: p.keeper.stamp, CheckpointFailing: p.keeper.err() != nil, Keeps: p.follower.Keeps(),
+			PolicyDiffers: p.Policy != string(p.follower.Own()),
+			Checkpoint:    p.keeper.stamp, CheckpointFailing: p.keeper.err() != nil, Retention: p.follower.Keeps(),
 			Snapshot: p.sharer.stamp.Load(), SnapshotFailing: p.sharer.problem.err() != nil,
 		}
 	})
@@ -117,8 +117,8 @@ func (p *Partition) Names(ctx context.Context, from int) (names []string, err er
 	return names, err
 }
 
-// Sift shows each connection's pulse to wanted, and then visits those that it wants.
-func (p *Partition) Sift(ctx context.Context, wanted func(id int, pulse *engine.Pulse) bool, visit Visit) error {
+// EachWanted shows each connection's pulse to wanted, and then visits those that it wants.
+func (p *Partition) EachWanted(ctx context.Context, wanted func(id int, pulse *engine.Pulse) bool, visit Visit) error {
 	// A turn of the owner takes under a millisecond, and each may have to wait for a message to be judged.
 	const turn = 32 * pageSize
 	var pulses []engine.Pulse
