@@ -54,7 +54,7 @@ type daemonFlags struct {
 	webConfig, logLevel, logFormat           string
 	pprofListen                              string
 	partitions                               []string
-	checkpointPeriod                         time.Duration
+	tickPeriod, checkpointPeriod             time.Duration
 }
 
 func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
@@ -74,6 +74,8 @@ func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
 // registerPeriods adds the hidden flags with which tests of the built program shorten their waits.
 func (f *daemonFlags) registerPeriods(cmd *cobra.Command) {
 	flags := cmd.Flags()
+	flags.DurationVar(&f.tickPeriod, "tick-period", 0, "for tests: the time between two ticks, at most 1s")
+	flags.Lookup("tick-period").Hidden = true
 	flags.DurationVar(&f.checkpointPeriod, "checkpoint-period", 0, "for tests: the time between two checkpoints")
 	flags.Lookup("checkpoint-period").Hidden = true
 }
@@ -81,7 +83,7 @@ func (f *daemonFlags) registerPeriods(cmd *cobra.Command) {
 func (f *daemonFlags) options(cmd *cobra.Command, log *zap.Logger) daemon.Options {
 	return daemon.Options{
 		Version: cmd.Root().Version, Log: log, PprofListen: f.pprofListen,
-		CheckpointPeriod: f.checkpointPeriod,
+		TickPeriod: f.tickPeriod, CheckpointPeriod: f.checkpointPeriod,
 	}
 }
 

@@ -54,12 +54,27 @@ type Options struct {
 	Log         *zap.Logger // nil discards the log
 	PprofListen string      // the address at which to serve Go's profiles; if empty, they are not served
 
-	// CheckpointPeriod is for tests, which need not then wait seconds for a checkpoint. Zero is the default.
-	CheckpointPeriod time.Duration
+	// Tests shorten these periods, for which zero is the default. The log's time is still the clock's,
+	// so faster ticks show sooner that a wait such as lateness is over, but do not shorten it.
+	TickPeriod, CheckpointPeriod time.Duration
+}
+
+func (o Options) check() error {
+	// One tick advances the log's time by a second at most, so with slower ticks it would fall behind the clock.
+	if o.TickPeriod < 0 || o.TickPeriod > time.Second {
+		return fmt.Errorf("the tick period is %s: choose one between 0 and 1s", o.TickPeriod)
+	}
+	if o.CheckpointPeriod < 0 {
+		return fmt.Errorf("the checkpoint period is %s: choose one that is not negative", o.CheckpointPeriod)
+	}
+	return nil
 }
 
 // Start returns once the daemon listens. It may not be ready yet.
 func Start(cfg *config.Config, options Options) (_ *Daemon, err error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
 	version, log := options.Version, cmp.Or(options.Log, zap.NewNop())
 	policy, err := policyText(cfg)
 	if err != nil {
@@ -95,7 +110,7 @@ func Start(cfg *config.Config, options Options) (_ *Daemon, err error) {
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), partition.Options{
 			Name: name, Dir: cfg.DataDir, Policy: policy, ParsePolicy: config.UnmarshalPolicy, Log: log,
-			CheckpointPeriod: options.CheckpointPeriod,
+			TickPeriod: options.TickPeriod, CheckpointPeriod: options.CheckpointPeriod,
 		})
 		if err != nil {
 			return nil, err

@@ -17,6 +17,10 @@ import (
 // A Follower reads a partition's log in order, through every break in the bus,
 // and writes its ticks.
 type Follower struct {
+	// TickPeriod is the time between two ticks, or zero for a second. Tests shorten it, before Run.
+	// It must not be longer, since one tick advances the log's time by a second at most.
+	TickPeriod time.Duration
+
 	bus       *ingest.Bus
 	log       ingest.Log
 	retention ingest.Retention

@@ -74,11 +74,11 @@ func (f *Follower) tick(ctx context.Context) (uint64, error) {
 }
 
 func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
-	for second := time.Tick(time.Second); ; {
+	for due := time.Tick(cmp.Or(s.TickPeriod, time.Second)); ; {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-second:
+		case <-due:
 		}
 		if s.bus.Conn().Stats().Reconnects != reconnects {
 			return errReconnected

@@ -49,6 +49,8 @@ type Options struct {
 	ParsePolicy PolicyParser
 	Log         *zap.Logger
 
+	// TickPeriod is that of the follower.
+	TickPeriod time.Duration
 	// CheckpointPeriod, unless it is zero, takes the place of the pause that the partition would work out.
 	CheckpointPeriod time.Duration
 }

@@ -66,6 +66,7 @@ type state struct {
 func (p *Partition) Follow(bus *ingest.Bus, retention ingest.Retention, replaced func()) {
 	start := follower.Start{Position: p.Position, Policy: []byte(p.Policy)}
 	p.follower = follower.New(bus, p.name, start, p.options.Policy, retention, p.join, p.journal.log)
+	p.follower.TickPeriod = p.options.TickPeriod
 	p.sender.emitter = events.NewEmitter(bus, p.name, p.journal.log)
 	p.sharer.bus, p.sharer.shelf, p.replaced = bus, snapshots.NewStore(bus, p.name), replaced
 	p.sharer.broken, p.sharer.newer = map[string]bool{}, map[string]bool{}
