@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/record"
-	"github.com/availd/availd/internal/source/ping"
+	"github.com/availd/availd/internal/source/format/ping"
 	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/wire/codec"
 )
