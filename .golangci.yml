@@ -100,6 +100,10 @@ linters:
             - unsafe$
             - github.com/go-faster/jx$
             - github.com/influxdata/line-protocol/v2/lineprotocol$
+            - golang.org/x/text/encoding/charmap$
+            - golang.org/x/text/encoding/unicode$
+            - golang.org/x/text/transform$
+            - golang.org/x/text/width$
             - gonum.org/v1/gonum/mathext$
             - github.com/availd/availd/internal/judge
             - github.com/availd/availd/internal/sesatm

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/source/table"
+	"github.com/availd/availd/internal/wire/charset"
 )
 
 // A File is a table to answer from.
@@ -19,7 +20,7 @@ type File struct {
 // each visits the rows of f, and stops at the first fault. It returns a warning
 // for columns that it does not know, so that a misspelt one does not pass in silence.
 func (f File) each(known, required []string, visit func(*table.Row) error) (warnings []string, err error) {
-	rows, err := table.NewReader(f.Name, table.Unicode(f.Reader), known, required, f.Conventions)
+	rows, err := table.NewReader(f.Name, charset.Unicode(f.Reader), known, required, f.Conventions)
 	if err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/notice"
-	"github.com/availd/availd/internal/source/table"
+	"github.com/availd/availd/internal/wire/charset"
 )
 
 const (
@@ -120,7 +120,7 @@ func readNotice(path string) (string, error) {
 		return "", err
 	}
 	defer func() { _ = f.Close() }() // it was only read
-	text, err := io.ReadAll(io.LimitReader(table.Unicode(f), maxNoticeBytes+1))
+	text, err := io.ReadAll(io.LimitReader(charset.Unicode(f), maxNoticeBytes+1))
 	if len(text) > maxNoticeBytes {
 		err = fmt.Errorf("it is larger than the limit of %d MiB", maxNoticeBytes>>20)
 	}

@@ -7,9 +7,8 @@ import (
 	"cmp"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"github.com/availd/availd/internal/wire/charset"
 )
 
 // A property is one content line.
@@ -74,10 +73,7 @@ func parse(text string, warn warner) (all []*component) {
 			line.WriteString(lines[i][1:])
 		}
 
-		content := line.String()
-		if !utf8.ValidString(content) {
-			content, _ = charmap.Windows1252.NewDecoder().String(content) // it has a character for every byte
-		}
+		content := string(charset.Line([]byte(line.String())))
 		m := contentLine.FindStringSubmatch(content)
 		if m == nil {
 			if strings.TrimSpace(content) != "" {

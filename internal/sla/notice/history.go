@@ -173,8 +173,8 @@ func (n *Notice) moved(window timeline.Range, series *Notice) []timeline.Range {
 		return nil // it has no times, or it lists its later occurrences itself
 	}
 	own, in := n.times[0], series.zone
-	shift := in.wall(own.From).Sub(in.wall(n.override.start))
-	from := in.instant(in.wall(window.From).Add(shift))
+	shift := in.Wall(own.From).Sub(in.Wall(n.override.start))
+	from := in.Instant(in.Wall(window.From).Add(shift))
 	seconds := own.Seconds()
 	i, found := search(series.times, n.override.start)
 	if found && series.times[i].Seconds() == seconds {

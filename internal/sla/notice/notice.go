@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -42,7 +43,7 @@ type Notice struct {
 	// A void notice has a scope and times too, which tell which of a ticket's windows it is about.
 	scope []string         // all its object ids, sorted
 	times []timeline.Range // in the order of their starts
-	zone  zone             // in which it recurs
+	zone  calendar.Zone    // in which it recurs
 
 	override *override // nil unless it has a RECURRENCE-ID
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -18,18 +19,18 @@ var errBackwards = errors.New("it does not end after its start")
 type moment struct {
 	wall   time.Time
 	allDay bool
-	zone   zone
+	zone   calendar.Zone
 }
 
-func (m moment) instant() int64 { return m.zone.instant(m.wall) }
+func (m moment) instant() int64 { return m.zone.Instant(m.wall) }
 
 // lasting returns the window that starts at m.
 func (m moment) lasting(l length) timeline.Range {
-	return timeline.Range{From: m.instant(), To: m.zone.instant(m.wall.AddDate(0, 0, l.days)) + l.seconds}
+	return timeline.Range{From: m.instant(), To: m.zone.Instant(m.wall.AddDate(0, 0, l.days)) + l.seconds}
 }
 
 // moment reads one value of an event's property. A value that names no zone is in floating.
-func (z zones) moment(event *component, p property, value string, floating zone) (m moment, err error) {
+func (z zones) moment(event *component, p property, value string, floating calendar.Zone) (m moment, err error) {
 	m.wall, m.allDay, err = wallClock(value)
 	if err != nil {
 		return m, fmt.Errorf("%s: %w", p.name, err)
@@ -42,7 +43,7 @@ func (z zones) moment(event *component, p property, value string, floating zone)
 func (z zones) time(event *component, name string) (moment, error) {
 	p := event.first(name)
 	p.name = name // for the error, if the property is missing
-	return z.moment(event, p, p.value, located(z.Zone))
+	return z.moment(event, p, p.value, calendar.ZoneOf(z.Zone))
 }
 
 // length returns how long an event lasts.
@@ -69,7 +70,7 @@ func (z zones) length(event *component, start moment) (length, error) {
 }
 
 // occurrences returns the windows of an event in the order of their starts, and the zone in which it recurs.
-func (z zones) occurrences(event *component, warn warner) ([]timeline.Range, zone, error) {
+func (z zones) occurrences(event *component, warn warner) ([]timeline.Range, calendar.Zone, error) {
 	start, err := z.time(event, "DTSTART")
 	if err != nil {
 		return nil, nil, err

@@ -6,23 +6,25 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/availd/availd/internal/model/calendar"
 )
 
 // zones finds the zones that the TZIDs of one file name.
 type zones struct {
 	Options
 	definitions []*component // the file's VTIMEZONEs
-	found       map[tzid]zone
+	found       map[tzid]calendar.Zone
 }
 
 // A tzid is the name of a zone in one VCALENDAR. Calendars that were joined into a file may each define it differently.
 type tzid struct {
-	calendar *component
-	name     string
+	vcalendar *component
+	name      string
 }
 
 func newZones(o Options, components []*component) zones {
-	z := zones{Options: o, found: map[tzid]zone{}}
+	z := zones{Options: o, found: map[tzid]calendar.Zone{}}
 	for _, c := range components {
 		if c.name == "VTIMEZONE" {
 			z.definitions = append(z.definitions, c)
@@ -32,11 +34,11 @@ func newZones(o Options, components []*component) zones {
 }
 
 // of returns the zone of one value of an event's property, or floating if it names none.
-func (z zones) of(event *component, p property, value string, floating zone) (zone, error) {
+func (z zones) of(event *component, p property, value string, floating calendar.Zone) (calendar.Zone, error) {
 	id := tzid{event.parent, zoneName(p.params["TZID"])}
 	switch {
 	case isUTC(value):
-		return fixed(0), nil
+		return calendar.FixedZone(0), nil
 	case id.name == "":
 		return floating, nil
 	case z.found[id] != nil:
@@ -51,12 +53,12 @@ func zoneName(text string) string {
 	return strings.Trim(unescape.Replace(text), `" `)
 }
 
-func (z zones) find(id tzid) (zone, error) {
+func (z zones) find(id tzid) (calendar.Zone, error) {
 	// A name such as Europe/Paris has one meaning, and the database is likelier than the file to be up to date.
 	// For any other name the file comes first: its EST may well have summer time.
 	if strings.Contains(id.name, "/") {
 		if l, err := z.Zones(id.name); err == nil {
-			return located(l), nil
+			return calendar.ZoneOf(l), nil
 		}
 	}
 	failure := fmt.Errorf("the zone %.60q is neither a known one nor defined in the file", id.name)
@@ -77,7 +79,7 @@ func (z zones) find(id tzid) (zone, error) {
 func (z zones) definition(id tzid) (found *component) {
 	for _, c := range z.definitions {
 		named := strings.EqualFold(zoneName(c.first("TZID").value), id.name)
-		if named && (found == nil || c.parent == id.calendar) {
+		if named && (found == nil || c.parent == id.vcalendar) {
 			found = c
 		}
 	}
@@ -90,7 +92,7 @@ var (
 )
 
 // known returns the zone that a name stands for without a definition, or nil.
-func (z zones) known(name string) zone {
+func (z zones) known(name string) calendar.Zone {
 	if m := outlookName.FindStringSubmatch(name); m != nil {
 		return z.ofPlaces(m[1], m[2])
 	}
@@ -105,9 +107,9 @@ func (z zones) known(name string) zone {
 }
 
 // named returns the zone of an IANA name, a Windows name or an offset, or nil.
-func (z zones) named(name string) zone {
+func (z zones) named(name string) calendar.Zone {
 	if offset, ok := offsetOf(name); ok {
-		return fixed(offset)
+		return calendar.FixedZone(offset)
 	}
 	short, wasLong := name, strings.HasPrefix(name, "Russia Time Zone")
 	if before, after, found := strings.Cut(strings.ToLower(name), " standard time"); found {
@@ -123,18 +125,18 @@ func (z zones) named(name string) zone {
 	if err != nil || name == "" || name == "Local" {
 		return nil
 	}
-	return located(l)
+	return calendar.ZoneOf(l)
 }
 
 // ofPlaces returns the zone of a name such as "(UTC+01:00) Amsterdam, Berlin", or nil. The lists differ between
 // versions and languages of Outlook, so one known place is enough if its zone keeps that offset in winter or summer.
-func (z zones) ofPlaces(label, list string) zone {
+func (z zones) ofPlaces(label, list string) calendar.Zone {
 	offset, ok := offsetOf(label)
 	if !ok {
 		return nil
 	}
 	if list == "" || strings.HasPrefix(list, "Coordinated Universal Time") {
-		return fixed(offset)
+		return calendar.FixedZone(offset)
 	}
 	winter := time.Date(z.Horizon.Year(), time.January, 1, 0, 0, 0, 0, time.UTC)
 	summer := winter.AddDate(0, 6, 0)

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/teambition/rrule-go"
+
+	"github.com/availd/availd/internal/model/calendar"
 )
 
 // maxOccurrences bounds a recurring notice.
@@ -62,7 +64,7 @@ func number(digits string) int64 {
 }
 
 // recur returns the wall-clock starts that a rule gives, up to horizon, and whether they were too many.
-func recur(rule string, start time.Time, in zone, horizon time.Time) (starts []time.Time, cut bool, err error) {
+func recur(rule string, start time.Time, in calendar.Zone, horizon time.Time) (starts []time.Time, cut bool, err error) {
 	option, err := rrule.StrToROption(strings.TrimSuffix(strings.ToUpper(rule), ";"))
 	if err != nil {
 		return nil, false, fmt.Errorf("RRULE: %w", err)
@@ -75,9 +77,9 @@ func recur(rule string, start time.Time, in zone, horizon time.Time) (starts []t
 	if m := untilPart.FindStringSubmatch(strings.ToUpper(rule)); m != nil {
 		switch {
 		case m[1] == "":
-			until = in.instant(option.Until.AddDate(0, 0, 1)) - 1
+			until = in.Instant(option.Until.AddDate(0, 0, 1)) - 1
 		case m[2] == "":
-			until = in.instant(option.Until)
+			until = in.Instant(option.Until)
 		default:
 			until = option.Until.Unix()
 		}
@@ -89,7 +91,7 @@ func recur(rule string, start time.Time, in zone, horizon time.Time) (starts []t
 	}
 	for next := r.Iterator(); len(starts) < maxOccurrences; {
 		wall, ok := next()
-		if !ok || in.instant(wall) > until {
+		if !ok || in.Instant(wall) > until {
 			return starts, false, nil
 		}
 		starts = append(starts, wall)

@@ -7,47 +7,15 @@ import (
 	"sort"
 	"strings"
 	"time"
+
+	"github.com/availd/availd/internal/model/calendar"
 )
-
-const day = 24 * 3600
-
-// A zone gives the offset from UTC, in seconds, that is in use at a Unix second.
-// Throughout the package, a wall-clock time is held as if it were UTC.
-type zone func(second int64) int64
-
-func fixed(offset int64) zone {
-	return func(int64) int64 { return offset }
-}
-
-func located(l *time.Location) zone {
-	return func(second int64) int64 {
-		_, offset := time.Unix(second, 0).In(l).Zone()
-		return int64(offset)
-	}
-}
-
-// instant returns the Unix second of a wall-clock time. A time that is skipped
-// or repeated has the offset from before the change (RFC 5545 §3.3.5).
-func (z zone) instant(wall time.Time) int64 {
-	local := wall.Unix()
-	before, after := z(local-day), z(local+day)
-	onlyAfterFits := z(local-before) != before && z(local-after) == after
-	if onlyAfterFits {
-		return local - after
-	}
-	return local - before
-}
-
-// wall returns what the zone's clocks show at a Unix second.
-func (z zone) wall(second int64) time.Time {
-	return time.Unix(second+z(second), 0).UTC()
-}
 
 // An onset is a change of a zone's offset.
 type onset struct{ second, from, to int64 }
 
 // defined returns the zone of a VTIMEZONE, in which the latest onset gives the offset (RFC 5545 §3.6.5).
-func defined(definition *component, horizon time.Time) (zone, error) {
+func defined(definition *component, horizon time.Time) (calendar.Zone, error) {
 	var all []onset
 	for _, observance := range definition.children {
 		more, err := onsets(observance, horizon)
@@ -90,7 +58,7 @@ func onsets(observance *component, horizon time.Time) (found []onset, err error)
 
 	walls := []time.Time{start}
 	for _, rule := range observance.all("RRULE") {
-		more, _, err := recur(rule.value, start, fixed(from), horizon)
+		more, _, err := recur(rule.value, start, calendar.FixedZone(from), horizon)
 		if err != nil {
 			return nil, err
 		}
@@ -106,7 +74,7 @@ func onsets(observance *component, horizon time.Time) (found []onset, err error)
 			case dateOnly:
 				wall = atTimeOf(wall, start)
 			case isUTC(value):
-				wall = fixed(from).wall(wall.Unix())
+				wall = calendar.FixedZone(from).Wall(wall.Unix())
 			}
 			walls = append(walls, wall)
 		}

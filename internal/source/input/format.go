@@ -12,7 +12,9 @@ import (
 
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source/format/ping"
+	"github.com/availd/availd/internal/source/lines"
 	"github.com/availd/availd/internal/source/table"
+	"github.com/availd/availd/internal/wire/charset"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -50,7 +52,7 @@ func (o *Options) read(name string, src io.Reader, visit Visit) error {
 		src = raw
 	}
 
-	text := bufio.NewReaderSize(table.Unicode(src), codec.MaxLine+detectedBytes)
+	text := bufio.NewReaderSize(charset.Unicode(src), codec.MaxLine+detectedBytes)
 	format := o.Format
 	if format == "" {
 		format = detect(text)
@@ -119,11 +121,11 @@ func (o *Options) readLines(name string, src io.Reader, format string, visit Vis
 }
 
 func (o *Options) readPing(name string, src io.Reader, visit Visit) error {
-	lines, log := table.NewLines(src), ping.Log{Conn: o.Input.DefaultConn}
+	in, log := lines.NewReader(src), ping.Log{Conn: o.Input.DefaultConn}
 	var r record.Record
 	for more := true; more; {
-		line, fault := lines.Next()
-		at := Place{name, lines.Number()}
+		line, fault := in.Next()
+		at := Place{name, in.Number()}
 		switch {
 		case fault == nil:
 			var now time.Time
@@ -136,7 +138,7 @@ func (o *Options) readPing(name string, src io.Reader, visit Visit) error {
 		case errors.Is(fault, io.EOF):
 			log.End()
 			more, fault = false, nil
-		case !errors.Is(fault, table.ErrLongLine):
+		case !errors.Is(fault, lines.ErrTooLong):
 			return readError(name, fault)
 		}
 

@@ -3,7 +3,6 @@
 package table
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -12,40 +11,20 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
-	xunicode "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/availd/availd/internal/source/lines"
 	"github.com/availd/availd/internal/spool"
 )
 
 // titleRows is how many may stand above a header.
 const titleRows = 50
 
-// Unicode returns src as UTF-8, without a byte-order mark, if it is that or UTF-16, and else as it is.
-func Unicode(src io.Reader) io.Reader {
-	in := bufio.NewReader(src)
-	var unmarked transform.Transformer = transform.Nop
-	// ASCII in UTF-16 has a zero in every other byte.
-	switch head, _ := in.Peek(4); {
-	case len(head) < 4 || head[0] == head[1]:
-	case head[0] < utf8.RuneSelf && head[0] != 0 && head[1] != 0:
-		return in // no mark, and nothing to transform
-	case head[1] == 0 && head[3] == 0:
-		unmarked = xunicode.UTF16(xunicode.LittleEndian, xunicode.IgnoreBOM).NewDecoder()
-	case head[0] == 0 && head[2] == 0:
-		unmarked = xunicode.UTF16(xunicode.BigEndian, xunicode.IgnoreBOM).NewDecoder()
-	}
-	return transform.NewReader(in, xunicode.BOMOverride(unmarked))
-}
-
 // A Reader reads the rows under a header, one at a time.
 type Reader struct {
 	Name     string
 	Headings []string // as they are written
 
-	lines       *Lines
+	lines       *lines.Reader
 	separator   byte
 	columns     map[string]int // those of the known that the header has
 	conventions Conventions
@@ -75,7 +54,7 @@ func (e *RowError) Error() string { return fmt.Sprintf("%s:%d: %v", e.File, e.Li
 // row with all the required columns, if some are, or else the one with most
 // known columns. Case, spaces, _ and - do not matter. The caller must Close the Reader.
 func NewReader(name string, src io.Reader, known, required []string, conventions Conventions) (*Reader, error) {
-	r := &Reader{Name: name, lines: NewLines(src), conventions: conventions}
+	r := &Reader{Name: name, lines: lines.NewReader(src), conventions: conventions}
 	separators := []byte{',', ';', '\t'}
 	var after [][]byte // the lines after the best header so far
 	best := -1
@@ -109,7 +88,7 @@ func NewReader(name string, src io.Reader, known, required []string, conventions
 			break
 		}
 	}
-	r.lines.unread(after)
+	r.lines.Unread(after)
 	return r, r.index(known)
 }
 
@@ -130,7 +109,7 @@ func headerScore(cells, known []string) int {
 	if named == 1 && numbers > 0 {
 		return words
 	}
-	return named*MaxColumns + words
+	return named*maxColumns + words
 }
 
 func fold(heading string) string {
@@ -187,9 +166,9 @@ func (r *Reader) Found() string {
 // Next returns a row, which is valid until the next call; a *RowError; or io.EOF.
 func (r *Reader) Next() (*Row, error) {
 	for {
-		cells, line, err := r.lines.row(r.row.cells[:0], r.separator)
+		cells, line, err := readCells(r.lines, r.row.cells[:0], r.separator)
 		switch {
-		case errors.Is(err, ErrLongLine) || errors.Is(err, errOpenQuote) || errors.Is(err, errManyColumns):
+		case errors.Is(err, lines.ErrTooLong) || errors.Is(err, errOpenQuote) || errors.Is(err, errManyColumns):
 			return nil, &RowError{r.Name, line, err}
 		case err != nil:
 			return nil, err
@@ -211,32 +190,37 @@ func (r *Reader) repeatsHeader(cells []string) bool {
 	return slices.EqualFunc(cells, r.Headings, func(a, b string) bool { return strings.TrimPrefix(a, "\uFEFF") == b })
 }
 
-// lookAhead shows the rows to come to enough, until that is true. They are read
+// lookAhead shows the rows to come to enough, until that returns true. They are read
 // again afterwards, from a temporary file.
 func (r *Reader) lookAhead(enough func(*Row) bool) error {
-	ahead, err := spool.New()
+	scratch, err := spool.New()
 	if err != nil {
 		return err
 	}
-	r.spools = append(r.spools, ahead)
+	r.spools = append(r.spools, scratch)
 
-	scout, lines := *r, *r.lines
-	lines.in, lines.back, lines.buf = bufio.NewReader(io.TeeReader(r.lines.in, ahead)), slices.Clone(r.lines.back), nil
-	scout.lines, scout.row = &lines, Row{}
-	for {
-		row, err := scout.Next()
-		if errors.Is(err, io.EOF) || err == nil && enough(row) {
-			break
+	return r.lines.LookAhead(scratch, func(ahead *lines.Reader) error {
+		scout := *r
+		scout.lines, scout.row = ahead, Row{}
+		for {
+			row, err := scout.Next()
+			switch {
+			case errors.Is(err, io.EOF):
+				return nil
+			case isRowError(err):
+				continue // it is told when r comes to it
+			case err != nil:
+				return err
+			case enough(row):
+				return nil
+			}
 		}
-		if _, faulty := errors.AsType[*RowError](err); err != nil && !faulty {
-			return err
-		}
-	}
-	if _, err := ahead.Seek(0, io.SeekStart); err != nil {
-		return err
-	}
-	r.lines.in = bufio.NewReaderSize(io.MultiReader(ahead, r.lines.in), 64<<10)
-	return nil
+	})
+}
+
+func isRowError(err error) bool {
+	_, ok := errors.AsType[*RowError](err)
+	return ok
 }
 
 // Close releases r's temporary files.

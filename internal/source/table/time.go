@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -213,14 +214,13 @@ func (row *Row) place(wall time.Time, zone string) (time.Time, error) {
 		return wall, nil
 	}
 
-	// Try the offsets of the day before and the day after.
 	r, local := row.reader, row.reader.conventions.Zone
 	var fits []time.Time
-	for _, near := range []time.Time{wall.Add(-24 * time.Hour), wall.Add(24 * time.Hour)} {
-		_, offset := near.In(local).Zone()
-		t := wall.Add(-time.Duration(offset) * time.Second)
-		if name, there := t.In(local).Zone(); there == offset && (zone == "" || zone == name) && (fits == nil || !t.Equal(fits[0])) {
-			fits = append(fits, t)
+	for _, second := range calendar.ZoneOf(local).Instants(wall) {
+		t := time.Unix(second, int64(wall.Nanosecond()))
+		abbreviation, _ := t.In(local).Zone()
+		if zone == "" || zone == abbreviation {
+			fits = append(fits, t.UTC())
 		}
 	}
 	last, wasSecond := r.clock.repeated, r.clock.second
