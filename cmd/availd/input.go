@@ -12,6 +12,7 @@ import (
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/wire/codec"
@@ -77,8 +78,8 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	f.registerTimes(cmd)
 }
 
-func (f *inputFlags) options(cfg *config.Config) (o input.Options, err error) {
-	o = input.Options{Format: f.format, Input: cfg.FileInput, Measurements: cfg.Policy.Inputs}
+func (f *inputFlags) options(cfg *config.Config) (o format.Options, err error) {
+	o = format.Options{Format: f.format, Input: cfg.FileInput, Measurements: cfg.Policy.Inputs}
 	if f.seconds < 0 || f.seconds > record.MaxSeconds {
 		return o, usagef("--seconds must be from 1 to %d, not %d", record.MaxSeconds, f.seconds)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/codec"
 	"github.com/availd/availd/internal/wire/display"
@@ -43,7 +44,7 @@ status is 0 only if there were records, and every one was valid and acknowledged
 	return cmd
 }
 
-// A publishing is one run of publish.
+// A publishing is one run of publish. It is the source.Sink of its input.
 type publishing struct {
 	target     publishFlags
 	files      inputFlags
@@ -58,6 +59,9 @@ type publishing struct {
 	misspelt   map[string]bool // what the user has been told of fields
 	hasRecords map[string]bool // by the name of the input
 	borrowed   bool            // the source is one for this run alone, and the user has not been told
+
+	// daemonReadsPoints is true if nothing here changes how line protocol is read, or where its lines go.
+	daemonReadsPoints bool
 
 	// These are atomic because a signal ends run while the input is still being read.
 	forwarded atomic.Bool
@@ -77,9 +81,9 @@ func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
 	options := &p.target.options
 	options.Live, options.Spool.Name = in.Live(), options.Source
 	if options.Source == "" {
-		source := publisher.ClaimSource(p.target.url, *options)
-		defer source.Release()
-		options.Source, p.borrowed = source.Name, source.Borrowed
+		claimed := publisher.ClaimSource(p.target.url, *options)
+		defer claimed.Release()
+		options.Source, p.borrowed = claimed.Name, claimed.Borrowed
 	}
 	sent, err := p.target.publish(cmd, func(out *publisher.Publisher) error {
 		p.out = out
@@ -98,16 +102,17 @@ func (p *publishing) open(paths []string) (*input.Files, error) {
 		return nil, err
 	}
 	options.Now = time.Now
-	daemonReadsPoints := len(options.Measurements) == 0 && options.Points.Plain() && len(p.target.partitions) == 1
-	if daemonReadsPoints {
-		options.Forward = p.forward
-	}
+	p.daemonReadsPoints = len(options.Measurements) == 0 && options.Points.Plain() && len(p.target.partitions) == 1
 	return input.Open(paths, p.cmd.InOrStdin(), options, p.bar)
 }
 
 // read passes on all of the input, and names the files that had nothing to give.
 func (p *publishing) read(in *input.Files) error {
-	if err := in.EachAfterPreview(p.feeds.Add, p.take); err != nil {
+	var sink source.Sink = p
+	if p.daemonReadsPoints {
+		sink = forwarding{p}
+	}
+	if err := in.RunAfterPreview(p.cmd.Context(), p.feeds.Add, sink); err != nil {
 		return err
 	}
 	for _, name := range in.Names() {
@@ -118,15 +123,16 @@ func (p *publishing) read(in *input.Files) error {
 	return nil
 }
 
-// take passes on a record, or tells why there is none.
-func (p *publishing) take(r *record.Record, at input.Place, fault error) error {
-	if errors.Is(fault, codec.ErrOtherMeasurement) {
-		return nil
+// Fault tells why a place has no record, unless its line is of a measurement that is ignored.
+func (p *publishing) Fault(_ *record.Record, at source.Place, reason error) error {
+	if !errors.Is(reason, codec.ErrOtherMeasurement) {
+		p.reject(at, reason)
 	}
-	if fault != nil {
-		p.reject(at, fault)
-		return nil
-	}
+	return nil
+}
+
+// Record passes on a record, with advice on its method, and warns of what the daemon may make of it.
+func (p *publishing) Record(r *record.Record, at source.Place) error {
 	if p.order != nil && p.order.stepsBack(r) {
 		p.order = nil
 		p.tell(at, errOutOfOrder)
@@ -149,8 +155,11 @@ func (p *publishing) advise(r *record.Record) string {
 	return p.feeds.Method(r.Conn)
 }
 
-// forward passes on a line of line protocol as it is, but for advice on its method.
-func (p *publishing) forward(line []byte, point *codec.Point, at input.Place) error {
+// forwarding is a publishing that is a source.PointSink too.
+type forwarding struct{ *publishing }
+
+// Point passes on a line of line protocol as it is, but for advice on its method.
+func (p forwarding) Point(line []byte, point *codec.Point, at source.Place) error {
 	p.forwarded.Store(true)
 	// Only a line under a record's own names can be understood here. The daemon's inputs read the others.
 	var r record.Record
@@ -163,7 +172,7 @@ func (p *publishing) forward(line []byte, point *codec.Point, at input.Place) er
 }
 
 // account notes how it went to pass on a record, and returns err unless that costs only the record.
-func (p *publishing) account(at input.Place, err error) error {
+func (p *publishing) account(at source.Place, err error) error {
 	if errors.Is(err, publisher.ErrTooLong) {
 		p.reject(at, err)
 		return nil
@@ -172,7 +181,7 @@ func (p *publishing) account(at input.Place, err error) error {
 	return err
 }
 
-func (p *publishing) reject(at input.Place, reason error) {
+func (p *publishing) reject(at source.Place, reason error) {
 	p.hasRecords[at.File] = true
 	invalid := p.invalid.Add(1)
 	if invalid <= replay.MaxRejects {
@@ -180,7 +189,7 @@ func (p *publishing) reject(at input.Place, reason error) {
 	}
 }
 
-func (p *publishing) tell(at input.Place, reason error) {
+func (p *publishing) tell(at source.Place, reason error) {
 	p.bar.Clear()
 	tellReject(p.cmd, at, reason)
 }

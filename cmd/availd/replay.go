@@ -18,6 +18,7 @@ import (
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
+	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -119,7 +120,7 @@ func (f *replayFlags) judge(cmd *cobra.Command, cfg *config.Config, paths []stri
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, in.Close()) }()
-	return replay.Files(cfg.Policy, in, bar)
+	return replay.Files(cmd.Context(), cfg.Policy, in, bar)
 }
 
 // tellChoices says which methods were chosen for the user, and why.
@@ -167,7 +168,7 @@ func tellRejects(cmd *cobra.Command, result *replay.Result) error {
 	return invalidRecords(result.Tally[record.Invalid])
 }
 
-func tellReject(cmd *cobra.Command, at input.Place, reason error) {
+func tellReject(cmd *cobra.Command, at source.Place, reason error) {
 	cmd.PrintErrln(display.Line(fmt.Sprintf("%s: %v", at, reason)))
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/input"
 )
 
@@ -49,11 +50,11 @@ func TestWhatTheOrderOfRowsTellsOfTheirClock(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		in, err := input.Open([]string{"-"}, strings.NewReader(strings.Join(c.rows, "\n")), input.Options{}, nil)
+		in, err := input.Open([]string{"-"}, strings.NewReader(strings.Join(c.rows, "\n")), format.Options{}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		res, err := replay.Files(cfg.Policy, in, nil)
+		res, err := replay.Files(t.Context(), cfg.Policy, in, nil)
 		if err := errors.Join(err, in.Close()); err != nil {
 			t.Fatal(err)
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/availd/availd/internal/ingest/follower"
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
 )
 
@@ -23,7 +24,7 @@ func Log(ctx context.Context, policy *profile.Policy, bus *ingest.Bus, partition
 			case follower.Records:
 				message := fmt.Sprintf("partition %s, message %d", name, entry.Seq)
 				e.TakeMessage(entry.Data, entry.Source, entry.Stamp, func(r *engine.Result) {
-					res.count(origin{Place: input.Place{File: message, Line: r.Line}}, r.Outcome, r.Reason)
+					res.count(origin{Place: source.Place{File: message, Line: r.Line}}, r.Outcome, r.Reason)
 				})
 			case follower.Tick:
 				e.Tick(entry.Stamp)

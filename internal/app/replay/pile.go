@@ -72,7 +72,7 @@ func (p *pile) sort() {
 }
 
 // drain passes the records to take in order of time.
-func (p *pile) drain(take sink, progress *input.Progress) {
+func (p *pile) drain(take taker, progress *input.Progress) {
 	defer progress.Clear()
 	var in codec.Reader
 	var r record.Record

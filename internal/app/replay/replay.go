@@ -3,6 +3,7 @@ package replay
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"maps"
 	"slices"
@@ -11,8 +12,8 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
-	"github.com/availd/availd/internal/wire/codec"
 )
 
 // MaxRejects is how many invalid records a Result lists.
@@ -33,7 +34,7 @@ type Result struct {
 
 // A Reject is an invalid or a late record, or a duplicate whose values differ.
 type Reject struct {
-	input.Place
+	source.Place
 	Outcome record.Outcome
 	Reason  error
 	row     int64
@@ -41,7 +42,7 @@ type Reject struct {
 
 // origin is where a record came from.
 type origin struct {
-	input.Place
+	source.Place
 	row int64
 }
 
@@ -55,20 +56,20 @@ func (res *Result) count(from origin, outcome record.Outcome, reason error) {
 
 // Files judges the records of in. Input in order of time is streamed; any other is read again,
 // and sorted in memory. Input with a feed that needs another method is then judged once more.
-func Files(policy *profile.Policy, in *input.Files, progress *input.Progress) (*Result, error) {
+func Files(ctx context.Context, policy *profile.Policy, in *input.Files, progress *input.Progress) (*Result, error) {
 	if err := in.Keep(); err != nil {
 		return nil, err
 	}
 	j := &job{policy: policy, in: in, progress: progress}
-	res, chosen, err := j.judgeAndSurvey()
+	res, chosen, err := j.judgeAndSurvey(ctx)
 	if errors.Is(err, errDisorder) {
-		if err := j.sort(); err != nil {
+		if err := j.sort(ctx); err != nil {
 			return nil, err
 		}
-		res, chosen, err = j.judgeAndSurvey()
+		res, chosen, err = j.judgeAndSurvey(ctx)
 	}
 	if err == nil && len(chosen) > 0 {
-		res, err = j.judge(func(r *record.Record) { r.JudgeAs = cmp.Or(chosen[string(r.Conn)], r.JudgeAs) })
+		res, err = j.judge(ctx, func(r *record.Record) { r.JudgeAs = cmp.Or(chosen[string(r.Conn)], r.JudgeAs) })
 	}
 	if err != nil {
 		return nil, err
@@ -91,31 +92,21 @@ type job struct {
 	read    Result    // what became of the others, then
 }
 
-// A refusal is an invalid record that names a connection.
-type refusal struct {
-	conn                  string
-	dir                   record.Dir
-	second, seconds, near int64
-}
-
-// maxRefusals bounds the memory for them. A file with more has failed anyway.
-const maxRefusals = 100_000
-
 // judgeAndSurvey judges the input as it is, and returns the methods that would suit some feeds better.
-func (j *job) judgeAndSurvey() (res *Result, chosen map[string]string, err error) {
+func (j *job) judgeAndSurvey(ctx context.Context) (res *Result, chosen map[string]string, err error) {
 	if !slices.ContainsFunc(j.policy.Rules, func(r profile.Rule) bool { return r.Profile.Open }) {
-		res, err = j.judge(func(*record.Record) {})
+		res, err = j.judge(ctx, func(*record.Record) {})
 		return res, nil, err
 	}
 	feeds := survey.New()
-	res, err = j.judge(feeds.Add)
+	res, err = j.judge(ctx, feeds.Add)
 	chosen = feeds.Methods()
 	maps.DeleteFunc(chosen, func(conn, _ string) bool { return !j.policy.Find(conn).Profile.Open })
 	return res, chosen, err
 }
 
 // judge runs a new engine over the input. It shows each record to prepare first.
-func (j *job) judge(prepare func(*record.Record)) (*Result, error) {
+func (j *job) judge(ctx context.Context, prepare func(*record.Record)) (*Result, error) {
 	res := new(j.read)
 	res.Rejects = slices.Clone(res.Rejects)
 	judge := engine.NewReplay(j.policy, res.count)
@@ -128,7 +119,7 @@ func (j *job) judge(prepare func(*record.Record)) (*Result, error) {
 
 	if j.pile != nil {
 		j.pile.drain(take, j.progress)
-	} else if err := j.each(res, take); err != nil {
+	} else if err := j.each(ctx, res, take); err != nil {
 		return nil, err
 	}
 	e := judge.Finish()
@@ -143,40 +134,18 @@ func (j *job) judge(prepare func(*record.Record)) (*Result, error) {
 }
 
 // sort reads all of the input into a pile.
-func (j *job) sort() error {
+func (j *job) sort(ctx context.Context) error {
 	j.pile = new(pile)
-	err := j.each(&j.read, j.pile.add)
+	err := j.each(ctx, &j.read, j.pile.add)
 	j.pile.sort()
 	return err
 }
 
-// A sink takes a record, unless it is out of order.
-type sink func(r *record.Record, from origin) bool
-
 // each reads the input. It passes the valid records to take, and counts the others in res.
-func (j *job) each(res *Result, take sink) error {
-	var row, near int64
-	var filled []string
-	j.refused = nil
-	err := j.in.Each(func(r *record.Record, at input.Place, invalid error) error {
-		row++
-		if n := len(filled); n == 0 || filled[n-1] != at.File {
-			filled = append(filled, at.File)
-		}
-		if invalid == nil {
-			near = r.Second
-			if !take(r, origin{at, row}) {
-				return errDisorder
-			}
-			return nil
-		}
-		outcome, reason := codec.OutcomeOf(invalid)
-		res.count(origin{at, row}, outcome, reason)
-		if outcome == record.Invalid && len(r.Conn) > 0 && len(j.refused) < maxRefusals {
-			j.refused = append(j.refused, refusal{string(r.Conn), r.Dir, r.Second, r.Seconds, cmp.Or(near, r.Second)})
-		}
-		return nil
-	})
-	res.Empty = slices.DeleteFunc(j.in.Names(), func(name string) bool { return slices.Contains(filled, name) })
+func (j *job) each(ctx context.Context, res *Result, take taker) error {
+	sink := &reading{take: take, result: res}
+	err := j.in.Run(ctx, sink)
+	j.refused = sink.refused
+	res.Empty = slices.DeleteFunc(j.in.Names(), func(name string) bool { return slices.Contains(sink.filled, name) })
 	return err
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/codec"
 )
@@ -199,11 +200,11 @@ func (f *spoilt) replay(t *rapid.T) *engine.Engine {
 	for _, c := range checks {
 		file.WriteString(f.line(c))
 	}
-	in, err := input.Open([]string{"-"}, strings.NewReader(file.String()), input.Options{Format: "json"}, nil)
+	in, err := input.Open([]string{"-"}, strings.NewReader(file.String()), format.Options{Format: "json"}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	res, err := replay.Files(f.policy(t), in, nil)
+	res, err := replay.Files(t.Context(), f.policy(t), in, nil)
 	if err := errors.Join(err, in.Close()); err != nil {
 		t.Fatal(err)
 	}

@@ -1,7 +1,9 @@
-// Package input reads records from a user's files and pipes.
+// Package input makes one source of the files and pipes that a user names. It
+// opens them, tells their formats apart, and shows how far the reading has come.
 package input
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -9,67 +11,73 @@ import (
 	"os"
 	"slices"
 
+	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/spool"
 )
 
-// A Place is where a record stands in the input.
-type Place struct {
-	File string
-	Line int
-}
+// unknownSize is the size of a pipe, and of any input that includes one.
+const unknownSize = -1
 
-func (p Place) String() string { return fmt.Sprintf("%s:%d", p.File, p.Line) }
-
-// Files is the input of one command.
+// Files is the input of one command. It is a source.Source.
 type Files struct {
 	files    []*file
-	options  Options
+	options  format.Options
 	progress *Progress
 }
 
+// A file is a regular file or a pipe.
 type file struct {
 	name string
-	pipe io.Reader   // nil for a regular file, which is open only while it is read
-	copy *spool.File // of what has been read from the pipe
+	size int64
+	pipe io.Reader   // is nil for a regular file, which is open only while it is read
+	copy *spool.File // holds what has been read from the pipe, if Keep was called
 }
 
 // Open checks that each of paths can be read; "-" is stdin. progress may be nil.
-func Open(paths []string, stdin io.Reader, options Options, progress *Progress) (*Files, error) {
+func Open(paths []string, stdin io.Reader, options format.Options, progress *Progress) (*Files, error) {
 	in := &Files{options: options, progress: progress}
-	var size int64
 	for _, path := range paths {
 		if path == "-" {
-			in.files, size = append(in.files, &file{name: "stdin", pipe: stdin}), -1
+			in.files = append(in.files, &file{name: "stdin", size: unknownSize, pipe: stdin})
 			continue
 		}
-		f, n, err := inspect(path)
+		f, err := inspect(path)
 		if err != nil {
 			return nil, errors.Join(err, in.Close())
 		}
-		if in.files, size = append(in.files, f), size+n; n < 0 || size < n {
-			size = -1
-		}
+		in.files = append(in.files, f)
 	}
-	progress.expect(size)
+	progress.expect(in.size())
 	return in, nil
 }
 
-// inspect returns a file and its size, which is -1 for a pipe.
-func inspect(path string) (*file, int64, error) {
+// inspect finds out what a path names. It leaves a pipe open, since its writer would see it closed.
+func inspect(path string) (*file, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	info, err := f.Stat()
 	switch {
 	case err != nil:
-		return nil, 0, errors.Join(err, f.Close())
+		return nil, errors.Join(err, f.Close())
 	case info.IsDir():
-		return nil, 0, errors.Join(fmt.Errorf("%s is a directory: name the files in it", path), f.Close())
+		return nil, errors.Join(fmt.Errorf("%s is a directory: name the files in it", path), f.Close())
 	case info.Mode().Type()&(fs.ModeNamedPipe|fs.ModeDevice|fs.ModeSocket) != 0:
-		return &file{name: path, pipe: f}, -1, nil
+		return &file{name: path, size: unknownSize, pipe: f}, nil
 	}
-	return &file{name: path}, info.Size(), f.Close()
+	return &file{name: path, size: info.Size()}, f.Close()
+}
+
+func (in *Files) size() (total int64) {
+	for _, f := range in.files {
+		if f.size == unknownSize {
+			return unknownSize
+		}
+		total += f.size
+	}
+	return total
 }
 
 // Names lists the files as their places name them.
@@ -85,7 +93,7 @@ func (in *Files) Live() bool {
 	return slices.ContainsFunc(in.files, func(f *file) bool { return f.pipe != nil && !isRegular(f.pipe) })
 }
 
-// isRegular tells standard input that is redirected from a file.
+// isRegular reports whether src is a regular file, as standard input is when it is redirected from one.
 func isRegular(src io.Reader) bool {
 	f, ok := src.(*os.File)
 	if !ok {
@@ -95,13 +103,14 @@ func isRegular(src io.Reader) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-// Keep copies pipes to temporary files as they are read, so that Each can be called again.
+// Keep copies pipes to temporary files as they are read, so that Run can be called again.
 func (in *Files) Keep() (err error) {
 	for _, f := range in.files {
 		if f.pipe == nil {
 			continue
 		}
-		if f.copy, err = spool.New(); err != nil {
+		f.copy, err = spool.New()
+		if err != nil {
 			return fmt.Errorf("keep a copy of %s: %w", f.name, err)
 		}
 	}
@@ -118,35 +127,43 @@ func (in *Files) Close() (err error) {
 	return err
 }
 
-// Each passes every record to visit, until that returns an error.
-func (in *Files) Each(visit Visit) error {
+// Run gives sink the records of one file after another.
+func (in *Files) Run(ctx context.Context, sink source.Sink) error {
 	in.progress.restart()
 	defer in.progress.Clear()
 	for _, f := range in.files {
-		if err := in.read(f, visit); err != nil {
+		if err := in.runFile(ctx, f, sink); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (in *Files) read(f *file, visit Visit) error {
-	src := f.pipe
-	switch {
-	case f.copy != nil:
-		size, err := f.copy.Seek(0, io.SeekEnd)
-		if err != nil {
-			return err
-		}
-		src = io.MultiReader(io.NewSectionReader(f.copy, 0, size), io.TeeReader(f.pipe, f.copy))
-	case f.pipe == nil:
-		opened, err := os.Open(f.name)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = opened.Close() }() // it was only read
-		src = opened
+func (in *Files) runFile(ctx context.Context, f *file, sink source.Sink) error {
+	src, err := f.open()
+	if err != nil {
+		return err
 	}
+	defer func() { _ = src.Close() }() // it was only read
 
-	return in.options.read(f.name, in.progress.watch(src), visit)
+	err = read(ctx, f.name, in.progress.watch(newBackgroundReader(ctx, src)), in.options, sink)
+	if ctx.Err() != nil {
+		return ctx.Err() // whatever the format made of a text that was cut short
+	}
+	return err
+}
+
+// open returns the file from its start. A pipe of which no copy is kept goes on from where it was.
+func (f *file) open() (io.ReadCloser, error) {
+	if f.pipe == nil {
+		return os.Open(f.name)
+	}
+	if f.copy == nil {
+		return io.NopCloser(f.pipe), nil
+	}
+	copied, err := f.copy.Seek(0, io.SeekEnd)
+	if err != nil {
+		return nil, err
+	}
+	return io.NopCloser(io.MultiReader(io.NewSectionReader(f.copy, 0, copied), io.TeeReader(f.pipe, f.copy))), nil
 }

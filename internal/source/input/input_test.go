@@ -3,6 +3,7 @@ package input
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -12,24 +13,35 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
+// A sinkFunc takes records and faults alike.
+type sinkFunc func(r *record.Record, at source.Place, fault error) error
+
+func (f sinkFunc) Record(r *record.Record, at source.Place) error { return f(r, at, nil) }
+
+func (f sinkFunc) Fault(r *record.Record, at source.Place, reason error) error {
+	return f(r, at, reason)
+}
+
 // readAll returns a line for each record of text, or for what stands in its place.
-func readAll(o Options, text string) string {
+func readAll(o format.Options, text string) string {
 	var out strings.Builder
 	if o.Conventions.Zone == nil {
 		o.Conventions.Zone = time.UTC
 	}
-	err := o.read("f", strings.NewReader(text), func(r *record.Record, at Place, fault error) error {
+	err := read(context.Background(), "f", strings.NewReader(text), o, sinkFunc(func(r *record.Record, at source.Place, fault error) error {
 		if fault != nil {
 			fmt.Fprintf(&out, "%s: %v\n", at, fault)
 		} else {
 			fmt.Fprintf(&out, "%s %s %d/%d\n", r.Conn, time.Unix(r.Second, 0).UTC().Format(time.DateTime), r.Counts.N[record.Lost], r.Counts.N[record.Sent])
 		}
 		return nil
-	})
+	}))
 	if err != nil {
 		fmt.Fprintln(&out, "stop:", err)
 	}
@@ -75,7 +87,7 @@ func spellings() map[string]string {
 func TestEverySpellingGivesTheSameRecords(t *testing.T) {
 	const want = "Zürich 2026-03-04 13:00:00 0/2048\nZürich 2026-03-14 13:00:00 5/1234567\n"
 	for name, text := range spellings() {
-		if got := readAll(Options{}, text); got != want {
+		if got := readAll(format.Options{}, text); got != want {
 			t.Errorf("%s gives:\n%s", name, got)
 		}
 	}
@@ -92,37 +104,37 @@ func TestWhatAFileLeavesOpenIsAskedFor(t *testing.T) {
 		thrice = head + "a;1772629200;2.000;0\n"
 		autumn = head + "a;2026-10-25 02:59;1;0\na;2026-10-25 02:00;1;0\n"
 	)
-	with := func(c table.Conventions) Options { return Options{Conventions: c} }
-	renamed := Options{Input: codec.Input{DefaultConn: "a", Fields: map[string]string{"ts": "When", "loss_ratio": "Drop"}}}
+	with := func(c table.Conventions) format.Options { return format.Options{Conventions: c} }
+	renamed := format.Options{Input: codec.Input{DefaultConn: "a", Fields: map[string]string{"ts": "When", "loss_ratio": "Drop"}}}
 	for _, c := range []struct {
-		Options
+		format.Options
 		text, want string
 	}{
-		{Options{}, dates, "stop: f:2: 03/04/2026 may have its day or its month first, and no other date shows which: add --date-order"},
+		{format.Options{}, dates, "stop: f:2: 03/04/2026 may have its day or its month first, and no other date shows which: add --date-order"},
 		{with(table.Conventions{DateOrder: "mdy"}), dates, "a 2026-03-04 00:00:00"},
-		{Options{}, head + "a;26-03-14;1;0\na;26-03-15;1;0", "stop: f:3: 26-03-15 may have its year first"},
+		{format.Options{}, head + "a;26-03-14;1;0\na;26-03-15;1;0", "stop: f:3: 26-03-15 may have its year first"},
 		{with(table.Conventions{DateOrder: "ymd"}), head + "a;26-03-14;1;0", "a 2026-03-14"},
-		{Options{}, head + "a;260314140000;1;0", "is no Unix time"},
-		{Options{}, head + "a;1772629200;1,23456E+11;0", "sent: 1,23456E+11 has lost its last digits"},
-		{Options{Input: codec.Input{Fields: map[string]string{"loss_ratio": "Loss %"}}}, "conn,ts,Loss %\na,1772629200,1", " 10000/1000000"},
-		{Options{}, "[1772629200.1] 64 bytes from a (::1): icmp_seq=1 ttl=64 time=1 ms\n[1772629200.2] 64 bytes from ::2: icmp_seq=1 ttl=64 time=1 ms", "stop: f:2: this ping log mixes"},
-		{Options{}, "PING a (::1) 56 data bytes\n9 packets transmitted, 0 received\n[1772629200.1] 64 bytes from ::1: icmp_seq=1 ttl=64 time=1 ms", "run ping -D -O HOST\n::1 2026"},
-		{Options{}, thrice, "stop: f:2: sent: 2.000 could be a thousand times more or less"},
+		{format.Options{}, head + "a;260314140000;1;0", "is no Unix time"},
+		{format.Options{}, head + "a;1772629200;1,23456E+11;0", "sent: 1,23456E+11 has lost its last digits"},
+		{format.Options{Input: codec.Input{Fields: map[string]string{"loss_ratio": "Loss %"}}}, "conn,ts,Loss %\na,1772629200,1", " 10000/1000000"},
+		{format.Options{}, "[1772629200.1] 64 bytes from a (::1): icmp_seq=1 ttl=64 time=1 ms\n[1772629200.2] 64 bytes from ::2: icmp_seq=1 ttl=64 time=1 ms", "stop: f:2: this ping log mixes"},
+		{format.Options{}, "PING a (::1) 56 data bytes\n9 packets transmitted, 0 received\n[1772629200.1] 64 bytes from ::1: icmp_seq=1 ttl=64 time=1 ms", "run ping -D -O HOST\n::1 2026"},
+		{format.Options{}, thrice, "stop: f:2: sent: 2.000 could be a thousand times more or less"},
 		{with(table.Conventions{Decimal: "comma"}), thrice, " 0/2000\n"},
 		{with(table.Conventions{Decimal: "point"}), thrice, " 0/2\n"},
 		{with(table.Conventions{Zone: paris}), autumn, "stop: f:2: 2026-10-25 02:59:00 occurs twice in Europe/Paris: add --repeated-hour"},
 		{with(table.Conventions{Zone: paris, RepeatedHour: "in-order"}), autumn, "00:59:00 0/1\na 2026-10-25 01:00:00"},
 		{with(table.Conventions{Zone: paris}), head + "a;2026-03-29 02:30;1;0", "f:2: 2026-03-29 02:30:00 does not occur in Europe/Paris"},
-		{Options{}, head + "a;1.77263E+09;1;0", "has lost its last digits"},
-		{Options{}, head + "a;1772629200;100;5%", `f:2: lost: "5%" is a percentage, not a count`},
-		{Options{}, head + "a;never;1;0\nb;1772629200;1;0", "with or without a zone\nb 2026-03-04"},
-		{Options{}, head + strings.Repeat("x", 2<<20) + "\nb;1772629200;1;0", "\nb 2026-03-04"},
-		{Options{}, strings.Repeat("x,", 2000), "stop: f:1: "},
-		{Options{}, "When,Drop\n1772629200,12.5%", `stop: f: its columns are ["When" "Drop"], and it needs conn (name its column with --map`},
+		{format.Options{}, head + "a;1.77263E+09;1;0", "has lost its last digits"},
+		{format.Options{}, head + "a;1772629200;100;5%", `f:2: lost: "5%" is a percentage, not a count`},
+		{format.Options{}, head + "a;never;1;0\nb;1772629200;1;0", "with or without a zone\nb 2026-03-04"},
+		{format.Options{}, head + strings.Repeat("x", 2<<20) + "\nb;1772629200;1;0", "\nb 2026-03-04"},
+		{format.Options{}, strings.Repeat("x,", 2000), "stop: f:1: "},
+		{format.Options{}, "When,Drop\n1772629200,12.5%", `stop: f: its columns are ["When" "Drop"], and it needs conn (name its column with --map`},
 		{renamed, "When,Drop\n1772629200,12.5%", "a 2026-03-04 13:00:00 125000/1000000"},
 		{renamed, `{"When":1772629200,"Drop":0.125}`, "a 2026-03-04 13:00:00 125000/1000000"},
-		{Options{}, spellings()["gzip"][:60], "the compressed file is cut short"},
-		{Options{}, "PING a (10.0.0.1) 56(84) bytes of data.\n64 bytes from 10.0.0.1: icmp_seq=1 ttl=64 time=1 ms", "stop: f:2: this ping log has no times"},
+		{format.Options{}, spellings()["gzip"][:60], "the compressed file is cut short"},
+		{format.Options{}, "PING a (10.0.0.1) 56(84) bytes of data.\n64 bytes from 10.0.0.1: icmp_seq=1 ttl=64 time=1 ms", "stop: f:2: this ping log has no times"},
 	} {
 		if got := readAll(c.Options, c.text); !strings.Contains(got, c.want) {
 			t.Errorf("%.80q gives:\n%swithout %q", c.text, got, c.want)
@@ -136,18 +148,18 @@ func FuzzCSV(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		o := Options{Format: "csv", Conventions: table.Conventions{Zone: time.UTC}}
+		o := format.Options{Format: "csv", Conventions: table.Conventions{Zone: time.UTC}}
 		var whole, trickled []byte
-		collect := func(into *[]byte) Visit {
-			return func(r *record.Record, _ Place, fault error) error {
+		collect := func(into *[]byte) sinkFunc {
+			return func(r *record.Record, _ source.Place, fault error) error {
 				if fault == nil {
 					*into = codec.AppendJSON(*into, r)
 				}
 				return nil
 			}
 		}
-		_ = o.read("f", strings.NewReader(text), collect(&whole))
-		_ = o.read("f", iotest.OneByteReader(strings.NewReader(text)), collect(&trickled))
+		_ = read(t.Context(), "f", strings.NewReader(text), o, collect(&whole))
+		_ = read(t.Context(), "f", iotest.OneByteReader(strings.NewReader(text)), o, collect(&trickled))
 		if !bytes.Equal(whole, trickled) {
 			t.Fatalf("whole: %s\nby the byte: %s", whole, trickled)
 		}

@@ -1,5 +1,3 @@
-// Package ping reads the output of iputils' ping -D as records: one for each
-// probe, at the time it was sent.
 package ping
 
 import (
@@ -26,8 +24,8 @@ var (
 	chatter = regexp.MustCompile(`^(---|rtt |pipe |ping6?: |WARNING|Warning|\d+/\d+ packets|From |$)`)
 )
 
-// Recognise reports whether a line can only be ping's.
-func Recognise(line string) bool {
+// recognises reports whether a line can only be ping's.
+func recognises(line string) bool {
 	if m := stamped.FindStringSubmatch(line); m != nil {
 		line = m[3]
 	}
@@ -36,8 +34,8 @@ func Recognise(line string) bool {
 
 // The faults that spoil a whole log.
 var (
-	ErrNoTimes  = errors.New("this ping log has no times: run ping -D -O HOST")
-	ErrTwoHosts = errors.New("this ping log mixes the replies of two hosts: give each ping a log or a pipe of its own")
+	errNoTimes  = errors.New("this ping log has no times: run ping -D -O HOST")
+	errTwoHosts = errors.New("this ping log mixes the replies of two hosts: give each ping a log or a pipe of its own")
 )
 
 // A Log reads the lines of one ping after another. Its zero value is ready for use.
@@ -60,8 +58,8 @@ func (l *Log) Add(line string, now time.Time) error {
 	}
 	m := stamped.FindStringSubmatch(line)
 	switch {
-	case m == nil && Recognise(line):
-		return ErrNoTimes
+	case m == nil && recognises(line):
+		return errNoTimes
 	case m == nil && chatter.MatchString(line):
 		return nil
 	case m == nil || number(m[1]) > 9e9:
@@ -86,7 +84,7 @@ func (l *Log) addProbe(text string, at int64) error {
 		r, seq := l.locate(number(m[3]), sent)
 		address := cmp.Or(m[2], m[1])
 		if r.target, r.address = cmp.Or(r.target, m[1]), cmp.Or(r.address, address); r.address != address {
-			return ErrTwoHosts
+			return errTwoHosts
 		}
 		r.note(mark{seq, sent, measured})
 		return nil

@@ -1,0 +1,83 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/format"
+	"github.com/availd/availd/internal/wire/charset"
+	"github.com/availd/availd/internal/wire/codec"
+)
+
+// detectedBytes is how much of a file detect looks at, past its first line.
+const detectedBytes = 64 << 10
+
+// read finds the compression, the encoding and the format of one file, and runs that format's source on it.
+func read(ctx context.Context, name string, src io.Reader, options format.Options, sink source.Sink) error {
+	file := format.File{Name: name, Options: options}
+	src, err := decompress(src)
+	if err != nil {
+		return file.ReadError(err)
+	}
+	text := bufio.NewReaderSize(charset.Unicode(src), codec.MaxLine+detectedBytes)
+	file.Text = text
+
+	if options.Format == "" {
+		return detect(peekHead(text)).New(file).Run(ctx, sink)
+	}
+	for _, f := range formats {
+		if f.Name == options.Format {
+			return f.New(file).Run(ctx, sink)
+		}
+	}
+	return fmt.Errorf("there is no format %q: use one of %s", options.Format, strings.Join(Formats(), ", "))
+}
+
+// decompress returns what src holds if it is gzipped, and otherwise src as it is.
+func decompress(src io.Reader) (io.Reader, error) {
+	const gzipMagic = "\x1f\x8b"
+	raw := bufio.NewReader(src)
+	magic, _ := raw.Peek(len(gzipMagic))
+	if string(magic) != gzipMagic {
+		return raw, nil
+	}
+	return gzip.NewReader(raw)
+}
+
+// peekHead returns the start of a file without consuming it. It waits for the first line
+// that is not blank and for no more, so that a slow pipe is not held up.
+func peekHead(text *bufio.Reader) []byte {
+	var head []byte
+	var err error
+	for err == nil && !bytes.ContainsAny(bytes.TrimLeft(head, " \t\r\n"), "\r\n") {
+		head, err = text.Peek(max(text.Buffered(), len(head)+1))
+	}
+	head, _ = text.Peek(text.Buffered())
+	firstLine, _, _ := bytes.Cut(head, []byte("\n"))
+	return head[:min(len(head), len(firstLine)+detectedBytes)]
+}
+
+// detect chooses the format of a file by the first of its lines that any format recognises.
+func detect(head []byte) format.Format {
+	isLineEnd := func(r rune) bool { return r == '\n' || r == '\r' }
+	for line := range strings.FieldsFuncSeq(string(head), isLineEnd) {
+		for _, f := range slices.Backward(formats) {
+			if f.Recognises != nil && f.Recognises(strings.TrimSpace(line)) {
+				return f
+			}
+		}
+	}
+	for _, f := range slices.Backward(formats) {
+		if f.Resembles != nil && f.Resembles(head) {
+			return f
+		}
+	}
+	return fallback
+}
