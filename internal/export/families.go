@@ -14,16 +14,18 @@ type family struct{ name, kind, help string }
 func gauge(name, help string) *family   { return &family{"availd_" + name, "gauge", help} }
 func counter(name, help string) *family { return &family{"availd_" + name, "counter", help} }
 
-// periodLabels are those of a subject and one more, with and without each period.
+// periodLabels are the labels of a series, without a period and with each.
 type periodLabels struct {
 	plain *labels
 	over  [calendar.NumPeriods]*labels
 }
 
-func newPeriodLabels(subject, name, value string) (l periodLabels) {
-	l.plain = newLabels(subject, map[string]string{name: value})
+func newPeriodLabels(subject string, others map[string]string) periodLabels {
+	l := periodLabels{plain: newLabels(subject, others)}
 	for period := range calendar.NumPeriods {
-		l.over[period] = newLabels(subject, map[string]string{name: value, "period": period.String()})
+		withPeriod := map[string]string{"period": period.String()}
+		maps.Copy(withPeriod, others)
+		l.over[period] = newLabels(subject, withPeriod)
 	}
 	return l
 }
@@ -50,7 +52,10 @@ func newSubjectFamilies(prefix, of string) *subjectFamilies {
 		gauge(prefix+"objective_met", "1 if the period so far meets its objective."),
 		gauge(prefix+"budget_left_seconds", "Unavailable time that the period so far could still bear; negative if it is overspent."),
 		newLabels(of, nil),
-		[...]periodLabels{newPeriodLabels(of, "perspective", timeline.Network.String()), newPeriodLabels(of, "perspective", timeline.Service.String())},
+		[...]periodLabels{
+			newPeriodLabels(of, map[string]string{"perspective": timeline.Network.String()}),
+			newPeriodLabels(of, map[string]string{"perspective": timeline.Service.String()}),
+		},
 	}
 }
 
@@ -59,9 +64,7 @@ var (
 	ofPaths       = newSubjectFamilies("path_", "path")
 	ofGroups      = newSubjectFamilies("group_", "group")
 
-	ofPartition   = newLabels("partition", nil)
-	totalFaults   = newPeriodLabels("connection", "fault", "total")
-	partialFaults = newPeriodLabels("connection", "fault", "partial")
+	ofPartition = newLabels("partition", nil)
 
 	info = gauge("connection_info",
 		"Always 1; its labels describe the connection.")
@@ -79,13 +82,6 @@ var (
 		"Seconds decided as unavailable, before exclusions.")
 	outages = counter("outages_total",
 		"Outages that have begun, before exclusions.")
-
-	partialSeconds = counter("partial_seconds_total",
-		"Seconds of partial faults, each weighted by the share of calls that it denied, before exclusions.")
-	inaccessibility = gauge("inaccessibility_ratio",
-		"Share of call attempts denied in total or in partial faults, after exclusions.")
-	inaccessibilityObjective = gauge("objective_inaccessibility_ratio",
-		"The most that E.550 allows: 0.4 and 1.0 hours a year.")
 
 	groupConnections = gauge("group_connections",
 		"Connections in the group that are not retired.")

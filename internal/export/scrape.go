@@ -14,7 +14,6 @@ import (
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/sla/contract"
-	"github.com/availd/availd/internal/sla/estimate"
 	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/running"
 	"github.com/availd/availd/internal/sla/standing"
@@ -152,12 +151,9 @@ func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 				s.unreadable = err
 				continue
 			}
-			if s.figures(ofConnections, p, over, m.Totals, terms.Objective); p != timeline.Network || !c.Rule.Profile.Partial {
-				continue
-			}
-			if i, ok := estimate.Measured(m.Totals); ok {
-				s.put(inaccessibility, totalFaults.over[over.Kind], i.Total)
-				s.put(inaccessibility, partialFaults.over[over.Kind], i.Partial)
+			s.figures(ofConnections, p, over, m.Totals, terms.Objective)
+			if own := c.Rule.Profile.Figures; own != nil && p == timeline.Network {
+				s.ownPeriod(own, over.Kind, m.Totals)
 			}
 		}
 	}
@@ -176,10 +172,8 @@ func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 	s.put(unobserved, plain, float64(s.present.Connection(c).Unobserved(s.now.Unix())))
 	excluded := s.state(ofConnections, c.Unavailable, terms)
 	s.put(alarm, s.alarms[c.Partition], zeroOne(!excluded && long(c.Long, terms)))
-	if c.Rule.Profile.Partial {
-		s.put(partialSeconds, plain, c.Timelines[timeline.Network].Totals().Partial)
-		s.put(inaccessibilityObjective, totalFaults.plain, estimate.TotalObjective/estimate.HoursPerYear)
-		s.put(inaccessibilityObjective, partialFaults.plain, estimate.PartialObjective/estimate.HoursPerYear)
+	if own := c.Rule.Profile.Figures; own != nil {
+		s.ownTotals(own, c.Timelines[timeline.Network].Totals())
 	}
 	for p := range c.Perspectives {
 		t, from := c.Timelines[p].Totals(), ofConnections.from[p].plain

@@ -61,6 +61,10 @@ type Traits struct {
 	// CellBlock returns what a pm event adds to its second, if it reads those.
 	CellBlock func(pm *record.Counts) record.Counts
 
+	// Figures are those that it has of its own, or nil. They must not depend on its
+	// parameters, because history remembers a method only by its name.
+	Figures *Figures
+
 	Advice []string // parameters that are allowed but may surprise
 }
 

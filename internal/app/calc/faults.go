@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/availd/availd/internal/method/exchange"
 	"github.com/availd/availd/internal/sla/estimate"
 	"github.com/availd/availd/internal/source/table"
 )
@@ -58,7 +59,7 @@ func readFaultModes(f File, hours float64) (modes []estimate.FaultMode, warnings
 	return modes, warnings, err
 }
 
-func (r *Result) addInaccessibility(prefix, label string, i estimate.Inaccessibility) {
+func (r *Result) addInaccessibility(prefix, label string, i exchange.Inaccessibility) {
 	r.add(prefix+"inaccessibility", "Inaccessibility"+label, number(i.Sum(), fmt.Sprintf("%.3e", i.Sum())))
 	for _, part := range []struct {
 		name, label string

@@ -27,6 +27,7 @@ func (p *params) Traits() method.Traits {
 		Counters:   record.SetOf(record.Setups, record.SetupFailures),
 		Needs:      record.SetOf(record.Setups),
 		Partial:    true,
+		Figures:    &figures,
 		MaxSeconds: 1,
 		Grain:      1,
 		Bridge:     p.bridge,

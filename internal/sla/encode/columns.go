@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/availd/availd/internal/sla/estimate"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -15,7 +14,10 @@ type column[T any] struct {
 	value func(*T) value
 }
 
-var rowColumns = []column[report.Row]{
+// rowColumns come first in CSV.
+var rowColumns = slices.Concat(commonColumns, ownColumns(), objectiveColumns)
+
+var commonColumns = []column[report.Row]{
 	{"kind", func(r *report.Row) value { return text(r.Kind) }},
 	{"name", func(r *report.Row) value { return text(r.Name) }},
 	{"method", func(r *report.Row) value { return optional(r.Judge.Method) }},
@@ -38,12 +40,9 @@ var rowColumns = []column[report.Row]{
 	{"mtbo_seconds", func(r *report.Row) value { return figure(r.MTBO()) }},
 	{"mttr_seconds", func(r *report.Row) value { return figure(r.MTTR()) }},
 	{"outage_intensity", func(r *report.Row) value { return figure(r.OutageIntensity()) }},
-	{"partial_seconds", func(r *report.Row) value { return ifExchange(r, figure(r.Partial, true)) }},
-	{"inaccessibility", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Sum(), true) })},
-	{"total_hours_per_year", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Total*estimate.HoursPerYear, true) })},
-	{"partial_hours_per_year", ofExchange(func(i estimate.Inaccessibility) value { return figure(i.Partial*estimate.HoursPerYear, true) })},
-	{"total_objective_met", ofExchange(func(i estimate.Inaccessibility) value { return truth(i.TotalMet()) })},
-	{"partial_objective_met", ofExchange(func(i estimate.Inaccessibility) value { return truth(i.PartialMet()) })},
+}
+
+var objectiveColumns = []column[report.Row]{
 	{"objective_availability_ratio", ofObjective(func(r *report.Row) value { return figure(r.Objective.Ratio()) })},
 	{"objective_mtbo_seconds", ofObjective(func(r *report.Row) value { return count(r.Objective.MTBO).onlyIf(r.Objective.MTBO > 0) })},
 	{"objective_met", ofObjective(func(r *report.Row) value {
@@ -69,19 +68,25 @@ var laterRowColumns = []column[report.Row]{
 
 var allRowColumns = slices.Concat(rowColumns, laterRowColumns)
 
-// ifExchange leaves v out unless r is of a connection that E.550 has judged.
-func ifExchange(r *report.Row, v value) value {
-	if !r.Exchange {
-		return value{}
+// ownColumns returns the columns of every method's own figures. Each is absent from the rows that its method has not judged.
+func ownColumns() []column[report.Row] {
+	var columns []column[report.Row]
+	for _, own := range report.OwnFigures() {
+		for _, c := range own.Columns {
+			columns = append(columns, column[report.Row]{c.Name, func(r *report.Row) value {
+				switch {
+				case r.Own != own:
+					return value{}
+				case c.Truth != nil:
+					holds, ok := c.Truth(r.Totals)
+					return truth(holds).onlyIf(ok)
+				default:
+					return figure(c.Number(r.Totals))
+				}
+			}})
+		}
 	}
-	return v
-}
-
-func ofExchange(f func(estimate.Inaccessibility) value) func(*report.Row) value {
-	return func(r *report.Row) value {
-		i, ok := estimate.Measured(r.Totals)
-		return ifExchange(r, f(i).onlyIf(ok))
-	}
+	return columns
 }
 
 func ofObjective(f func(*report.Row) value) func(*report.Row) value {

@@ -93,9 +93,14 @@ func (e *textEncoder) Row(r *report.Row) {
 	put(">OUTAGES", strconv.FormatInt(r.Outages, 10))
 	put(">MTBO", r.Between())
 	put(">MTTR", r.Restoral())
-	if e.Exchanges {
-		put(">TOTAL H/YEAR (0.4)", r.TotalHours())
-		put(">PARTIAL H/YEAR (1.0)", r.PartialHours())
+	for _, own := range e.OwnFigures {
+		ownCells := make([]string, len(own.Headings))
+		if r.Own == own {
+			copy(ownCells, r.Description().Cells)
+		}
+		for i, heading := range own.Headings {
+			put(">"+heading, ownCells[i])
+		}
 	}
 	if e.Demands {
 		put("OBJECTIVE", r.Promise())

@@ -1,40 +1,9 @@
 package estimate
 
-import "github.com/availd/availd/internal/model/timeline"
+import "github.com/availd/availd/internal/method/exchange"
 
-// The year of E.550, and its objectives in hours a year (§5.4).
-const (
-	HoursPerYear     = 8760
-	TotalObjective   = 0.4
-	PartialObjective = 1.0
-)
-
-// Inaccessibility is the share of call attempts that an exchange denies, in
-// complete faults and in partial ones (E.550 §5.4).
-type Inaccessibility struct{ Total, Partial float64 }
-
-// Measured returns the inaccessibility in judged time. It is not ok if none of that counted.
-func Measured(t timeline.Totals) (i Inaccessibility, ok bool) {
-	counted := float64(t.Available + t.Unavailable)
-	if counted == 0 {
-		return i, false
-	}
-	return Inaccessibility{float64(t.Unavailable) / counted, t.Partial / counted}, true
-}
-
-// Sum returns P.
-func (i Inaccessibility) Sum() float64 { return i.Total + i.Partial }
-
-// rounding keeps a figure that equals its objective, as in the Recommendation's own example, within it.
-const rounding = 1 + 1e-12
-
-// TotalMet reports whether complete faults are within their objective.
-func (i Inaccessibility) TotalMet() bool { return i.Total*HoursPerYear <= TotalObjective*rounding }
-
-// PartialMet reports whether partial faults are within theirs.
-func (i Inaccessibility) PartialMet() bool {
-	return i.Partial*HoursPerYear <= PartialObjective*rounding
-}
+// HoursPerYear is the length of a year in every formula here. It is that of E.550.
+const HoursPerYear = exchange.HoursPerYear
 
 // A FaultMode is a row of E.550 Table A.1.
 type FaultMode struct {
@@ -44,7 +13,7 @@ type FaultMode struct {
 }
 
 // Mean returns the inaccessibility over a period of some hours.
-func Mean(modes []FaultMode, hours float64) (i Inaccessibility) {
+func Mean(modes []FaultMode, hours float64) (i exchange.Inaccessibility) {
 	for _, m := range modes {
 		if p := m.Count * m.Hours / hours; m.Share == 1 {
 			i.Total += p
@@ -57,7 +26,7 @@ func Mean(modes []FaultMode, hours float64) (i Inaccessibility) {
 
 // Instantaneous is Mean with the time that the exchange takes to work off the
 // demand that a fault held back (B-5). reserve is R/C, its spare share of its capacity.
-func Instantaneous(modes []FaultMode, hours, reserve float64) Inaccessibility {
+func Instantaneous(modes []FaultMode, hours, reserve float64) exchange.Inaccessibility {
 	felt := make([]FaultMode, len(modes))
 	for i, m := range modes {
 		m.Hours *= 1 + m.Share*(1-reserve)/reserve

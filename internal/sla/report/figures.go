@@ -2,13 +2,12 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"math/big"
 	"strings"
 
+	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
-	"github.com/availd/availd/internal/sla/estimate"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -18,7 +17,7 @@ type Figures struct {
 	timeline.Totals
 	Unobserved, Excluded int64
 	Objective            *contract.Objective // may be nil
-	Exchange             bool                // E.550 has judged some of the range
+	Own                  *method.Figures     // those of a method that judged some of the range; may be nil
 	Doubted              bool                // a warning that could hide an outage touches the range
 	Resolution           int64               // the usual seconds between its samples; 0 if it has none
 }
@@ -104,28 +103,12 @@ func (f Figures) BudgetLeft() string {
 	return ""
 }
 
-// TotalHours is those a year of E.550's total faults, with their verdict, or empty.
-func (f Figures) TotalHours() string {
-	if i, ok := estimate.Measured(f.Totals); ok && f.Exchange {
-		return hoursPerYear(i.Total, i.TotalMet())
+// Description puts the method's own figures into words. It is the zero Description if there are none.
+func (f Figures) Description() method.Description {
+	if f.Own == nil {
+		return method.Description{}
 	}
-	return ""
-}
-
-// PartialHours is the same of partial faults.
-func (f Figures) PartialHours() string {
-	if i, ok := estimate.Measured(f.Totals); ok && f.Exchange {
-		return hoursPerYear(i.Partial, i.PartialMet())
-	}
-	return ""
-}
-
-// hoursPerYear never rounds a share of time that misses its objective down to that.
-func hoursPerYear(share float64, met bool) string {
-	if met {
-		return fmt.Sprintf("%.2f, met", share*estimate.HoursPerYear)
-	}
-	return fmt.Sprintf("%.2f, MISSED", math.Ceil(share*estimate.HoursPerYear*100-1e-9)/100)
+	return f.Own.Describe(f.Totals)
 }
 
 // objectivePercent returns nil if f has no objective for its ratio.

@@ -3,17 +3,28 @@ package report
 import (
 	"slices"
 
-	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/method"
 )
 
 // A Layout says which of the optional columns a table for people needs.
-type Layout struct{ ByPeriod, Excludes, Exchanges, Demands, Samples bool }
+type Layout struct {
+	ByPeriod   bool              // the range is cut into several periods
+	Excludes   bool              // the contract may exclude some time
+	Demands    bool              // the contract has an objective
+	Samples    bool              // some connection is sampled
+	OwnFigures []*method.Figures // those of the methods that judged the report's connections
+}
 
-// Layout returns the columns that r needs.
+// Layout returns the columns that r needs. It is known before any row, since a table is written as it goes.
 func (r *Report) Layout() Layout {
-	return Layout{
-		ByPeriod: len(r.periods) > 1, Excludes: r.terms.Excludes(), Demands: r.terms.Demands(),
-		Exchanges: slices.ContainsFunc(r.conns, func(c *history.Connection) bool { return slices.ContainsFunc(c.Eras(r.span), isExchange) }),
-		Samples:   slices.ContainsFunc(r.conns, func(c *history.Connection) bool { return c.Rule.Profile.Samples || c.Resolution(r.span) != 0 }),
+	layout := Layout{ByPeriod: len(r.periods) > 1, Excludes: r.terms.Excludes(), Demands: r.terms.Demands()}
+	used := map[*method.Figures]bool{}
+	for _, c := range r.conns {
+		layout.Samples = layout.Samples || c.Rule.Profile.Samples || c.Resolution(r.span) != 0
+		for _, era := range c.Eras(r.span) {
+			used[ownFigures[era.Method]] = true
+		}
 	}
+	layout.OwnFigures = slices.DeleteFunc(OwnFigures(), func(own *method.Figures) bool { return !used[own] })
+	return layout
 }

@@ -93,7 +93,7 @@ func (h *source) figures(r timeline.Range, t timeline.Totals) Figures {
 	excluded := h.Excluded.Within(r)
 	f := Figures{
 		Totals: t, Unobserved: r.Seconds() - t.Observed() - excluded, Excluded: excluded,
-		Objective: h.Objective, Exchange: slices.ContainsFunc(h.eras(r), isExchange),
+		Objective: h.Objective, Own: latestOwnFigures(h.eras(r)),
 	}
 	if h.conn != nil {
 		f.Doubted, f.Resolution = h.conn.Doubted(r, h.Excluded), h.conn.Resolution(r)
@@ -115,8 +115,6 @@ func (h *source) whole(r timeline.Range) Figures {
 	}
 	return h.figures(r, m.Totals)
 }
-
-func isExchange(era engine.Era) bool { return era.Partial }
 
 // measure gives each period's meter its part of h.
 func (r *Report) measure(h *source, meters []timeline.Meter) {
