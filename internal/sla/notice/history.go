@@ -12,11 +12,31 @@ type history struct {
 	ticket    string
 	versions  []*Notice // of the whole event, oldest first; none if only overrides were sent
 	overrides []*Notice // of its occurrences, oldest first
-	replaced  bool      // by another history of its ticket
+
+	// These say how it stands to the other histories of its ticket.
+	replacedBy    *history // always one that appeared later
+	mayBeLost     bool     // what replaced it may be about another window
+	sparedBy      *history // has a higher SEQUENCE, but replaced some other window
+	amendsPlainly bool     // it replaced a history that was plainly about the same window
 }
 
 func (h *history) first() *Notice { return h.versions[0] }
 func (h *history) last() *Notice  { return h.versions[len(h.versions)-1] }
+func (h *history) replaced() bool { return h.replacedBy != nil }
+
+// amended reports whether the window has had an amendment of its own, under its UID or a new one.
+// Its carrier then amends window by window, so a higher SEQUENCE on another window casts no doubt on it.
+func (h *history) amended() bool {
+	return h.amendsPlainly || h.last().sequence > h.first().sequence
+}
+
+// successor returns the history that is in force in the place of h, which may be h itself.
+func (h *history) successor() *history {
+	for h.replaced() {
+		h = h.replacedBy
+	}
+	return h
+}
 
 // historiesOf groups the notices of one provider, which are oldest first, by UID (MAINTNOTE §3.7).
 func historiesOf(sent []*Notice, d doubts) (histories []*history) {
@@ -75,7 +95,7 @@ func newHistory(notices []*Notice, d doubts) *history {
 // resolve returns the latest notices of a history, and sets their windows.
 func (h *history) resolve(d doubts) []*Notice {
 	series := newest(h.versions)
-	if h.replaced {
+	if h.replaced() {
 		for _, n := range series {
 			n.Void = cmp.Or(n.Void, replaced)
 		}

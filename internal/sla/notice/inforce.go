@@ -16,7 +16,7 @@ func InForce(notices []Notice) (indices []int, warnings []string) {
 	slices.SortFunc(all, byVersionAndPlace)
 
 	d := doubts{}
-	latest := map[*Notice]bool{}
+	latest, outOfDate := map[*Notice]bool{}, map[*Notice]bool{}
 	for _, sent := range byProvider(all, d) {
 		for _, histories := range byTicket(sent, d) {
 			replaceWithin(histories, d)
@@ -24,15 +24,19 @@ func InForce(notices []Notice) (indices []int, warnings []string) {
 				for _, n := range h.resolve(d) {
 					latest[n] = true
 				}
+				for _, n := range slices.Concat(h.versions, h.overrides) {
+					outOfDate[n] = h.replaced()
+				}
 			}
 		}
 	}
+	doubtProviders(where(all, func(n *Notice) bool { return !outOfDate[n] }), d)
 	for i := range notices {
 		n := &notices[i]
 		if latest[n] {
 			indices = append(indices, i)
 		}
-		if d[n] != "" {
+		if d[n] != "" && !outOfDate[n] { // a replaced notice excludes nothing, however it is read
 			warnings = append(warnings, n.place()+": "+d[n])
 		}
 	}

@@ -55,6 +55,14 @@ var stories = []story{
 	{"a new UID cancels the ticket", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 cancelled"}, ""},
 	{"a new UID fits neither night", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 night3"}, "03T01+1 warning:3"},
 	{"new UIDs for both nights", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 night1", "ticket UID:4 seq:1 longer2"}, "01T01+1 02T01+3"},
+	{"new UIDs amend the nights in turn", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 night1", "ticket UID:4 seq:2 longer2"}, "01T01+1 02T01+3"},
+	{"one night is amended by its UID, then the other by a new one", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:1 seq:1 night1", "ticket UID:3 seq:2 longer2"}, "01T01+1 02T01+3"},
+	{"one night is amended by a new UID, then the other by its own", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 longer2", "ticket UID:1 seq:2 night1"}, "01T01+1 02T01+3"},
+	{"one of two nights is amended twice", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 longer2", "ticket UID:4 seq:2 night2"}, "01T01+1 02T01+1 warning:1"},
+	{"a spared night is cancelled with the ticket", []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 longer2", "ticket UID:4 seq:2 cancelled"}, ""},
+	{"an amendment repeats the night and adds one", []string{"ticket UID:1 night1", "ticket UID:2 seq:1 night1", "ticket UID:3 seq:1 night2"}, "01T01+1 02T01+1"},
+	{"a doubtful move is itself amended", []string{"ticket UID:1 night1", "ticket UID:2 seq:1 night2", "ticket UID:3 seq:2 longer2"}, "02T01+3 warning:3"},
+	{"two that overlap are both replaced", []string{"ticket UID:1 longer2 monday", "ticket UID:2 night2 tuesday", "ticket UID:3 seq:1 night2 tuesday"}, "02T01+1"},
 	{"a new UID moves one of two circuits", []string{"ticket UID:1 night1 on:a", "ticket UID:2 night1 on:b", "ticket UID:3 seq:1 night3 on:b"}, "a01T01+1 b03T01+1 warning:1 warning:3"},
 	{"a new UID cancels at the same sequence", []string{"ticket UID:1 night1 monday", "ticket UID:2 night1 tuesday cancelled"}, "warning:2"},
 	{"a new UID overlaps at the same sequence", []string{"ticket UID:1 longer2 monday", "ticket UID:2 night2 tuesday"}, "02T01+1 02T01+3 warning:2"},
@@ -65,6 +73,7 @@ var stories = []story{
 	{"no UID, shortened", []string{"ticket longer2 monday", "ticket night2 tuesday"}, "02T01+1"},
 	{"no UID, two nights sent together", []string{"ticket night1 monday", "ticket night2 monday"}, "01T01+1 02T01+1"},
 	{"no UID, two nights sent apart", []string{"ticket night1 monday", "ticket night2 tuesday"}, "01T01+1 02T01+1 warning:2"},
+	{"no UID, two nights amended apart", []string{"ticket night1 monday", "ticket night2 monday", "ticket seq:1 night1 monday", "ticket seq:1 longer2 tuesday"}, "01T01+1 02T01+3"},
 	{"no UID, cancelled", []string{"ticket UID:1 night1", "ticket cancelled"}, ""},
 	{"no UID and no id", []string{"night1", "seq:1 night2"}, "01T01+1 02T01+1"},
 	{"one UID for every ticket", []string{"UID:1 X-MAINTENANCE-ID:m night1 monday", "UID:1 X-MAINTENANCE-ID:n night2 tuesday"}, "01T01+1 02T01+1"},
@@ -80,6 +89,8 @@ var stories = []story{
 	{"two people at one carrier", []string{"ORGANIZER:mailto:ann@p.example UID:1 night1", "ORGANIZER:MAILTO:bob@P.example UID:1 seq:1 night2"}, "02T01+1"},
 	{"the case of a provider", []string{"ticket UID:1 night1", "X-PROVIDER:P UID:1 seq:1 night2"}, "02T01+1"},
 	{"a provider is renamed", []string{"ticket UID:1 night1 on:a", "X-PROVIDER:q UID:1 seq:1 night2 on:a"}, "a01T01+1 a02T01+1 warning:2"},
+	{"a renamed provider amends its notice", []string{"ticket UID:1 night1 on:a", "X-PROVIDER:q X-MAINTENANCE-ID:m UID:2 night2 on:a", "X-PROVIDER:q X-MAINTENANCE-ID:m UID:3 seq:1 longer2 on:a"},
+		"a01T01+1 a02T01+3 warning:3"},
 	{"a bare cancellation", []string{"ticket UID:1 night1 on:a", "UID:1 seq:1 cancelled"}, ""},
 	{"a bare cancellation of an organizer's notice", []string{"ORGANIZER:mailto:noc@p.example UID:1 night1", "UID:1 seq:1 cancelled"}, ""},
 	{"a cancellation from an organizer", []string{"ticket UID:1 night1", "ORGANIZER:mailto:noc@p.example UID:1 seq:1 cancelled"}, ""},
@@ -197,6 +208,19 @@ func TestOrderNeverMatters(t *testing.T) {
 		if forward != shuffled {
 			t.Fatalf("%q gives %q or %q", s.notices, forward, shuffled)
 		}
+	}
+}
+
+func TestAWarningNamesTheNewerNoticeThatIsInForce(t *testing.T) {
+	s := story{notices: []string{"ticket UID:1 night1", "ticket UID:2 night2", "ticket UID:3 seq:1 longer2", "ticket UID:4 seq:2 night2"}}
+	var all []Notice
+	for i, text := range s.events() {
+		notices, _ := Parse(fmt.Sprint(i+1), text, options)
+		all = append(all, notices...)
+	}
+	_, warnings := InForce(all)
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "since the newer 4:") {
+		t.Errorf("got %q", warnings)
 	}
 }
 

@@ -8,12 +8,6 @@ func byProvider(all []*Notice, d doubts) [][]*Notice {
 	// Those with an organizer go first, so that those with nothing can follow them.
 	settle(where(unsigned, func(n *Notice) bool { return n.organizer != "" }), related, d)
 	settle(where(unsigned, func(n *Notice) bool { return n.organizer == "" }), related, d)
-	for _, notices := range related.byUID {
-		doubtOtherProviders(notices, (*Notice).sharesObjects, d)
-	}
-	for _, notices := range related.byTicket {
-		doubtOtherProviders(notices, (*Notice).namesAnObjectOf, d)
-	}
 	return group(all, func(n *Notice) string { return n.provider })
 }
 
@@ -66,6 +60,17 @@ func providerOf(n *Notice, related relatives, d doubts) string {
 		d.add(n, "the notice names no provider, and is taken for a version of %s by its UID, though it names other connections", kin[0].place())
 	}
 	return kin[0].provider
+}
+
+// doubtProviders warns of the notices, oldest first, that stand side by side only because their providers differ.
+func doubtProviders(standing []*Notice, d doubts) {
+	related := relate(standing)
+	for _, notices := range related.byUID {
+		doubtOtherProviders(notices, (*Notice).sharesObjects, d)
+	}
+	for _, notices := range related.byTicket {
+		doubtOtherProviders(notices, (*Notice).namesAnObjectOf, d)
+	}
 }
 
 // doubtOtherProviders warns of notices with one UID or id, oldest first, that have different providers and yet

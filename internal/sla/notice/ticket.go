@@ -45,43 +45,75 @@ func replaceWithin(ticket []*history, d doubts) {
 	ticket = where(ticket, func(h *history) bool { return h.versions != nil })
 	slices.SortStableFunc(ticket, func(a, b *history) int { return byVersion(a.first(), b.first()) })
 	var standing []*history
+	var questions []question
 	for _, arrivals := range group(ticket, func(h *history) int64 { return h.first().sequence }) {
 		older := where(standing, func(h *history) bool { return h.last().sequence < arrivals[0].first().sequence })
-		amend(older, arrivals, d)
+		amend(older, arrivals)
 		for _, h := range arrivals {
 			for _, other := range standing {
-				if !other.replaced && other.last().sequence >= h.first().sequence {
-					compare(other, h, d)
+				if other.replaced() || other.last().sequence < h.first().sequence {
+					continue
+				}
+				if warning := compare(other, h); warning != "" {
+					questions = append(questions, question{about: h, other: other, warning: warning})
 				}
 			}
 			standing = append(standing, h)
 		}
-		standing = where(standing, func(h *history) bool { return !h.replaced })
+		standing = where(standing, func(h *history) bool { return !h.replaced() })
 	}
+	warnWithin(ticket, questions, d)
 }
 
 // amend lets arrivals replace the older histories of their ticket. Each replaces
 // those that it shares connections and time with, or else the nearest thing to that.
-func amend(older, arrivals []*history, d doubts) {
-	if older == nil {
-		return
-	}
+func amend(older, arrivals []*history) {
 	for _, h := range arrivals {
 		n := h.first()
 		targets := preferring(older, func(old *history) bool { return n.sharesObjects(old.last()) })
 		targets = preferring(targets, func(old *history) bool { return n.sharesTime(old.last()) })
 		for _, target := range targets {
-			target.replaced = true
-			if mayBeAnotherWindow(target.last(), n, len(older)) {
-				d.add(n, "the notice replaces %s because its SEQUENCE is higher, but it may be about another window of the ticket: "+
-					"delete that notice if it is out of date, or else write its window under maintenance", target.last().place())
+			switch {
+			case !mayBeAnotherWindow(target.last(), n, len(older)):
+				target.replacedBy, target.mayBeLost = h, false
+				h.amendsPlainly = true
+			case !target.replaced():
+				target.replacedBy, target.mayBeLost = h, true
 			}
 		}
 	}
 	for _, old := range older {
-		if !old.replaced && old.last().Void == "" {
-			d.add(old.last(), "the notice stands, since the newer %s seems to be about another window of the ticket: "+
-				"delete this one if it is out of date", arrivals[0].first().place())
+		if !old.replaced() {
+			old.sparedBy = arrivals[0]
+		}
+	}
+}
+
+// A question is a doubt about how two histories of a ticket belong together. A later amendment may settle it.
+type question struct {
+	about, other *history
+	warning      string // with a %s for the place of other
+}
+
+// warnWithin gives the warnings of a ticket. It must wait until every replacement is known,
+// so that it calls no notice newer or standing that is replaced in the end.
+func warnWithin(ticket []*history, questions []question, d doubts) {
+	for _, h := range ticket {
+		if h.mayBeLost {
+			d.add(h.successor().last(), "the notice replaces %s because its SEQUENCE is higher, but it may be about another window of the ticket: "+
+				"delete that notice if it is out of date, or else write its window under maintenance", h.last().place())
+		}
+	}
+	for _, q := range questions {
+		settled := q.other.replaced() && q.other.replacedBy != q.about
+		if !settled {
+			d.add(q.about.last(), q.warning, q.other.last().place())
+		}
+	}
+	for _, h := range ticket {
+		if h.sparedBy != nil && !h.amended() && h.last().Void == "" {
+			d.add(h.last(), "the notice stands, since the newer %s seems to be about another window of the ticket: "+
+				"delete this one if it is out of date", h.sparedBy.successor().last().place())
 		}
 	}
 }
@@ -101,30 +133,32 @@ func mayBeAnotherWindow(old, n *Notice, windows int) bool {
 }
 
 // compare looks at two histories of a ticket that SEQUENCE does not put in order. h is the later to appear.
-// Both stand, unless h can be nothing but an update of other.
-func compare(other, h *history, d doubts) {
+// Both stand, unless h can be nothing but an update of other. It returns the warning of a question about h, or "".
+func compare(other, h *history) (warning string) {
 	old, n := other.last(), h.first()
-	if !n.sharesObjects(old) {
-		return
+	overlaps := n.sharesTime(old)
+	amendedApart := h.amendsPlainly && other.amended() && !overlaps
+	if !n.sharesObjects(old) || amendedApart {
+		return ""
 	}
 	sideBySide := slices.ContainsFunc(other.versions, func(v *Notice) bool { return v.sequence == n.sequence })
 	if !sideBySide {
-		d.add(h.last(), "the notice stands, though %s has its maintenance id and a higher SEQUENCE: delete this one if it is out of date", old.place())
-		return
+		return "the notice stands, though %s has its maintenance id and a higher SEQUENCE: delete this one if it is out of date"
 	}
 	if old.Void == cancelled || byVersion(n, old) <= 0 {
-		return
+		return ""
 	}
 	lacksUID := n.uid == "" || old.uid == ""
-	overlaps := n.sharesTime(old)
 	repeats := n.Void == old.Void && slices.Equal(n.times, old.times)
+	alters := overlaps && !repeats
 	switch {
 	case overlaps && lacksUID:
-		other.replaced = true
+		other.replacedBy = h
 	case overlaps && n.Void == cancelled:
-		other.replaced = true
-		d.add(n, "the notice is taken to cancel %s, though it has another UID and the same SEQUENCE", old.place())
-	case lacksUID || overlaps && !repeats:
-		d.add(n, "the notice is read as a further window beside %s, but it may be an update of it: delete that one if it is out of date", old.place())
+		other.replacedBy = h
+		return "the notice is taken to cancel %s, though it has another UID and the same SEQUENCE"
+	case lacksUID || alters:
+		return "the notice is read as a further window beside %s, but it may be an update of it: delete that one if it is out of date"
 	}
+	return ""
 }
