@@ -26,7 +26,7 @@ linters:
   settings:
     depguard:
       rules:
-        # Each folder imports only from its own row and those below it: see docs/architecture.md.
+        # Each folder imports only from its own row and those below it: see docs/internals/architecture.md.
         below-app:
           list-mode: lax
           files: ["**/internal/{web,export,node,source,ingest,ledger,sla,judge,sesatm,frstate,method,window,wire,model,spool}/**", "!$test"]

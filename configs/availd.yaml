@@ -1,5 +1,5 @@
 # The keys of the daemon, at their defaults. All are optional.
-# For TLS, users and logins, see docs/security.md.
+# For TLS, users and logins, see docs/how-to/security.md.
 # Check a file with: availd check --config FILE
 
 data_dir: availd-data          # relative to the working directory

@@ -9,7 +9,7 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 )
 
-// This file is docs/methods.md written out naively: it holds all of the input,
+// This file is docs/reference/methods.md written out naively: it holds all of the input,
 // visits every second, and shares no code with the engine or the methods.
 
 // A row is a record as a collector writes it.
