@@ -14,22 +14,23 @@ import (
 
 const (
 	eventBatch   = 1000
-	maxOutbox    = 1 << 19         // past it, judging waits for events to be stored
-	flushTimeout = 2 * time.Second // at shutdown; what is left goes into the checkpoint
+	maxOutbox    = 1 << 19
+	flushTimeout = 2 * time.Second
 )
 
-// A sender is the chore of moving events from the outbox to their stream.
-type sender struct {
-	chore
+// An eventSender is the task that moves events from the outbox to their stream.
+type eventSender struct {
+	task
 	emitter *events.Emitter
-	limit   int // of the outbox
-	retryAt time.Time
+	limit   int         // judging waits while the outbox holds this many events
+	retryAt time.Time   // no batch starts before then
 	started atomic.Bool // it has reached the stream, which therefore exists
 }
 
-// queueEvent gives t its place in the log, and puts it in the outbox.
+// queueEvent puts a transition in the outbox. Its ID comes from the log, so every replica gives it the same one.
 func (p *Partition) queueEvent(t engine.Transition) {
-	if id := (events.ID{Stamp: p.Latest, Seq: p.Position.Seq}); id.Compare(p.LastID) > 0 {
+	id := events.ID{Stamp: p.Latest, Seq: p.Position.Seq}
+	if id.Compare(p.LastID) > 0 {
 		p.LastID = id
 	} else {
 		p.LastID.Index++
@@ -50,38 +51,51 @@ func (p *Partition) queueEvent(t engine.Transition) {
 
 func rfc3339(second int64) string { return time.Unix(second, 0).UTC().Format(time.RFC3339) }
 
-// sendEvents starts on the head of the outbox, unless there is a reason not to.
+// sendEvents starts to store the oldest events of the outbox, if that is due. It stores
+// an empty batch too until one succeeds, since that shows whether the stream can be reached.
 func (p *Partition) sendEvents(ctx context.Context) {
 	s := &p.sender
-	if s.busy || len(p.Outbox) == 0 && s.started.Load() && s.err() == nil || ctx.Err() != nil || time.Now().Before(s.retryAt) {
+	idle := len(p.Outbox) == 0 && s.started.Load() && s.err() == nil
+	if s.busy || idle || ctx.Err() != nil || time.Now().Before(s.retryAt) {
 		return
 	}
-	batch, stored, began := p.Outbox[:min(len(p.Outbox), eventBatch)], 0, time.Now()
+	batch := p.Outbox[:min(len(p.Outbox), eventBatch)]
+	began := time.Now()
+	var stored int
 	s.start(func() (err error) {
-		if stored, err = s.emitter.Store(ctx, batch); errors.Is(ctx.Err(), context.Canceled) {
+		stored, err = s.emitter.Store(ctx, batch)
+		if errors.Is(ctx.Err(), context.Canceled) {
 			return nil // the rest stays in the outbox
 		}
 		return err
 	}, func(err error) {
-		if p.Outbox = p.Outbox[stored:]; len(p.Outbox) == 0 {
-			p.Outbox = nil
+		p.Outbox = p.Outbox[stored:]
+		if len(p.Outbox) == 0 {
+			p.Outbox = nil // frees the memory that a storm took
 		}
 		if err != nil {
 			s.retryAt = time.Now().Add(retryPause)
 			return
 		}
-		// In a storm, storing events must not take the cores from judging, on which the pages wait.
-		if s.started.Store(true); len(p.Outbox) > eventBatch && len(p.Outbox) < s.limit && p.lag > time.Second/10 {
+		s.started.Store(true)
+
+		// In a storm, storing events must not take the cores from judging, on which alerts wait.
+		storm := len(p.Outbox) > eventBatch
+		judgingWantsTime := len(p.Outbox) < s.limit && p.lag > time.Second/10
+		if storm && judgingWantsTime {
 			s.retryAt = time.Now().Add(min(3*time.Since(began), time.Second))
 		}
 	})
 }
 
+// flushEvents stores what it can of the outbox at shutdown. What is left goes into the last checkpoint.
 func (p *Partition) flushEvents(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, flushTimeout)
 	defer cancel()
-	for p.sender.wait(); len(p.Outbox) > 0 && p.sender.err() == nil && ctx.Err() == nil; p.sender.wait() {
+	p.sender.wait()
+	for len(p.Outbox) > 0 && p.sender.err() == nil && ctx.Err() == nil {
 		p.sender.retryAt = time.Time{}
 		p.sendEvents(ctx)
+		p.sender.wait()
 	}
 }

@@ -33,8 +33,8 @@ func format1(t *testing.T, statements string) (path string) {
 	return path
 }
 
-// shelve offers the ledger at path as a snapshot with a label of format 1, which says that it has missed nothing.
-func shelve(t *testing.T, bus *ingest.Bus, path string) {
+// storeSnapshot offers the ledger at path as a snapshot with a label of format 1, which says that it has missed nothing.
+func storeSnapshot(t *testing.T, bus *ingest.Bus, path string) {
 	text, err := json.Marshal(lineage{Position: follower.Position{Seq: 1, Stamp: time.Now()}})
 	check(t, err)
 	check(t, snapshots.NewStore(bus, "main").Put(t.Context(), path, string(text)))
@@ -59,7 +59,7 @@ func TestALedgerWhoseStateDoesNotLoadIsNotMigrated(t *testing.T) {
 func TestADaemonStartsFromASnapshotOfFormat1(t *testing.T) {
 	t.Parallel()
 	bus, dir := newBus(t), t.TempDir()
-	shelve(t, bus, format1(t, `SELECT 1`))
+	storeSnapshot(t, bus, format1(t, `SELECT 1`))
 	p, logged := follow(t, bus, dir)
 	var connections int
 	check(t, p.call(t.Context(), func() { connections = p.engine.Len() }))
@@ -78,22 +78,22 @@ func TestADaemonStartsFromASnapshotOfFormat1(t *testing.T) {
 	}
 }
 
-func TestASnapshotFromANewerDaemonStaysOnTheShelf(t *testing.T) {
+func TestASnapshotFromANewerDaemonStaysInTheStore(t *testing.T) {
 	t.Parallel()
 	bus := newBus(t)
-	shelve(t, bus, format1(t, `PRAGMA user_version = 1000`))
+	storeSnapshot(t, bus, format1(t, `PRAGMA user_version = 1000`))
 	p, logged := follow(t, bus, t.TempDir())
 	if logged.FilterMessage("passing over a snapshot from a newer availd").Len() != 1 {
 		t.Errorf("logged %v", logged.All())
 	}
-	newer, err := p.sharer.shelf.List(t.Context())
+	newer, err := p.snapshots.store.List(t.Context())
 	check(t, err)
 
-	check(t, p.share(t.Context(), 0))
-	shelved, err := p.sharer.shelf.List(t.Context())
+	check(t, p.ensureSnapshot(t.Context(), 0))
+	stored, err := p.snapshots.store.List(t.Context())
 	check(t, err)
-	if len(shelved) != 2 || !slices.Contains(shelved, newer[0]) {
-		t.Errorf("the shelf has %v, want %v and one of format %d", shelved, newer, ledger.Format)
+	if len(stored) != 2 || !slices.Contains(stored, newer[0]) {
+		t.Errorf("the store has %v, want %v and one of format %d", stored, newer, ledger.Format)
 	}
 }
 
@@ -107,8 +107,8 @@ func TestADaemonOfFormat1HasNoUseForALaterSnapshot(t *testing.T) {
 
 	var seen lineage
 	check(t, json.Unmarshal(text, &seen))
-	seen = seen.in(log)
-	for _, own := range []lineage{newLineage(), whole, whole.in(follower.Extent{Created: log.Created, First: 5000})} {
+	seen = seen.asOf(log)
+	for _, own := range []lineage{newLineage(), whole, whole.asOf(follower.Extent{Created: log.Created, First: 5000})} {
 		if seen.Position.Seq == 0 || seen.covers(own) || own.covers(seen) || log.Continues(seen.Position) {
 			t.Errorf("a daemon at %+v acts on %+v", own, seen)
 		}

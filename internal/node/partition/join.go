@@ -13,41 +13,68 @@ import (
 	"github.com/availd/availd/internal/ledger"
 )
 
-// join starts p afresh from a snapshot, if one has all that its own state has, and more. It is an follower.Join.
-func (p *Partition) join(ctx context.Context, log follower.Extent) (start *follower.Start, err error) {
-	p.sharer.mu.Lock()
-	defer p.sharer.mu.Unlock()
-	own, err := p.own(ctx, log)
+// join starts p afresh from a snapshot, if one has all that p's own state has, and more.
+// It returns where to read on from, or nil if p keeps its state. It is a follower.Join.
+func (p *Partition) join(ctx context.Context, log follower.Extent) (*follower.Start, error) {
+	p.snapshots.mu.Lock()
+	defer p.snapshots.mu.Unlock()
+	own, err := p.lineageIn(ctx, log)
 	if err != nil {
 		return nil, err
 	}
-	// The second round is for the snapshot that another holder makes, if the shelf's are of no use.
-	for round := 1; ; round++ {
-		shelved, _, err := p.snapshots(ctx, log)
-		for i := 0; err == nil && i < len(shelved); i++ {
-			if s := shelved[i]; s.covers(own) && (!own.covers(s.lineage) || s.Position.Stamp.Sub(own.Position.Stamp) > snapshotPause) {
-				var taken *follower.Start
-				if taken, err = p.take(ctx, s.name); taken != nil {
-					start, own = taken, s.lineage
-				}
+
+	var start *follower.Start
+	adoptBetterSnapshots := func() error {
+		stored, _, err := p.listSnapshots(ctx, log)
+		if err != nil {
+			return err
+		}
+		for _, s := range stored {
+			if !s.improvesOn(own) {
+				continue
+			}
+			adopted, err := p.adopt(ctx, s.name)
+			if err != nil {
+				return err
+			}
+			if adopted != nil {
+				start, own = adopted, s.lineage
 			}
 		}
-		switch {
-		case log.Continues(own.Position):
-			return start, nil // the log will do, whatever else has failed
-		case err != nil || round == 2:
-			return start, err
-		}
-		if err := p.askForSnapshot(ctx); errors.Is(err, rpc.ErrNoPeer) {
-			return start, nil
-		} else if err != nil {
-			p.journal.log.Warn("another holder made no snapshot", zap.Error(err))
-		}
+		return nil
 	}
+
+	err = adoptBetterSnapshots()
+	if err == nil && !log.Continues(own.Position) {
+		// No stored snapshot reaches the log, but another holder may be able to make one that does.
+		askErr := p.askForSnapshot(ctx)
+		if errors.Is(askErr, rpc.ErrNoPeer) {
+			return start, nil
+		}
+		if askErr != nil {
+			p.log.Warn("another holder made no snapshot", zap.Error(askErr))
+		}
+		err = adoptBetterSnapshots()
+	}
+	if log.Continues(own.Position) {
+		return start, nil // the log will do, whatever else has failed
+	}
+	return start, err
 }
 
+// improvesOn reports whether s has all that a state has, and either fills a gap of it or is much newer.
+func (s snapshot) improvesOn(own lineage) bool {
+	if !s.covers(own) {
+		return false
+	}
+	fillsAGap := !own.covers(s.lineage)
+	muchNewer := s.Position.Stamp.Sub(own.Position.Stamp) > snapshotPause
+	return fillsAGap || muchNewer
+}
+
+// askForSnapshot returns once another holder of the partition has put a snapshot in the store.
 func (p *Partition) askForSnapshot(ctx context.Context) error {
-	peer, err := rpc.Call(ctx, p.sharer.bus, "snapshot."+p.name)
+	peer, err := rpc.Call(ctx, p.snapshots.bus, "snapshot."+p.name)
 	if err != nil {
 		return err
 	}
@@ -57,52 +84,62 @@ func (p *Partition) askForSnapshot(ctx context.Context) error {
 	})
 }
 
-// take puts a snapshot in place of p's ledger. It returns neither a start nor an error if the snapshot is at fault.
-func (p *Partition) take(ctx context.Context, name string) (*follower.Start, error) {
+// adopt puts a snapshot in place of p's ledger. It returns neither a start nor an error if the snapshot is at fault.
+func (p *Partition) adopt(ctx context.Context, name string) (*follower.Start, error) {
 	path := p.path + ".fetched"
 	ledger.Discard(path)
 	defer ledger.Discard(path)
 
-	var fresh restored
-	err := p.sharer.fetch(ctx, name, path)
-	if err == nil {
-		if fresh, err = restore(ctx, path, p.options.ParsePolicy); err == nil {
-			err = fresh.ledger.Close()
-		}
-	}
+	fresh, err := p.fetchAndLoad(ctx, name, path)
 	if errors.Is(err, ledger.ErrNewer) {
-		p.journal.log.Warn("passing over a snapshot from a newer availd", zap.String("snapshot", name), zap.Error(err))
-		p.sharer.newer[name] = true
+		p.log.Warn("passing over a snapshot from a newer availd", zap.String("snapshot", name), zap.Error(err))
+		p.snapshots.newer[name] = true
 		return nil, nil
 	}
 	if err != nil {
-		// It may be this machine or the bus that has failed.
-		if _, unreachable := p.sharer.shelf.List(ctx); unreachable != nil || ledger.OutOfReach(err) {
+		// A broken snapshot gets deleted, so first rule out that this machine or the bus has failed.
+		_, busErr := p.snapshots.store.List(ctx)
+		if busErr != nil || ledger.OutOfReach(err) {
 			return nil, fmt.Errorf("snapshot %s: %w", name, err)
 		}
-		p.journal.log.Error("passing over a broken snapshot", zap.String("snapshot", name), zap.Error(err))
-		p.sharer.broken[name] = true
+		p.log.Error("passing over a broken snapshot", zap.String("snapshot", name), zap.Error(err))
+		p.snapshots.broken[name] = true
 		return nil, nil
 	}
 
 	start := &follower.Start{Position: fresh.Position, Policy: []byte(fresh.Policy)}
-	if stopped := p.call(ctx, func() { err = p.replace(context.WithoutCancel(ctx), path, fresh) }); stopped != nil || err != nil {
-		return nil, errors.Join(stopped, err)
+	var replaceErr error
+	callErr := p.call(ctx, func() { replaceErr = p.replace(context.WithoutCancel(ctx), path, fresh) })
+	if err := errors.Join(callErr, replaceErr); err != nil {
+		return nil, err
 	}
-	p.journal.log.Info("started from a snapshot", zap.String("snapshot", name), zap.Time("as_of", start.Stamp))
-	p.replaced()
+	p.log.Info("started from a snapshot", zap.String("snapshot", name), zap.Time("as_of", start.Stamp))
+	p.historyChanged()
 	return start, nil
+}
+
+// fetchAndLoad copies a snapshot to path, and returns its state. It leaves the ledger closed, so that the file can be moved.
+func (p *Partition) fetchAndLoad(ctx context.Context, name, path string) (restored, error) {
+	if err := p.snapshots.fetch(ctx, name, path); err != nil {
+		return restored{}, err
+	}
+	fresh, err := restore(ctx, path, p.options.ParsePolicy)
+	if err != nil {
+		return restored{}, err
+	}
+	return fresh, fresh.ledger.Close()
 }
 
 // replace gives p the ledger at path, and the state that was read from it.
 func (p *Partition) replace(ctx context.Context, path string, fresh restored) (err error) {
-	p.keeper.wait()
+	p.checkpoints.wait()
 	p.sender.wait()
-	if fresh.ledger, err = p.ledger.Replace(ctx, path); err != nil {
+	fresh.ledger, err = p.ledger.Replace(ctx, path)
+	if err != nil {
 		return err
 	}
 	p.caughtUp.Store(false)
 	p.restored = fresh
-	p.keeper.stamp, p.keeper.unsaved = p.Position.Stamp, 0
+	p.checkpoints.stamp, p.checkpoints.unsaved = p.Position.Stamp, 0
 	return nil
 }

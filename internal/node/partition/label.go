@@ -7,7 +7,7 @@ import (
 	"github.com/availd/availd/internal/ingest/follower"
 )
 
-// A label is what the shelf says of a snapshot, so that a daemon can choose one without fetching all.
+// A label is what the store says of a snapshot, so that a daemon can choose one without fetching all.
 //
 // An availd of format 1 reads a label as a bare lineage. It takes a snapshot of a later format for a
 // broken one, and deletes it, though that may be the last copy of the history. So it is shown a

@@ -1,6 +1,10 @@
-// Package partition runs the one goroutine that owns a partition's state. It
-// feeds the engine from the log, and hands snapshots to everybody else: to
-// queries, to the ledger, and to the stream of events.
+// Package partition runs the one goroutine, called the owner, that may touch a partition's state.
+// The owner feeds the engine from the log, and hands copies to everybody else: views of
+// connections to queries, checkpoints to the ledger, and transitions to the stream of events.
+//
+// A daemon that runs a partition is one of its holders. Several holders of a partition are replicas: they read
+// the same log, and so reach the same state. A holder that has missed part of the log starts
+// again from a snapshot, which is a copy of another holder's ledger in JetStream's object store.
 package partition
 
 import (
@@ -23,23 +27,24 @@ import (
 
 // A Partition is one log, one engine and one ledger.
 type Partition struct {
-	name     string
-	options  Options
-	path     string // of its ledger
-	sharer   sharer
-	replaced func() // is told when its past has changed, as when a snapshot takes the place of its state
-	follower *follower.Follower
-	calls    chan func() // run by the owner, between two messages
-	stopped  chan struct{}
-	caughtUp atomic.Bool // the state is no older than it was before the last stop
+	name           string
+	options        Options
+	path           string // of the ledger
+	log            *zap.Logger
+	follower       *follower.Follower
+	snapshots      snapshotter
+	historyChanged func()        // is called when figures of the past may no longer hold
+	calls          chan func()   // the owner runs these between two messages
+	stopped        chan struct{} // is closed when the owner has ended
+	caughtUp       atomic.Bool   // the state is no older than it was before the last stop
 
-	// The owner alone touches the rest, but for the problem of each chore.
+	// Only the owner touches the rest, except for the atomic fields of the two tasks.
 	restored
-	unloaded *ledger.Checkpoint // from Open to Load
-	lag      time.Duration      // for which the last message waited in the log
-	journal  journal
-	keeper   keeper
-	sender   sender
+	unloaded    *ledger.Checkpoint // is held from Open to Load
+	lag         time.Duration      // how long the last message waited in the log
+	feedLog     feedLog
+	checkpoints checkpointWriter
+	sender      eventSender
 }
 
 // restored is a ledger, and the state that began as its checkpoint.
@@ -52,24 +57,25 @@ type restored struct {
 // state is what a checkpoint holds beside the engine. It is part of the ledger's format.
 type state struct {
 	lineage
-	Policy  string         `json:"policy"` // the one in force there
+	Policy  string         `json:"policy"` // the judging configuration in force at Position
 	Tally   record.Tally   `json:"tally"`
 	Holes   uint64         `json:"holes"`
 	Rejects []Reject       `json:"rejects"` // oldest first
-	Latest  int64          `json:"latest"`  // stream timestamp so far, in Unix nanoseconds
+	Latest  int64          `json:"latest"`  // the highest stream timestamp so far, in Unix nanoseconds
 	LastID  events.ID      `json:"last_event"`
 	Outbox  []events.Event `json:"outbox"` // events that may not be in their stream yet
 }
 
-// Follow sets p up to judge by the daemon's policy from the end of
-// its log on. It calls replaced whenever it has started afresh from a snapshot.
-func (p *Partition) Follow(bus *ingest.Bus, retention ingest.Retention, replaced func()) {
+// Follow connects p to its log. The daemon's policy will judge what follows the log's present end.
+// The partition calls historyChanged when its past has changed, as when it has started afresh from a snapshot.
+func (p *Partition) Follow(bus *ingest.Bus, retention ingest.Retention, historyChanged func()) {
 	start := follower.Start{Position: p.Position, Policy: []byte(p.Policy)}
-	p.follower = follower.New(bus, p.name, start, p.options.Policy, retention, p.join, p.journal.log)
+	p.follower = follower.New(bus, p.name, start, p.options.Policy, retention, p.join, p.log)
 	p.follower.TickPeriod = p.options.TickPeriod
-	p.sender.emitter = events.NewEmitter(bus, p.name, p.journal.log)
-	p.sharer.bus, p.sharer.shelf, p.replaced = bus, snapshots.NewStore(bus, p.name), replaced
-	p.sharer.broken, p.sharer.newer = map[string]bool{}, map[string]bool{}
+	p.sender.emitter = events.NewEmitter(bus, p.name, p.log)
+	p.snapshots.bus = bus
+	p.snapshots.store = snapshots.NewStore(bus, p.name)
+	p.historyChanged = historyChanged
 }
 
 // Run owns p until ctx ends, the log is drained, and a last checkpoint has been tried.
@@ -79,8 +85,8 @@ func (p *Partition) Run(ctx context.Context) {
 	defer helpers.Wait()
 	defer close(p.stopped)
 	helpers.Go(func() { p.offerSnapshots(ctx) })
-	if !p.sharer.bus.Embedded() { // where a snapshot would share the ledger's disk
-		helpers.Go(func() { p.keepSharing(ctx) })
+	if !p.snapshots.bus.Embedded() { // an embedded server would keep the snapshot on the ledger's own disk
+		helpers.Go(func() { p.keepSnapshotsRecent(ctx) })
 	}
 	helpers.Go(func() {
 		defer close(entries)
@@ -89,12 +95,15 @@ func (p *Partition) Run(ctx context.Context) {
 
 	// What has begun is finished, whatever becomes of ctx.
 	work := context.WithoutCancel(ctx)
-	for pulse := time.Tick(retryPause); ; {
+	retry := time.Tick(retryPause)
+	for {
 		p.sendEvents(ctx)
-		p.checkpointIfDue(work)
+		if p.checkpointDue() {
+			p.checkpoint(work)
+		}
 		next := entries
 		if len(p.Outbox) >= p.sender.limit && ctx.Err() == nil {
-			next = nil // the log keeps what is not read
+			next = nil // judging waits for the outbox, and the log keeps what is not read
 		}
 		select {
 		case entry, ok := <-next:
@@ -108,24 +117,28 @@ func (p *Partition) Run(ctx context.Context) {
 			call()
 		case finish := <-p.sender.done:
 			finish()
-		case finish := <-p.keeper.done:
+		case finish := <-p.checkpoints.done:
 			finish()
-		case <-pulse:
+		case <-retry:
 		}
 	}
 }
 
+// apply judges one entry of the log, and passes on what the engine makes of it.
 func (p *Partition) apply(entry *follower.Entry) {
 	if entry.Kind == follower.Hole {
-		p.miss(p.follower.Extent())
+		p.openGap(p.follower.Extent())
 	}
-	if p.Position = entry.Position; entry.Kind == follower.Records || entry.Kind == follower.Tick { // the follower makes some of the others up
-		p.resume()
+	p.Position = entry.Position
+	// Only these two kinds are sure to be messages of the log: the follower makes some of the others up.
+	if entry.Kind == follower.Records || entry.Kind == follower.Tick {
+		p.closeGap()
 	}
 	if !entry.Stamp.IsZero() {
-		p.Latest, p.lag = max(p.Latest, entry.Stamp.UnixNano()), time.Since(entry.Stamp)
+		p.Latest = max(p.Latest, entry.Stamp.UnixNano())
+		p.lag = time.Since(entry.Stamp)
 	}
-	p.keeper.unsaved += len(entry.Data) + 1
+	p.checkpoints.unsaved += len(entry.Data) + 1
 
 	switch entry.Kind {
 	case follower.Records:
@@ -140,7 +153,7 @@ func (p *Partition) apply(entry *follower.Entry) {
 		p.configure(entry.Data)
 	case follower.CaughtUp:
 		p.caughtUp.Store(true)
-		p.journal.log.Info("following the log", zap.Int64("connections", p.engine.Summary().Connections))
+		p.log.Info("following the log", zap.Int64("connections", p.engine.Summary().Connections))
 	}
 
 	effects := p.engine.Effects()
@@ -148,34 +161,36 @@ func (p *Partition) apply(entry *follower.Entry) {
 		p.queueEvent(t)
 	}
 	if effects.Restated {
-		p.replaced()
+		p.historyChanged()
 	}
 	if !entry.Seen {
-		p.journal.effects(effects)
+		p.feedLog.effects(effects)
 	}
 }
 
 func (p *Partition) takeRecords(entry *follower.Entry) {
 	p.engine.TakeMessage(entry.Data, entry.Source, entry.Stamp, func(res *engine.Result) {
-		if p.Tally[res.Outcome]++; res.Outcome == record.Accepted {
+		p.Tally[res.Outcome]++
+		if res.Outcome == record.Accepted {
 			return
 		}
 		if res.Reason != nil {
 			p.reject(entry, res)
 		}
 		if !entry.Seen {
-			p.journal.passedOver(&res.Record, res.Outcome, res.Reason)
+			p.feedLog.notAccepted(&res.Record, res.Outcome, res.Reason)
 		}
 	})
 }
 
+// configure puts in force a judging configuration that was read from the log.
 func (p *Partition) configure(text []byte) {
 	if text == nil || string(text) == p.Policy {
 		return
 	}
 	policy, err := p.options.ParsePolicy(text)
 	if err != nil {
-		p.journal.log.Error("keeping the judging configuration in force", zap.Error(err))
+		p.log.Error("keeping the judging configuration in force", zap.Error(err))
 		return
 	}
 	p.engine.Configure(policy)
@@ -187,8 +202,12 @@ var errStopped = errors.New("the daemon is stopping")
 // call has the owner run f, which must be quick.
 func (p *Partition) call(ctx context.Context, f func()) error {
 	done := make(chan struct{})
+	job := func() {
+		f()
+		close(done)
+	}
 	select {
-	case p.calls <- func() { f(); close(done) }:
+	case p.calls <- job:
 		<-done
 		return nil
 	case <-p.stopped:

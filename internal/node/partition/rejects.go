@@ -33,7 +33,8 @@ func (p *Partition) reject(entry *follower.Entry, res *engine.Result) {
 	if res.Outcome == record.Late && !p.makeRoomForLate(entry) {
 		return
 	}
-	p.Rejects = append(p.Rejects[max(len(p.Rejects)+1-KeptRejects, 0):], Reject{
+	surplus := max(len(p.Rejects)+1-KeptRejects, 0)
+	p.Rejects = append(p.Rejects[surplus:], Reject{
 		Time: entry.Stamp.UTC(), Partition: p.name,
 		Source: codec.Excerpt(res.Record.Source, record.MaxName), Conn: string(res.Record.Conn),
 		Line: res.Line, Outcome: res.Outcome.String(), Reason: res.Reason.Error(),
@@ -41,12 +42,16 @@ func (p *Partition) reject(entry *follower.Entry, res *engine.Result) {
 	})
 }
 
-// makeRoomForLate reports whether a late record of a message is worth keeping as an example: it is if it is among the first few.
+// makeRoomForLate reports whether a late record is among the first few of its message, and so worth
+// keeping as an example. If it is, and keptLate are kept already, it drops the oldest of those.
 func (p *Partition) makeRoomForLate(entry *follower.Entry) bool {
 	const ofOneMessage = 3
 	isLate := func(r Reject) bool { return r.Outcome == record.Late.String() }
-	if n := len(p.Rejects) - ofOneMessage; n >= 0 && p.Rejects[n].Time.Equal(entry.Stamp) && isLate(p.Rejects[n]) {
-		return false
+	if len(p.Rejects) >= ofOneMessage {
+		earlier := p.Rejects[len(p.Rejects)-ofOneMessage]
+		if earlier.Time.Equal(entry.Stamp) && isLate(earlier) {
+			return false
+		}
 	}
 	late := 0
 	for i := range p.Rejects {

@@ -18,11 +18,11 @@ var errNoEventStream = errors.New("opening the stream of events")
 func (s Set) Ready() error {
 	var problems []error
 	for _, p := range s {
-		bus := cmp.Or(p.follower.Problem(), p.sender.err())
-		if bus == nil && !p.sender.started.Load() {
-			bus = errNoEventStream
+		busErr := cmp.Or(p.follower.Problem(), p.sender.err())
+		if busErr == nil && !p.sender.started.Load() {
+			busErr = errNoEventStream
 		}
-		for _, err := range []error{p.keeper.err(), bus} {
+		for _, err := range []error{p.checkpoints.err(), busErr} {
 			if err != nil {
 				problems = append(problems, fmt.Errorf("partition %s: %w", p.name, err))
 			}
@@ -42,7 +42,8 @@ func (s Set) Complete() (err error) {
 // Complete returns why p has no figures to give yet, if it has none. Those
 // from before the end of the log would look like a counter that fell.
 func (p *Partition) Complete() error {
-	if problem := p.follower.Problem(); !p.caughtUp.Load() && problem != nil {
+	problem := p.follower.Problem()
+	if !p.caughtUp.Load() && problem != nil {
 		return fmt.Errorf("partition %s has no figures yet: %w", p.name, problem)
 	}
 	return nil
@@ -56,21 +57,28 @@ func (s Set) Announce(ctx context.Context, policy []byte) (err error) {
 	return err
 }
 
-// Status returns that of each partition.
-func (s Set) Status(ctx context.Context) (all []Status, err error) {
-	all = make([]Status, len(s))
-	for i := 0; err == nil && i < len(s); i++ {
-		all[i], err = s[i].Status(ctx)
+// Status asks each partition in turn, so the answers are not of the same moment.
+func (s Set) Status(ctx context.Context) ([]Status, error) {
+	all := make([]Status, len(s))
+	for i, p := range s {
+		status, err := p.Status(ctx)
+		if err != nil {
+			return nil, err
+		}
+		all[i] = status
 	}
-	return all, err
+	return all, nil
 }
 
 // AwaitLog returns once each partition has judged a message that was stored after t.
 func (s Set) AwaitLog(ctx context.Context, t time.Time) error {
-	for poll := time.Tick(20 * time.Millisecond); ; <-poll {
-		status, err := s.Status(ctx)
-		if err != nil || !slices.ContainsFunc(status, func(s Status) bool { return s.Stamp.Before(t) }) {
+	isBehind := func(status Status) bool { return status.Stamp.Before(t) }
+	poll := time.Tick(20 * time.Millisecond)
+	for {
+		all, err := s.Status(ctx)
+		if err != nil || !slices.ContainsFunc(all, isBehind) {
 			return err
 		}
+		<-poll
 	}
 }

@@ -7,60 +7,68 @@ import (
 	"go.uber.org/zap"
 )
 
+// retryPause is how long the owner waits before it tries again what has failed.
 const retryPause = 250 * time.Millisecond
 
-// A complaint is the error of the last try at something. Its log has each change of that.
-type complaint struct {
-	what    string // "write the ledger"
-	log     *zap.Logger
-	problem atomic.Pointer[error]
+// A lastError remembers how the latest attempt at some action ended. It logs only a
+// change, so that a fault that lasts is reported once, and so is the recovery from it.
+type lastError struct {
+	action string // completes "cannot ...", as in "write the ledger"
+	log    *zap.Logger
+	latest atomic.Pointer[error]
 }
 
-// A chore is slow work that the owner has another goroutine do, one job at a time.
-type chore struct {
-	complaint
-	done chan func() // the owner receives from it, and calls what it gets
-	busy bool
+// set records the result of an attempt.
+func (l *lastError) set(err error) {
+	old := l.err()
+	switch {
+	case err == nil:
+		if old != nil {
+			l.log.Info("can " + l.action + " again")
+		}
+	case old == nil || old.Error() != err.Error():
+		l.log.Error("cannot "+l.action+"; trying again", zap.Error(err))
+	}
+	l.latest.Store(&err)
 }
 
-func (c *chore) init(what string, log *zap.Logger) {
-	c.what, c.log, c.done = what, log, make(chan func(), 1)
+// err returns nil unless the latest attempt failed. Any goroutine may call it.
+func (l *lastError) err() error {
+	if err := l.latest.Load(); err != nil {
+		return *err
+	}
+	return nil
 }
 
-// start runs job, and then has the owner run finish with its error.
-func (c *chore) start(job func() error, finish func(error)) {
-	c.busy = true
+// A task is slow work that the owner leaves to another goroutine, one job at a time.
+type task struct {
+	lastError
+	done chan func() // when a job has ended, the owner receives a function here and calls it
+	busy bool        // a job has been started, and the owner has not yet called that function
+}
+
+func (t *task) init(action string, log *zap.Logger) {
+	t.action, t.log = action, log
+	t.done = make(chan func(), 1)
+}
+
+// start runs job on a new goroutine. The owner later runs finish, which may therefore touch the partition's state.
+func (t *task) start(job func() error, finish func(error)) {
+	t.busy = true
 	go func() {
 		err := job()
-		c.done <- func() {
-			c.busy = false
-			c.note(err)
+		t.done <- func() {
+			t.busy = false
+			t.set(err)
 			finish(err)
 		}
 	}()
 }
 
-// wait finishes the job under way, if any.
-func (c *chore) wait() {
-	if c.busy {
-		(<-c.done)()
+// wait finishes the job under way, if there is one.
+func (t *task) wait() {
+	if t.busy {
+		finish := <-t.done
+		finish()
 	}
-}
-
-func (c *complaint) note(err error) {
-	switch old := c.err(); {
-	case err != nil && (old == nil || old.Error() != err.Error()):
-		c.log.Error("cannot "+c.what+"; trying again", zap.Error(err))
-	case err == nil && old != nil:
-		c.log.Info("can " + c.what + " again")
-	}
-	c.problem.Store(&err)
-}
-
-// err may be called by any goroutine.
-func (c *complaint) err() error {
-	if err := c.problem.Load(); err != nil {
-		return *err
-	}
-	return nil
 }
