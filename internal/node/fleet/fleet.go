@@ -1,5 +1,5 @@
 // Package fleet gives one view of all partitions: those that this daemon holds,
-// and those that it asks other daemons about.
+// which are local, and the remote ones that it asks other daemons about.
 package fleet
 
 import (
@@ -21,19 +21,19 @@ import (
 	"github.com/availd/availd/internal/sla/running"
 )
 
-// A Fleet is safe for concurrent use.
+// A Fleet answers queries about every partition. It is safe for concurrent use.
 type Fleet struct {
-	partition.Set // those that this daemon holds
+	partition.Set // the local partitions
 
-	bus     *ingest.Bus
-	log     *zap.Logger
-	held    []*held // in order of name
-	setting atomic.Pointer[Setting]
-	abroad  abroad
+	bus          *ingest.Bus
+	log          *zap.Logger
+	locals       []*local // in order of name
+	setting      atomic.Pointer[Setting]
+	remoteGauges remoteGaugeCache
 
-	mu        sync.Mutex
-	known     []string // the partitions that have a log
-	listAfter time.Time
+	mu        sync.Mutex // guards the rest
+	known     []string   // the partitions that have a log; nil until JetStream has told
+	listAfter time.Time  // JetStream has failed to tell, and is not asked again before then
 }
 
 // A Config is the part of the daemon's configuration that queries need.
@@ -44,7 +44,8 @@ type Config struct {
 	Contract *contract.Contract
 }
 
-// A Setting is a configuration, and what has been worked out under it.
+// A Setting is a configuration, and the totals that have been worked out under it.
+// A new Setting takes its place whenever those totals may no longer hold.
 type Setting struct {
 	Config
 	Running *running.Totals
@@ -62,13 +63,13 @@ func (s *Setting) Current(now int64) (periods []running.Period) {
 func New(set partition.Set, bus *ingest.Bus, log *zap.Logger) *Fleet {
 	f := &Fleet{Set: set, bus: bus, log: log}
 	for _, p := range set {
-		f.held = append(f.held, &held{Partition: p, fleet: f})
+		f.locals = append(f.locals, &local{Partition: p, fleet: f})
 	}
-	slices.SortFunc(f.held, func(a, b *held) int { return strings.Compare(a.Name(), b.Name()) })
+	slices.SortFunc(f.locals, func(a, b *local) int { return strings.Compare(a.Name(), b.Name()) })
 	return f
 }
 
-// Setting returns the one in force.
+// Setting returns the setting in force. A request takes it once, so that a reload cannot change it halfway.
 func (f *Fleet) Setting() *Setting { return f.setting.Load() }
 
 // Configure restates all figures by cfg.
@@ -78,42 +79,48 @@ func newSetting(cfg Config) *Setting {
 	return &Setting{cfg, &running.Totals{Contract: cfg.Contract}}
 }
 
-// Invalidate drops all that has been worked out, for history that has changed under it.
+// Invalidate drops all totals that have been worked out, because the history under them has changed.
 func (f *Fleet) Invalidate() {
-	for old := f.Setting(); !f.setting.CompareAndSwap(old, newSetting(old.Config)); {
-		old = f.Setting()
+	for {
+		// A plain Store could undo a Configure that comes at the same moment.
+		old := f.Setting()
+		if f.setting.CompareAndSwap(old, newSetting(old.Config)) {
+			return
+		}
 	}
 }
 
 // Run answers other daemons, and looks for connections that are in two partitions, until ctx ends.
 func (f *Fleet) Run(ctx context.Context) {
 	var running sync.WaitGroup
-	for _, h := range f.held {
+	for _, l := range f.locals {
 		running.Go(func() {
-			if err := rpc.Serve(ctx, f.bus, "partition."+h.Name(), rpc.Service{Greet: h.greet, Answer: h.answer}); err != nil {
-				f.log.Error("other daemons cannot ask about a partition", zap.String("partition", h.Name()), zap.Error(err))
+			err := rpc.Serve(ctx, f.bus, topic(l.Name()), rpc.Service{Greet: l.greet, Answer: l.answer})
+			if err != nil {
+				f.log.Error("other daemons cannot ask about a partition", zap.String("partition", l.Name()), zap.Error(err))
 			}
 		})
 	}
-	f.watchDoubles(ctx)
+	f.watchMisplaced(ctx)
 	running.Wait()
 }
 
-// partitions lists those that have a log, or that this daemon holds. While
-// JetStream cannot tell, it goes by what it was last told.
+// partitions returns the names of the local partitions and of all that have a log. While
+// JetStream cannot tell, it goes by what it was last told; known is false if it never was.
 func (f *Fleet) partitions(ctx context.Context) (names []string, known bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if time.Now().After(f.listAfter) {
-		if names, err := f.bus.Partitions(context.WithoutCancel(ctx)); err == nil {
-			f.known = names
+		listed, err := f.bus.Partitions(context.WithoutCancel(ctx))
+		if err == nil {
+			f.known = listed
 		} else if f.known != nil {
 			f.listAfter = time.Now().Add(5 * time.Second)
 		}
 	}
 	names = slices.Clone(f.known)
-	for _, h := range f.held {
-		names = append(names, h.Name())
+	for _, l := range f.locals {
+		names = append(names, l.Name())
 	}
 	slices.Sort(names)
 	return slices.Compact(names), f.known != nil

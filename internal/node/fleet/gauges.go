@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/availd/availd/internal/model/calendar"
@@ -18,39 +17,43 @@ type Gauges struct {
 	Sums
 	Covered   timeline.Range
 	Members   history.Members
-	Troubled  []*history.Connection // of this daemon's partitions
-	Misplaced map[string]int        // by those partitions
+	Troubled  []*history.Connection // the local connections that are in trouble
+	Misplaced map[string]int        // for each local partition, its live connections that count in another
 
-	Lacking    [calendar.NumPeriods]bool // a period has just ended, or another daemon's file does not have it
+	Lacking    [calendar.NumPeriods]bool // some partition has no sums for this period: it has just ended, or is not configured there
 	Incomplete bool                      // some partition is missing from Sums and Members
 	Unreadable error                     // some history is missing from Sums
 }
 
-// Gauges brings them up to date.
+// Gauges adds up the local partitions as they are now, and the remote ones as they last answered.
 func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*Gauges, error) {
-	others := f.abroad.refresh(ctx, f)
+	awaitRemotes := f.remoteGauges.refresh(ctx, f.fetchRemoteGauges)
+
 	g := &Gauges{Sums: newSums(setting.Current(now.Unix())), Misplaced: map[string]int{}}
-	own := &View{Setting: setting}
-	for _, h := range f.held {
-		count, err := h.count(ctx, 0)
+	locals := &View{Setting: setting}
+	for _, l := range f.locals {
+		count, err := l.count(ctx, 0)
 		if err != nil {
 			return nil, err
 		}
 		g.add(&count.Sums, count.covered)
-		g.Troubled, g.Unreadable = append(g.Troubled, count.troubled...), cmp.Or(g.Unreadable, count.unreadable)
-		g.Misplaced[h.Name()], own.shards = h.doubles.Load().misplaced(), append(own.shards, h)
+		g.Troubled = append(g.Troubled, count.troubled...)
+		g.Unreadable = cmp.Or(g.Unreadable, count.unreadable)
+		g.Misplaced[l.Name()] = l.misplaced.Load().liveCount()
+		locals.shards = append(locals.shards, l)
 	}
-	var err error
-	if g.Members, err = own.members(ctx, setting.Contract.Paths); err != nil {
+	members, err := locals.members(ctx, setting.Contract.Paths)
+	if err != nil {
 		return nil, err
 	}
+	g.Members = members
 
-	news := others()
-	g.Incomplete = news.incomplete
-	for _, sums := range news.sums {
-		g.add(sums, news.covered)
+	remotes := awaitRemotes()
+	g.Incomplete = remotes.incomplete
+	for _, sums := range remotes.sums {
+		g.add(sums, remotes.covered)
 	}
-	for _, c := range news.members {
+	for _, c := range remotes.members {
 		if c != nil {
 			g.Members.Offer(c)
 		}
@@ -58,100 +61,29 @@ func (f *Fleet) Gauges(ctx context.Context, setting *Setting, now time.Time) (*G
 	return g, nil
 }
 
+// add adds the sums of one partition, whose periods need not be those of g.
 func (g *Gauges) add(part *Sums, covered timeline.Range) {
 	g.Covered = g.Covered.Union(covered)
 	for name, sum := range part.Groups {
-		alike := newSum(g.Periods)
-		alike.Connections, alike.Unavailable = sum.Connections, sum.Unavailable
+		aligned := newSum(g.Periods)
+		aligned.Connections, aligned.Unavailable = sum.Connections, sum.Unavailable
 		for i, period := range g.Periods {
 			if at := slices.Index(part.Periods, period); at >= 0 {
-				alike.Totals[i] = sum.Totals[at]
+				aligned.Totals[i] = sum.Totals[at]
 			} else {
 				g.Lacking[period.Kind] = true
 			}
 		}
-		g.group(name).add(&alike)
+		g.group(name).add(&aligned)
 	}
 }
 
 // EachLocal visits the connections of this daemon's partitions, each name once.
 func (f *Fleet) EachLocal(ctx context.Context, visit partition.Visit) error {
-	for _, h := range f.held {
-		if err := h.eachOnce(ctx, visit); err != nil {
+	for _, l := range f.locals {
+		if err := l.eachOnce(ctx, visit); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// abroad is the part of the gauges that other daemons give. A scrape pages, so it waits only a moment for them.
-type abroad struct {
-	mu      sync.Mutex
-	latest  *news
-	pending chan struct{} // closed when the refresh under way ends; nil if none is
-}
-
-type news struct {
-	sums       []*Sums
-	members    history.Members
-	covered    timeline.Range
-	incomplete bool
-	alone      bool // there is no other partition
-	at         time.Time
-}
-
-const (
-	newsPatience = 400 * time.Millisecond
-	newsLife     = 10 * time.Second
-)
-
-// refresh starts one, and returns a function that gives the latest news.
-func (a *abroad) refresh(ctx context.Context, f *Fleet) func() *news {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.pending == nil {
-		a.pending = make(chan struct{})
-		go func() {
-			ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
-			defer cancel()
-			fresh := f.fetchNews(ctx)
-			a.mu.Lock()
-			defer a.mu.Unlock()
-			close(a.pending)
-			a.latest, a.pending = fresh, nil
-		}()
-	}
-	done, deadline := a.pending, time.After(newsPatience)
-	if a.latest != nil && a.latest.alone && time.Since(a.latest.at) < newsLife {
-		deadline = time.After(0)
-	}
-	return func() *news {
-		select {
-		case <-done:
-		case <-deadline:
-		}
-		a.mu.Lock()
-		defer a.mu.Unlock()
-		if a.latest == nil || !a.latest.alone && time.Since(a.latest.at) > newsLife {
-			return &news{incomplete: true}
-		}
-		return a.latest
-	}
-}
-
-func (f *Fleet) fetchNews(ctx context.Context) *news {
-	v := f.lookAbroad(ctx, f.held)
-	n := &news{covered: v.Covered, alone: len(v.shards)+len(v.Faults) == 0}
-	err := v.ask(ctx, func(s shard) error {
-		sums, err := s.sums(ctx)
-		if err == nil {
-			n.sums = append(n.sums, sums)
-		}
-		return err
-	})
-	if err == nil {
-		n.members, err = v.members(ctx, v.Contract.Paths)
-	}
-	n.incomplete, n.at = err != nil || len(v.Faults) > 0, time.Now()
-	return n
 }

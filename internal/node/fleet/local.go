@@ -11,7 +11,7 @@ import (
 	"github.com/availd/availd/internal/sla/rank"
 )
 
-// A shard is a partition, wherever it is held.
+// A shard is a partition as a query sees it, whether it is local or remote.
 type shard interface {
 	Name() string
 	LatestRejects(context.Context) ([]partition.Reject, error)
@@ -26,22 +26,22 @@ type shard interface {
 type selection struct {
 	Names   []string // if there are any, no other is needed
 	Filter  history.Filter
-	History timeline.Range // of which the spans will be read
+	History timeline.Range // the query will read the spans of this range
 }
 
-// A held is a partition of this daemon.
-type held struct {
+// A local is a partition that this daemon holds.
+type local struct {
 	*partition.Partition
-	fleet   *Fleet
-	tally   tally
-	doubles atomic.Pointer[doubles]
+	fleet     *Fleet
+	tally     tally
+	misplaced atomic.Pointer[misplaced]
 }
 
-func (h *held) each(ctx context.Context, s selection, visit partition.Visit) error {
+func (l *local) each(ctx context.Context, s selection, visit partition.Visit) error {
 	if len(s.Names) > 0 {
-		return h.Lookup(ctx, s.Names, visit)
+		return l.Lookup(ctx, s.Names, visit)
 	}
-	return h.Each(ctx, func(c *history.Connection) error {
+	return l.Each(ctx, func(c *history.Connection) error {
 		if !s.Filter.Takes(c) {
 			return nil
 		}
@@ -50,39 +50,39 @@ func (h *held) each(ctx context.Context, s selection, visit partition.Visit) err
 }
 
 // eachOnce leaves out the connections that count in another partition.
-func (h *held) eachOnce(ctx context.Context, visit partition.Visit) error {
-	doubles := h.doubles.Load()
-	return h.Each(ctx, func(c *history.Connection) error {
-		if doubles.yields(c.ID) {
+func (l *local) eachOnce(ctx context.Context, visit partition.Visit) error {
+	misplaced := l.misplaced.Load()
+	return l.Each(ctx, func(c *history.Connection) error {
+		if misplaced.countsElsewhere(c.ID) {
 			return nil
 		}
 		return visit(c)
 	})
 }
 
-func (h *held) rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
-	status, err := h.Status(ctx)
+func (l *local) rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
+	status, err := l.Status(ctx)
 	if err != nil {
 		return nil, err
 	}
-	ranker := rank.NewRanker(census, h.fleet.Setting().Running, status.Covered)
-	err = h.eachOnce(ctx, func(c *history.Connection) error { return ranker.Add(ctx, c) })
+	ranker := rank.NewRanker(census, l.fleet.Setting().Running, status.Covered)
+	err = l.eachOnce(ctx, func(c *history.Connection) error { return ranker.Add(ctx, c) })
 	return ranker.Ranking(), err
 }
 
-func (h *held) sums(ctx context.Context) (*Sums, error) {
-	count, err := h.count(ctx, time.Second/2)
+func (l *local) sums(ctx context.Context) (*Sums, error) {
+	count, err := l.count(ctx, time.Second/2)
 	if err != nil {
 		return nil, err
 	}
 	return &count.Sums, count.unreadable
 }
 
-// count brings the tally up to date, unless that was begun within age.
-func (h *held) count(ctx context.Context, age time.Duration) (*count, error) {
-	status, err := h.Status(ctx)
+// count brings the tally up to date, unless that was begun within maxAge.
+func (l *local) count(ctx context.Context, maxAge time.Duration) (*count, error) {
+	status, err := l.Status(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return h.tally.update(ctx, h, status.Covered, age)
+	return l.tally.update(ctx, l, status.Covered, maxAge)
 }

@@ -2,7 +2,6 @@ package fleet
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/gob"
 	"errors"
@@ -14,7 +13,6 @@ import (
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/rpc"
 	"github.com/availd/availd/internal/judge/profile"
-	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
@@ -22,122 +20,139 @@ import (
 	"github.com/availd/availd/internal/sla/rank"
 )
 
-// An asked is a partition that another daemon holds.
-type asked struct {
+// A remote is a partition that another daemon holds, and that this one asks over the bus.
+type remote struct {
 	bus      *ingest.Bus
 	name     string
 	peer     atomic.Pointer[rpc.Peer]
 	greeting greeting
 }
 
-// An unanswered says that a partition's holders have failed a question.
-type unanswered struct{ error }
+// A noAnswerError says that no holder of a partition gave a usable answer. A query then goes on without that partition.
+type noAnswerError struct{ error }
 
-func (a *asked) Name() string { return a.name }
+func (r *remote) Name() string { return r.name }
 
-// call finds a holder.
-func (a *asked) call(ctx context.Context) error {
-	peer, err := rpc.Call(ctx, a.bus, "partition."+a.name)
+// call finds a holder, and keeps its greeting.
+func (r *remote) call(ctx context.Context) error {
+	peer, err := rpc.Call(ctx, r.bus, topic(r.name))
 	if err != nil {
 		return err
 	}
-	a.peer.Store(peer)
-	return gob.NewDecoder(bytes.NewReader(peer.Greeting)).Decode(&a.greeting)
+	r.peer.Store(peer)
+	return gob.NewDecoder(bytes.NewReader(peer.Greeting)).Decode(&r.greeting)
 }
 
 // ask returns a whole answer or none, so that a replica can take over from a holder that fails halfway.
-func (a *asked) ask(ctx context.Context, q question) (parts []*part, err error) {
+func (r *remote) ask(ctx context.Context, q question) ([]*part, error) {
 	data, err := encode(q)
 	if err != nil {
 		return nil, err
 	}
-	for try := 1; ; try++ {
-		err := a.peer.Load().Ask(ctx, data, func(r io.Reader) error {
-			parts = nil
-			for in := gob.NewDecoder(r); ; {
-				p := new(part)
-				if err := in.Decode(p); err != nil {
-					return err
-				}
-				parts = append(parts, p)
-			}
-		})
-		if errors.Is(err, io.EOF) {
-			return parts, nil
+	parts, err := askPeer(ctx, r.peer.Load(), data)
+	if err != nil {
+		replica, callErr := rpc.Call(ctx, r.bus, topic(r.name))
+		if callErr == nil {
+			r.peer.Store(replica)
+			parts, err = askPeer(ctx, replica, data)
 		}
-		if try == 1 {
-			if peer, failed := rpc.Call(ctx, a.bus, "partition."+a.name); failed == nil {
-				a.peer.Store(peer)
-				continue
-			}
-		}
-		return nil, unanswered{fmt.Errorf("partition %s gave no answer: %w", a.name, err)}
 	}
+	if err != nil {
+		return nil, noAnswerError{fmt.Errorf("partition %s gave no answer: %w", r.name, err)}
+	}
+	return parts, nil
 }
 
-func (a *asked) askOne(ctx context.Context, q question) (*part, error) {
-	parts, err := a.ask(ctx, q)
+func askPeer(ctx context.Context, peer *rpc.Peer, question []byte) ([]*part, error) {
+	var parts []*part
+	err := peer.Ask(ctx, question, func(answer io.Reader) error {
+		in := gob.NewDecoder(answer)
+		for {
+			p := new(part)
+			if err := in.Decode(p); err != nil {
+				return err
+			}
+			parts = append(parts, p)
+		}
+	})
+	if errors.Is(err, io.EOF) { // only a whole answer ends so
+		return parts, nil
+	}
+	return nil, err
+}
+
+// askOne is for a question whose answer has one part. With an error it returns an empty part, never nil.
+func (r *remote) askOne(ctx context.Context, q question) (*part, error) {
+	parts, err := r.ask(ctx, q)
+	if err != nil {
+		return new(part), err
+	}
 	if len(parts) != 1 {
-		return new(part), cmp.Or(err, error(unanswered{fmt.Errorf("partition %s gave an answer in %d parts", a.name, len(parts))}))
+		return new(part), noAnswerError{fmt.Errorf("partition %s gave an answer in %d parts", r.name, len(parts))}
 	}
 	return parts[0], nil
 }
 
-func (a *asked) LatestRejects(ctx context.Context) ([]partition.Reject, error) {
-	p, err := a.askOne(ctx, question{Rejects: true})
+func (r *remote) LatestRejects(ctx context.Context) ([]partition.Reject, error) {
+	p, err := r.askOne(ctx, question{Rejects: true})
 	return p.Rejects, err
 }
 
-func (a *asked) Names(ctx context.Context, from int) ([]string, error) {
-	p, err := a.askOne(ctx, question{Names: &struct{ From int }{from}})
+func (r *remote) Names(ctx context.Context, from int) ([]string, error) {
+	p, err := r.askOne(ctx, question{Names: &struct{ From int }{from}})
 	return p.Names, err
 }
 
-func (a *asked) rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
-	p, err := a.askOne(ctx, question{Rank: &census})
+func (r *remote) rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
+	p, err := r.askOne(ctx, question{Rank: &census})
 	return p.Ranking, err
 }
 
-func (a *asked) sums(ctx context.Context) (*Sums, error) {
-	p, err := a.askOne(ctx, question{Sums: true})
+func (r *remote) sums(ctx context.Context) (*Sums, error) {
+	p, err := r.askOne(ctx, question{Sums: true})
 	return p.Sums, err
 }
 
 // namesAtOnce keeps a question within a message, however long the names are.
 const namesAtOnce = 4096
 
-func (a *asked) each(ctx context.Context, s selection, visit partition.Visit) error {
+func (r *remote) each(ctx context.Context, s selection, visit partition.Visit) error {
 	if len(s.Names) > namesAtOnce {
 		for names := range slices.Chunk(s.Names, namesAtOnce) {
-			if err := a.each(ctx, selection{names, s.Filter, s.History}, visit); err != nil {
+			if err := r.each(ctx, selection{Names: names, Filter: s.Filter, History: s.History}, visit); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
 
-	parts, err := a.ask(ctx, question{Each: &s, Version: pack.Version})
-	var current *profile.Rule
-	for i := 0; err == nil && i < len(parts); i++ {
-		p := parts[i]
-		if r := p.Rule; r != nil {
-			current = &profile.Rule{Group: r.Group, Labels: r.Labels, Profile: &profile.Profile{
-				Name: r.Profile, Method: r.Method, Settings: r.Settings, Traits: method.Traits{Service: r.Service, Partial: r.Partial, Samples: r.Samples},
-			}}
-		}
-		c, view := &history.Connection{Partition: a.name, Archive: &archive{a, s.History, p.Chunks}}, pack.Loader(p.View).At(max(p.Version, 1))
-		if c.Pack(view); view.Err() != nil || current == nil {
-			return unanswered{fmt.Errorf("partition %s gave an answer that cannot be read", a.name)}
-		}
-		c.Rule, parts[i] = current, nil
-		err = visit(c)
+	parts, err := r.ask(ctx, question{Each: &s, Version: pack.Version})
+	if err != nil {
+		return err
 	}
-	return err
+	var current *profile.Rule
+	for i, p := range parts {
+		parts[i] = nil // so that a large answer is freed as it is visited
+		if p.Rule != nil {
+			current = p.Rule.profileRule()
+		}
+		c := &history.Connection{Partition: r.name, Archive: &archive{from: r, has: s.History, chunks: p.Chunks}}
+		view := pack.Loader(p.View).At(max(p.Version, 1))
+		c.Pack(view)
+		if view.Err() != nil || current == nil {
+			return noAnswerError{fmt.Errorf("partition %s gave an answer that cannot be read", r.name)}
+		}
+		c.Rule = current
+		if err := visit(c); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// An archive has the stored spans of a range at hand, and asks for any others.
+// An archive reads a remote connection's stored spans. It has those of one range at hand, and asks for any others.
 type archive struct {
-	from   *asked
+	from   *remote
 	has    timeline.Range
 	chunks [timeline.NumPerspectives][]timeline.Chunk
 }

@@ -6,13 +6,13 @@ import (
 	"github.com/availd/availd/internal/sla/running"
 )
 
-// Sums are those of each group over the current periods.
+// Sums are the figures of each group over the current periods.
 type Sums struct {
 	Periods []running.Period
 	Groups  map[string]*Sum
 }
 
-// A Sum is that of some connections.
+// A Sum is the figures of some connections, added up.
 type Sum struct {
 	Connections, Unavailable int
 	Totals                   [][timeline.NumPerspectives]timeline.Totals // for each period; only what the gauges need is kept
@@ -28,6 +28,7 @@ func newSum(periods []running.Period) Sum {
 	return Sum{Totals: make([][timeline.NumPerspectives]timeline.Totals, len(periods))}
 }
 
+// group returns the sum of a group, and makes an empty one if there is none.
 func (s *Sums) group(name string) *Sum {
 	if s.Groups[name] == nil {
 		s.Groups[name] = new(newSum(s.Periods))

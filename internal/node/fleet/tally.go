@@ -20,45 +20,50 @@ import (
 // every connection, the end of its latest span. TestTallyEqualsAReport holds
 // that equal to adding all up afresh.
 type tally struct {
-	mu       sync.Mutex
-	setting  *Setting
-	doubles  *doubles
-	periods  []running.Period
-	terms    *contract.Reading
-	excludes bool           // the contract may exclude some time
-	covers   timeline.Range // records within this need no other terms
+	mu sync.Mutex
 
-	marks  []mark // for each connection
-	sums   map[*profile.Rule]*ruleSum
-	mask   *timeline.Mask // the last that was made, which the next connection is likely to share
-	steps  [6]step
-	oldest int
-	last   *count
+	// The sums hold for these conditions, and start again when one of them changes.
+	setting   *Setting
+	misplaced *misplaced
+	periods   []running.Period
+	covers    timeline.Range // terms has been read for this range
+
+	terms    *contract.Reading
+	excludes bool // the contract may exclude some time
+
+	marks    []mark // indexed by the connection's ID
+	sums     map[*profile.Rule]*ruleSum
+	mask     *timeline.Mask // the last that was made, which the next connection is likely to share
+	steps    [6]step        // a cache, whose entries are replaced in turn
+	lastStep int            // the entry that was replaced last
+	last     *count         // the result of the latest pass, without its connections
 }
 
-// A step is a move that some connections have made: from a mark to the ends of their latest spans.
+// A step is a move from one mark to the ends of the latest spans. Connections that report
+// alike make the same step, so what it adds is worked out once and then multiplied.
 type step struct {
 	from, to mark
-	news     [timeline.NumPerspectives]timeline.Range
-	state    [timeline.NumPerspectives]timeline.State
-	adds     Sum // for each of them
-	times    int64
+	added    [timeline.NumPerspectives]timeline.Range // the time between the two marks
+	state    [timeline.NumPerspectives]timeline.State // of that time
+	adds     Sum                                      // what one connection adds by this step
+	times    int64                                    // connections that have made it since the last flush
 }
 
 // A mark is how much of a connection is in its sum. The zero mark is nothing.
 type mark struct {
 	sum      *ruleSum
 	excluded *timeline.Mask
-	end      [timeline.NumPerspectives]int64
+	end      [timeline.NumPerspectives]int64 // time before this has been added
 	down     [timeline.NumPerspectives]uint8 // bit i: an outage is under way in period i
 }
 
+// A ruleSum is the sum of the connections under one rule, all of which are in the same groups.
 type ruleSum struct {
 	Sum
 	rule *profile.Rule
 }
 
-// A count is the result of one pass.
+// A count is the result of one pass over a partition's connections.
 type count struct {
 	Sums
 	began      time.Time
@@ -67,29 +72,30 @@ type count struct {
 	unreadable error // some history is missing from the sums
 }
 
-// update brings t up to date, unless that was begun within age.
-func (t *tally) update(ctx context.Context, h *held, covered timeline.Range, age time.Duration) (*count, error) {
+// update brings t up to date, unless that was begun within maxAge.
+func (t *tally) update(ctx context.Context, l *local, covered timeline.Range, maxAge time.Duration) (*count, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	setting, doubles, now := h.fleet.Setting(), h.doubles.Load(), time.Now()
+	setting, misplaced, now := l.fleet.Setting(), l.misplaced.Load(), time.Now()
 	periods := setting.Current(now.Unix())
-	stale := setting != t.setting || doubles != t.doubles || !slices.Equal(periods, t.periods) || t.covers.Union(covered) != t.covers
-	if !stale && t.last != nil && now.Sub(t.last.began) < age {
+	beyondTerms := t.covers.Union(covered) != t.covers
+	stale := setting != t.setting || misplaced != t.misplaced || !slices.Equal(periods, t.periods) || beyondTerms
+	if !stale && t.last != nil && now.Sub(t.last.began) < maxAge {
 		return t.last, nil
 	}
+	t.setting, t.misplaced, t.periods = setting, misplaced, periods
+
 	for {
 		if stale {
-			const day = 24 * 3600
-			t.covers = covered.Union(timeline.Range{From: now.Unix() - day, To: now.Unix() + day})
-			t.setting, t.doubles, t.periods, t.terms = setting, doubles, periods, setting.Running.Read(t.covers, now.Unix())
-			t.marks, t.sums, t.mask, t.last = nil, map[*profile.Rule]*ruleSum{}, new(timeline.Mask), nil
-			t.excludes = setting.Contract.Excludes()
+			t.restart(covered, now.Unix())
 		}
 		c := &count{Sums: newSums(periods), began: now, covered: covered}
 		var err error
-		if stale, err = t.pass(ctx, h, c); err != nil {
+		stale, err = t.pass(ctx, l, c)
+		if err != nil {
 			return nil, err
-		} else if stale {
+		}
+		if stale {
 			continue
 		}
 		for rule, s := range t.sums {
@@ -102,23 +108,45 @@ func (t *tally) update(ctx context.Context, h *held, covered timeline.Range, age
 	}
 }
 
-// pass reports whether a connection has moved to another rule, so that the sums are of no use.
-func (t *tally) pass(ctx context.Context, h *held, c *count) (stale bool, err error) {
+// restart drops all sums. It reads the terms for a day on either side of now, so that new records seldom go beyond them.
+func (t *tally) restart(covered timeline.Range, now int64) {
+	const day = 24 * 3600
+	t.covers = covered.Union(timeline.Range{From: now - day, To: now + day})
+	t.terms = t.setting.Running.Read(t.covers, now)
+	t.excludes = t.setting.Contract.Excludes()
+	t.marks, t.last = nil, nil
+	t.sums = map[*profile.Rule]*ruleSum{}
+	t.mask = new(timeline.Mask)
+}
+
+// pass adds what is new of every connection. Most take the quick way, extend, and only the others are copied whole.
+// It reports whether a connection has moved to another rule, which makes the sums useless.
+func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err error) {
 	for _, s := range t.sums {
 		s.Connections, s.Unavailable = 0, 0
 	}
-	moved := func(m *mark, rule *profile.Rule) bool {
-		stale = stale || m.sum != nil && m.sum.rule != rule
+	checkStale := func(m *mark, rule *profile.Rule) bool {
+		if m.sum != nil && m.sum.rule != rule {
+			stale = true
+		}
 		return stale
 	}
-	err = h.EachWanted(ctx, func(id int, pulse *engine.Pulse) bool {
+	err = l.EachWanted(ctx, func(id int, pulse *engine.Pulse) bool {
 		if id >= len(t.marks) {
 			t.marks = append(t.marks, make([]mark, id+1-len(t.marks))...)
 		}
 		m := &t.marks[id]
-		return !moved(m, pulse.Rule) && !t.doubles.yields(id) && (pulse.Troubled || !t.extend(m, pulse))
+		if checkStale(m, pulse.Rule) || t.misplaced.countsElsewhere(id) {
+			return false
+		}
+		if pulse.Troubled {
+			return true
+		}
+		extended := t.extend(m, pulse)
+		return !extended
 	}, func(conn *history.Connection) error {
-		if m := &t.marks[conn.ID]; !moved(m, conn.Rule) {
+		m := &t.marks[conn.ID]
+		if !checkStale(m, conn.Rule) {
 			c.unreadable = cmp.Or(c.unreadable, t.catchUp(ctx, m, conn))
 		}
 		if conn.Troubled {
@@ -132,7 +160,8 @@ func (t *tally) pass(ctx context.Context, h *held, c *count) (stale bool, err er
 	return stale, err
 }
 
-// extend adds what is new of a connection that is not in trouble, unless that is more than the end of its latest spans.
+// extend adds what is new of a connection that is not in trouble. It reports false,
+// and adds nothing, if that is more than the end of its latest spans.
 func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
 	for p := range m.end {
 		if pulse.Last[p].From > m.end[p] && !pulse.Plain[p] {
@@ -140,8 +169,8 @@ func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
 		}
 	}
 	if m.sum == nil {
-		if t.excludes { // which takes its name
-			return false
+		if t.excludes {
+			return false // the time that is excluded depends on the connection's name
 		}
 		m.sum, m.excluded = t.sumOf(pulse.Rule), t.mask
 	}
@@ -152,36 +181,37 @@ func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
 	return true
 }
 
-// news returns the part of a latest span that lies after m.
-func (m *mark) news(pulse *engine.Pulse, p int) timeline.Range {
+// added returns the part of a latest span that lies after m.
+func (m *mark) added(pulse *engine.Pulse, p int) timeline.Range {
 	return timeline.Range{From: max(pulse.Last[p].From, m.end[p]), To: pulse.Last[p].To}
 }
 
 func (s *step) fits(m *mark, pulse *engine.Pulse) bool {
-	for p := range s.news {
-		if s.news[p] != m.news(pulse, p) {
+	for p := range s.added {
+		if s.added[p] != m.added(pulse, p) {
 			return false
 		}
 	}
 	return s.state == pulse.State && s.from == *m
 }
 
-// stepOf works a move out, unless that has just been done: most connections make one of a very few.
+// stepOf works a connection's step out, unless that has just been done: most connections make one of a very few.
 func (t *tally) stepOf(m *mark, pulse *engine.Pulse) *step {
 	for i := range t.steps {
 		if s := &t.steps[i]; s.times > 0 && s.fits(m, pulse) {
 			return s
 		}
 	}
-	t.oldest = (t.oldest + 1) % len(t.steps)
-	s := &t.steps[t.oldest]
+	t.lastStep = (t.lastStep + 1) % len(t.steps)
+	s := &t.steps[t.lastStep]
 	s.flush()
-	if s.from, s.to, s.state = *m, *m, pulse.State; len(s.adds.Totals) != len(t.periods) {
+	s.from, s.to, s.state = *m, *m, pulse.State
+	if len(s.adds.Totals) != len(t.periods) {
 		s.adds = newSum(t.periods)
 	}
-	for p := range s.news {
-		r := m.news(pulse, p)
-		s.news[p] = r
+	for p := range s.added {
+		r := m.added(pulse, p)
+		s.added[p] = r
 		t.measure(&s.to, &s.adds, timeline.Perspective(p), timeline.Span{Start: r.From, End: r.To, State: s.state[p]})
 	}
 	return s
@@ -203,7 +233,8 @@ func (s *step) flush() {
 // catchUp adds what is new of any connection. What it cannot read is left for the next time.
 func (t *tally) catchUp(ctx context.Context, m *mark, c *history.Connection) error {
 	s := t.sumOf(c.Rule)
-	if s.count(c.Retired, c.Unavailable); m.sum == nil {
+	s.count(c.Retired, c.Unavailable)
+	if m.sum == nil {
 		return t.start(ctx, m, s, c)
 	}
 	for p := range c.Perspectives {
@@ -218,7 +249,7 @@ func (t *tally) catchUp(ctx context.Context, m *mark, c *history.Connection) err
 	return nil
 }
 
-// start adds all of a connection to s, or nothing.
+// start adds the whole history of a connection to s. After an error it has added nothing.
 func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *history.Connection) error {
 	if mask := t.terms.Terms(c.Name).Excluded; !mask.Equal(*t.mask) {
 		t.mask = new(mask)
@@ -240,6 +271,7 @@ func (t *tally) start(ctx context.Context, m *mark, s *ruleSum, c *history.Conne
 	return nil
 }
 
+// measure adds a span to s in each period that it overlaps, and moves m to its end.
 func (t *tally) measure(m *mark, s *Sum, p timeline.Perspective, span timeline.Span) {
 	m.end[p] = span.End
 	for i := range t.periods {
@@ -253,8 +285,10 @@ func (t *tally) measure(m *mark, s *Sum, p timeline.Perspective, span timeline.S
 }
 
 func (m *mark) setDown(p timeline.Perspective, period int, down bool) {
-	if m.down[p] &^= 1 << period; down {
+	if down {
 		m.down[p] |= 1 << period
+	} else {
+		m.down[p] &^= 1 << period
 	}
 }
 

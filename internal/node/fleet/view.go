@@ -23,74 +23,78 @@ type View struct {
 	Covered timeline.Range // by the accepted records
 	Faults  []string       // why answers are incomplete; queries may add to them
 
-	shards   []shard // in order of name
-	lineages map[string]uint64
-	doubles  []string
+	shards    []shard           // in order of name
+	lineages  map[string]uint64 // by the name of the partition
+	misplaced []string
 }
 
 // Look finds a holder for each partition. It fails only if this daemon has no figures of its own yet.
 func (f *Fleet) Look(ctx context.Context) (*View, error) {
-	ready := slices.DeleteFunc(slices.Clone(f.held), func(h *held) bool { return h.Complete() != nil })
+	ready := slices.DeleteFunc(slices.Clone(f.locals), func(l *local) bool { return l.Complete() != nil })
 	if len(ready) == 0 {
 		return nil, cmp.Or(f.Complete(), errors.New("the daemon has only just caught up"))
 	}
-	v := f.lookAbroad(ctx, ready)
-	for _, h := range ready {
-		g, err := h.greeting(ctx)
+	v := f.lookAtRemotes(ctx, ready)
+	for _, l := range ready {
+		g, err := l.greeting(ctx)
 		if err != nil {
 			return nil, err
 		}
-		v.add(h, g)
+		v.add(l, g)
 	}
 	slices.SortFunc(v.shards, func(a, b shard) int { return cmp.Compare(a.Name(), b.Name()) })
 	return v, nil
 }
 
-// lookAbroad is Look for all partitions but some of this daemon's.
-func (f *Fleet) lookAbroad(ctx context.Context, but []*held) *View {
+// lookAtRemotes is Look for all partitions but the given ones.
+func (f *Fleet) lookAtRemotes(ctx context.Context, except []*local) *View {
 	v := &View{Setting: f.Setting(), lineages: map[string]uint64{}}
 	names, known := f.partitions(ctx)
 	if !known {
 		v.Faults = append(v.Faults, "JetStream has not said which partitions there are")
 	}
 	names = slices.DeleteFunc(names, func(name string) bool {
-		return slices.ContainsFunc(but, func(h *held) bool { return h.Name() == name })
+		return slices.ContainsFunc(except, func(l *local) bool { return l.Name() == name })
 	})
-	found, errs := make([]*asked, len(names)), make([]error, len(names))
+
+	remotes := make([]*remote, len(names))
+	errs := make([]error, len(names))
 	var calls sync.WaitGroup
 	for i, name := range names {
-		found[i] = &asked{bus: f.bus, name: name}
-		calls.Go(func() { errs[i] = found[i].call(ctx) })
+		remotes[i] = &remote{bus: f.bus, name: name}
+		calls.Go(func() { errs[i] = remotes[i].call(ctx) })
 	}
 	calls.Wait()
-	for i, a := range found {
+	for i, r := range remotes {
 		if errs[i] != nil {
-			v.Faults = append(v.Faults, fmt.Sprintf("partition %s has no live holder (%v)", a.name, errs[i]))
+			v.Faults = append(v.Faults, fmt.Sprintf("partition %s has no live holder (%v)", r.name, errs[i]))
 		} else {
-			v.add(a, a.greeting)
+			v.add(r, r.greeting)
 		}
 	}
 	return v
 }
 
 func (v *View) add(s shard, g greeting) {
-	v.shards, v.Covered = append(v.shards, s), v.Covered.Union(g.Covered)
-	if v.lineages[s.Name()] = g.Lineage; !g.Following {
+	v.shards = append(v.shards, s)
+	v.Covered = v.Covered.Union(g.Covered)
+	v.lineages[s.Name()] = g.Lineage
+	if !g.Following {
 		v.Faults = append(v.Faults, fmt.Sprintf("partition %s is not following its log, and has nothing after %s", s.Name(), g.Stamp.UTC().Format(time.RFC3339)))
 	}
 	if g.Doubles != "" {
-		v.doubles = append(v.doubles, g.Doubles)
+		v.misplaced = append(v.misplaced, g.Doubles)
 	}
 }
 
 // Misplaced tells of the connections that report to two partitions now.
-func (v *View) Misplaced() []string { return v.doubles }
+func (v *View) Misplaced() []string { return v.misplaced }
 
 // ask puts a question to each shard. One that is held elsewhere and fails becomes a fault, and is not asked again.
 func (v *View) ask(ctx context.Context, question func(shard) error) error {
 	for _, s := range slices.Clone(v.shards) {
 		err := question(s)
-		if lost, ok := errors.AsType[unanswered](err); ok && ctx.Err() == nil {
+		if lost, ok := errors.AsType[noAnswerError](err); ok && ctx.Err() == nil {
 			v.Faults = append(v.Faults, lost.Error())
 			v.shards = slices.DeleteFunc(v.shards, func(other shard) bool { return other == s })
 		} else if err != nil {
@@ -113,7 +117,8 @@ func (v *View) Report(ctx context.Context, q report.Query) (*report.Report, erro
 	}
 	members := r.Members()
 	err = v.ask(ctx, func(s shard) error {
-		if err := s.each(ctx, selection{q.Names, q.Filter, r.Range()}, r.Add); err != nil || len(members) == 0 {
+		err := s.each(ctx, selection{Names: q.Names, Filter: q.Filter, History: r.Range()}, r.Add)
+		if err != nil || len(members) == 0 {
 			return err
 		}
 		return s.each(ctx, selection{Names: members, History: r.Range()}, r.AddMember)
@@ -124,6 +129,7 @@ func (v *View) Report(ctx context.Context, q report.Query) (*report.Report, erro
 	return r, r.Settle(ctx, v.Faults)
 }
 
+// members fetches the connections that the paths are made of.
 func (v *View) members(ctx context.Context, paths []contract.Path) (history.Members, error) {
 	members := history.NewMembers(paths)
 	if len(members) == 0 {
@@ -138,16 +144,18 @@ func (v *View) members(ctx context.Context, paths []contract.Path) (history.Memb
 	})
 }
 
-// Rank answers a census.
+// Rank has each partition rank its own connections, and merges the rankings with that of the paths.
 func (v *View) Rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
 	ranker := rank.NewRanker(census, v.Running, v.Covered)
 	paths := ranker.Paths()
 	members, err := v.members(ctx, paths)
-	for i := 0; err == nil && i < len(paths); i++ {
-		err = ranker.AddPath(ctx, &paths[i], members)
-	}
 	if err != nil {
 		return nil, err
+	}
+	for i := range paths {
+		if err := ranker.AddPath(ctx, &paths[i], members); err != nil {
+			return nil, err
+		}
 	}
 	all := ranker.Ranking()
 	return all, v.ask(ctx, func(s shard) error {
@@ -159,7 +167,7 @@ func (v *View) Rank(ctx context.Context, census rank.Census) (*rank.Ranking, err
 	})
 }
 
-// Rejects returns the latest, newest first.
+// Rejects returns the latest rejects of all partitions, newest first.
 func (v *View) Rejects(ctx context.Context) ([]partition.Reject, error) {
 	all := []partition.Reject{}
 	err := v.ask(ctx, func(s shard) error {
@@ -167,7 +175,7 @@ func (v *View) Rejects(ctx context.Context) ([]partition.Reject, error) {
 		all = append(all, part...)
 		return err
 	})
-	slices.Reverse(all)
+	slices.Reverse(all) // the records of one message have the same time
 	slices.SortStableFunc(all, func(a, b partition.Reject) int { return b.Time.Compare(a.Time) })
 	return all[:min(len(all), partition.KeptRejects)], err
 }
