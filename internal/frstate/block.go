@@ -13,9 +13,9 @@ type block struct {
 	params *thresholds
 
 	sent, lost, sentDE, lostDE         exact.Sum
-	received, errored, extra           exact.Sum // of either kind
+	received, errored, extra           exact.Sum // frames with either value of DE
 	setups, setupFailures, disconnects exact.Sum
-	framesDE0, framesDE1               bool // some were sent or received
+	framesDE0, framesDE1               bool // frames with that value of DE were sent or received
 }
 
 func (b *block) Add(_ int64, s *record.Second) timeline.Cause {
@@ -39,6 +39,7 @@ func (b *block) Add(_ int64, s *record.Second) timeline.Cause {
 	return ""
 }
 
+// Judge finds the block available unless it meets a criterion (A.1.2). Annex D has nothing to go by without frames.
 func (b *block) Judge(observed int64) (timeline.State, timeline.Cause) {
 	if cause := b.params.exceeded(b, observed); cause != "" {
 		return timeline.Unavailable, cause

@@ -22,11 +22,11 @@ const (
 	pdp    = "pdp"
 )
 
-// thresholds is Annex A, or with lossOnly Annex D.
+// thresholds are the parameters of Annex A or, with lossOnly, of Annex D.
 type thresholds struct {
 	lossOnly                           bool
 	block, maxSilence                  int64
-	cir                                int64 // only whether it is 0 matters; -1 if not given
+	cir                                int64 // the committed rate, or -1 if it is not given; only whether it is 0 matters
 	minSetups                          int64
 	flrC, flrE, rfer, efr, cepCFP, pdp exact.Ratio
 	criteria                           []string
@@ -35,7 +35,7 @@ type thresholds struct {
 // NewThresholds returns the x147-thresholds method with the values of Table A.1, Note 3.
 func NewThresholds() method.Method { return newThresholds(false) }
 
-// NewFLR returns the x147-flr method.
+// NewFLR returns the x147-flr method, which judges by frame loss alone (Annex D).
 func NewFLR() method.Method { return newThresholds(true) }
 
 func newThresholds(lossOnly bool) *thresholds {
@@ -109,19 +109,25 @@ func (p *thresholds) New() method.Machine {
 // applies reports whether a criterion is in force. Which loss ratio counts
 // depends on the committed rate (Table A.1, Notes 1 and 2).
 func (p *thresholds) applies(criterion string) bool {
-	if criterion == flrC && p.cir == 0 || criterion == flrE && p.cir != 0 {
-		return false
+	chosen := slices.Contains(p.criteria, criterion)
+	switch criterion {
+	case flrC:
+		return chosen && p.cir != 0
+	case flrE:
+		return chosen && p.cir == 0
+	default:
+		return chosen
 	}
-	return slices.Contains(p.criteria, criterion)
 }
 
 // exceeded returns the first criterion that b meets (A.1.2).
 func (p *thresholds) exceeded(b *block, observed int64) timeline.Cause {
 	seconds := exact.SumOf(uint64(observed))
+	excessCounts := p.lossOnly || !b.framesDE0 // Table A.1, Note 2, which Annex D does not repeat
 	switch {
 	case p.flrC.ExceededBySums(b.lost, b.sent) && p.applies(flrC):
 		return flrC
-	case p.flrE.ExceededBySums(b.lostDE, b.sentDE) && (p.lossOnly || !b.framesDE0) && p.applies(flrE):
+	case p.flrE.ExceededBySums(b.lostDE, b.sentDE) && excessCounts && p.applies(flrE):
 		return flrE
 	case p.rfer.ExceededBySums(b.errored, b.received) && p.applies(rfer):
 		return rfer
@@ -135,6 +141,7 @@ func (p *thresholds) exceeded(b *block, observed int64) timeline.Cause {
 	return ""
 }
 
+// needs returns, for each criterion in force, the counter without which it cannot be met.
 func (p *thresholds) needs() (needs record.Set) {
 	for criterion, counter := range map[string]record.Counter{
 		flrC: record.Lost, flrE: record.LostDE, rfer: record.Errored,
@@ -147,16 +154,17 @@ func (p *thresholds) needs() (needs record.Set) {
 	return needs
 }
 
+// advice points out rates that a single event exceeds in so short a block, and a profile that can find no fault.
 func (p *thresholds) advice() (advice []string) {
-	touchy := func(criterion, what string, limit exact.Ratio) {
+	warnIfOneExceeds := func(criterion, what string, limit exact.Ratio) {
 		if limit.Num > 0 && p.applies(criterion) && limit.ExceededBy(1, uint64(p.block)) {
 			advice = append(advice, fmt.Sprintf(
 				"one %s exceeds %s (%s a second) in a block of %s, as in any under %d s: lengthen block, or leave %s out of criteria",
 				what, criterion, limit, setting.FormatSeconds(p.block), (limit.Den-1)/limit.Num+1, criterion))
 		}
 	}
-	touchy(efr, "extra frame", p.efr)
-	touchy(pdp, "disconnect", p.pdp)
+	warnIfOneExceeds(efr, "extra frame", p.efr)
+	warnIfOneExceeds(pdp, "disconnect", p.pdp)
 	if p.needs() == 0 {
 		advice = append(advice, "none of its criteria applies: flr_e needs cir: 0, and flr_c any other cir")
 	}

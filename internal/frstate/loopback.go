@@ -10,7 +10,7 @@ import (
 
 const loopbackMissing timeline.Cause = "loopback_missing"
 
-// loopback is Annex C.
+// loopback holds the parameter of Annex C: the seconds from one loopback to the next.
 type loopback struct{ interval int64 }
 
 // NewLoopback returns the x147-loopback method, with a loopback every second (C.2 a).
@@ -39,24 +39,24 @@ func answered(s *record.Second) bool { return s.Marks.Has(record.MarkReply) || s
 func (p *loopback) New() method.Machine { return &loopbackMachine{interval: p.interval} }
 
 type loopbackMachine struct {
-	interval int64
-	keepTo   int64 // the last verdict holds for the seconds before this one
-	watched  int64 // observed seconds in a row
-	failed   bool  // the last verdict
+	interval   int64
+	holdsUntil int64 // the outcome of the latest loopback holds for the seconds before this one
+	watched    int64 // observed seconds in a row
+	failed     bool  // the latest loopback got no reply
 }
 
 func (m *loopbackMachine) Observe(at int64, s *record.Second, out *method.Output) {
 	m.watched++
 	switch {
 	case answered(s):
-		m.failed, m.keepTo = false, at+1+m.interval
+		m.failed, m.holdsUntil = false, at+1+m.interval
 	case s.Marks.Has(record.MarkNoReply): // C.2 c
-		m.failed, m.keepTo = true, at+1+m.interval
+		m.failed, m.holdsUntil = true, at+1+m.interval
 	}
 
 	switch {
-	case at < m.keepTo:
-		m.keep(at+1, out)
+	case at < m.holdsUntil:
+		m.repeatVerdict(at+1, out)
 	case m.watched > m.interval: // a reply was due while somebody watched
 		out.Network(at+1, timeline.Unavailable, loopbackMissing)
 	default:
@@ -66,13 +66,14 @@ func (m *loopbackMachine) Observe(at int64, s *record.Second, out *method.Output
 
 func (m *loopbackMachine) Skip(g method.Gap, out *method.Output) {
 	m.watched = 0
-	if !g.Final {
-		m.keep(min(m.keepTo, g.To), out)
+	if !g.Final && m.holdsUntil > g.From {
+		m.repeatVerdict(min(m.holdsUntil, g.To), out)
 	}
 	out.Network(g.To, timeline.Unobserved, "")
 }
 
-func (m *loopbackMachine) keep(until int64, out *method.Output) {
+// repeatVerdict gives the outcome of the latest loopback to the seconds before until.
+func (m *loopbackMachine) repeatVerdict(until int64, out *method.Output) {
 	if m.failed {
 		out.Network(until, timeline.Unavailable, method.LoopbackFailed)
 	} else {
@@ -81,6 +82,6 @@ func (m *loopbackMachine) keep(until int64, out *method.Output) {
 }
 
 func (m *loopbackMachine) Pack(c *pack.Codec) {
-	pack.Ints(c, &m.keepTo, &m.watched)
+	pack.Ints(c, &m.holdsUntil, &m.watched)
 	pack.Bools(c, &m.failed)
 }

@@ -10,11 +10,11 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 )
 
-// status is Annex B. The engine latches status, so the method keeps no state
-// and is its own machine.
+// status is the method of Annex B. The engine remembers the latest status and passes it with every second,
+// so the method keeps no state and is its own machine.
 type status struct{ maxSilence int64 }
 
-// NewStatus returns the x147-status method.
+// NewStatus returns the x147-status method, under which a connection is unavailable while it is reported inactive.
 func NewStatus() method.Method { return &status{maxSilence: method.NoLimit} }
 
 func (p *status) Keys() []setting.Key { return []setting.Key{method.MaxSilence(&p.maxSilence)} }

@@ -14,13 +14,14 @@ type machine struct {
 	network window.Sliding
 	service interval
 	bridge  window.Bridge
-	last    outcome // what a bridged second is a copy of
-	hadCC   bool
+	last    outcome // that of the latest observed second, which a bridged second copies
+	hadCC   bool    // a CC cell has come, so the line has a continuity check
 }
 
 func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
-	for n := m.bridge.Cross(); n > 0; n-- {
-		m.step(at-n, out)
+	bridged := m.bridge.Cross()
+	for second := at - bridged; second < at; second++ {
+		m.step(second, out)
 		out.Bridged++
 	}
 	m.hadCC = m.hadCC || s.HasCC()
@@ -28,6 +29,7 @@ func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 	m.step(at, out)
 }
 
+// step gives both perspectives the second at, whose outcome is m.last.
 func (m *machine) step(at int64, out *method.Output) {
 	m.network.Step(at, m.last.ses, m.params.window, out)
 	m.service.add(m.last)
@@ -68,8 +70,8 @@ const (
 
 // An interval is the ten seconds that the service perspective is gathering.
 type interval struct {
-	cause     timeline.Cause // of its first SES
-	ses, good uint8          // of the seconds that count
+	cause     timeline.Cause // the cause of its first SES
+	ses, good uint8          // among the seconds that the service perspective takes into account
 	observed  bool
 }
 
@@ -80,12 +82,14 @@ func (v *interval) add(second outcome) {
 	case second.ses == "":
 		v.good++
 	default:
-		if v.ses++; v.ses == 1 {
+		v.ses++
+		if v.ses == 1 {
 			v.cause = second.ses
 		}
 	}
 }
 
+// decide gives the verdict of A.2.1 on the interval that ends at end, and begins the next.
 func (v *interval) decide(end int64, out *method.Output) {
 	switch {
 	case v.ses >= sesToFail:

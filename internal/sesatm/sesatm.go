@@ -55,11 +55,11 @@ func (p *params) Keys() []setting.Key {
 }
 
 func (p *params) Traits() method.Traits {
-	signs := record.SetOf(record.Sent, record.Received, record.Blocks, record.CC, record.AIS)
+	signsOfLife := record.SetOf(record.Sent, record.Received, record.Blocks, record.CC, record.AIS)
 	return method.Traits{
 		Events:     []record.Event{record.EventPM, record.EventCC, record.EventAIS},
-		Counters:   signs | record.SetOf(record.Lost, record.SECB),
-		Needs:      signs,
+		Counters:   signsOfLife | record.SetOf(record.Lost, record.SECB),
+		Needs:      signsOfLife,
 		Service:    true,
 		MaxSeconds: 1,
 		Grain:      intervalSeconds,
@@ -82,13 +82,21 @@ type outcome struct {
 // classify judges a second. hadCC says whether its direction has had a CC cell so far.
 func (p *params) classify(s *record.Second, hadCC bool) outcome {
 	if s.N[record.Sent] > 0 || s.N[record.Received] > 0 || s.N[record.Blocks] > 0 {
-		return outcome{p.degraded(s), true}
+		return outcome{ses: p.degraded(s), counted: true}
 	}
 	// A source that says it sent nothing spares us the worst case (A.1.2, Note).
 	userIdle := s.Given.Has(record.Sent)
-	checked := p.continuity == checkOn || p.continuity == checkAuto && (hadCC || !userIdle)
-	ses := interrupted(s, checked)
-	return outcome{ses, ses != "" && !userIdle}
+	ses := interrupted(s, p.expectsCC(hadCC, userIdle))
+	return outcome{ses: ses, counted: ses != "" && !userIdle}
+}
+
+// expectsCC reports whether a second without user traffic ought to have a CC cell. Left to itself, availd
+// expects one unless the source says that it is idle and the line has never had one.
+func (p *params) expectsCC(hadCC, userIdle bool) bool {
+	if p.continuity == checkAuto {
+		return hadCC || !userIdle
+	}
+	return p.continuity == checkOn
 }
 
 // degraded returns why a second with user traffic is an SES_ATM (§4.3 a).
@@ -121,7 +129,8 @@ func (p *params) cellBlock(pm *record.Counts) (adds record.Counts) {
 	bad := exact.SumOf(max(sent, received)-min(sent, received), pm.N[record.Errored])
 
 	adds.Put(record.Blocks, 1)
-	if p.secbFraction.ExceededBySums(bad, exact.SumOf(sent)) || sent == 0 && !bad.Zero() {
+	allMisinserted := sent == 0 && !bad.Zero()
+	if allMisinserted || p.secbFraction.ExceededBySums(bad, exact.SumOf(sent)) {
 		adds.Put(record.SECB, 1)
 	} else {
 		adds.Put(record.Sent, sent)

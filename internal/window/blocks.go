@@ -2,7 +2,6 @@ package window
 
 import (
 	"cmp"
-	"iter"
 
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/pack"
@@ -10,20 +9,22 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 )
 
-// Sums are what a block method gathers of the block under way.
+// Sums are the totals that a block method keeps for the block under way. Blocks does the rest.
 type Sums interface {
 	// Add takes an observed second, and returns a cause if that alone fails the block.
 	Add(at int64, s *record.Second) timeline.Cause
 	// Judge gives the verdict on a block of which enough seconds were observed.
 	Judge(observed int64) (timeline.State, timeline.Cause)
+	// Reset begins the next block.
 	Reset()
+	// Pack saves or loads the totals.
 	Pack(c *pack.Codec)
 }
 
 // Blocks is the machine of a method that declares each block available or
 // unavailable as a whole (X.147 §7.3.1).
 type Blocks struct {
-	Size int64
+	Size int64 // in seconds
 	Sums Sums
 
 	observed int64          // seconds that are in Sums
@@ -33,7 +34,7 @@ type Blocks struct {
 
 // Observe implements method.Machine.
 func (b *Blocks) Observe(at int64, s *record.Second, out *method.Output) {
-	b.note(s.Status, 1)
+	b.noteStatus(s.Status, 1)
 	if s.Status != record.Unknown && s.Status != record.Disabled {
 		b.observed++
 		cause := b.Sums.Add(at, s)
@@ -48,7 +49,7 @@ func (b *Blocks) Observe(at int64, s *record.Second, out *method.Output) {
 func (b *Blocks) Skip(g method.Gap, out *method.Output) {
 	from := g.From
 	for end, complete := range Pieces(g.From, g.To, b.Size) {
-		b.note(g.Status, end-from)
+		b.noteStatus(g.Status, end-from)
 		if complete {
 			b.decide(end, out)
 		}
@@ -66,8 +67,8 @@ func (b *Blocks) Pack(c *pack.Codec) {
 	}
 }
 
-// note takes the status of so many seconds of the block.
-func (b *Blocks) note(status record.Status, seconds int64) {
+// noteStatus takes the status of so many seconds of the block. An inactive one fails the block, observed or not.
+func (b *Blocks) noteStatus(status record.Status, seconds int64) {
 	switch status {
 	case record.Inactive:
 		b.alarm = cmp.Or(b.alarm, method.Inactive)
@@ -77,6 +78,8 @@ func (b *Blocks) note(status record.Status, seconds int64) {
 	}
 }
 
+// decide gives the verdict on the block that ends at end, and begins the next. The sums are judged
+// only if at least half of the block was observed.
 func (b *Blocks) decide(end int64, out *method.Output) {
 	switch {
 	case b.alarm != "":
@@ -93,36 +96,12 @@ func (b *Blocks) decide(end int64, out *method.Output) {
 	b.Sums.Reset()
 }
 
-// Passes reports whether empty sums would find no fault in what a record says of so many seconds.
+// Passes reports whether a record that covers so many seconds would pass as a block of its own. sums must be empty.
 func Passes(sums Sums, s *record.Second, seconds int64) bool {
 	if sums.Add(0, s) != "" {
 		return false
 	}
 	state, _ := sums.Judge(seconds)
-	// A failed call that is too little to judge alone may tip a block.
+	// A failed call is never good news: too few to be judged in this record, it may still tip its block.
 	return state != timeline.Unavailable && s.N[record.SetupFailures] == 0
-}
-
-// Floor returns the start of the block that holds second. Blocks start at Unix
-// multiples of their size.
-func Floor(second, size int64) int64 { return second - second%size }
-
-// Ceil returns the first start of a block at or after second.
-func Ceil(second, size int64) int64 { return Floor(second+size-1, size) }
-
-// Pieces cuts [from, to) into at most three: the rest of the block under way,
-// all the whole blocks, and the start of another. For each it yields the end,
-// and whether a block ends there.
-func Pieces(from, to, size int64) iter.Seq2[int64, bool] {
-	return func(yield func(int64, bool) bool) {
-		done := from
-		for _, end := range [...]int64{min(Ceil(from, size), to), Floor(to, size), to} {
-			if end <= done {
-				continue
-			}
-			if done = end; !yield(end, end%size == 0) {
-				return
-			}
-		}
-	}
 }

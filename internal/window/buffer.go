@@ -6,48 +6,56 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
-// A Buffer holds the observed seconds of one direction that are still open.
+// A Buffer holds the observed seconds of one direction that are still open, which means that records
+// may yet add to them. It puts those records in order, adds them up, and finds the duplicates among them.
 //
 // Its size follows what was said rather than how long it lasted: a poll or a
 // heartbeat stays one run until another record overlaps it, and a run has room
-// only for the counters that the method reads. It holds no pointers to scan.
+// only for the counters that the method reads. Its runs hold no pointers for the garbage collector to scan.
 type Buffer struct {
-	runs []run    // in order of time, not overlapping
-	sums []uint64 // a row of keep.Len() values for each run
-	keep record.Set
+	runs []run      // in order of time, not overlapping
+	sums []uint64   // a row of keep.Len() values for each run
+	keep record.Set // the counters that the method reads
 }
 
 // A run is consecutive seconds that were all given the same records.
 type run struct {
 	from   int64
 	length int32
-	// The run's row is spread over this many seconds, of which the first lies
-	// offset before from. Both mean nothing until a counter is given.
+	// The run's row holds the totals of a record that covers spread seconds, and began offset seconds
+	// before from. Neither means anything until a counter is given.
 	spread, offset uint16
 
 	counterOrder record.Order // the highest among its counter records
 	eventOrder   record.Order // the highest among its pm or status events: no method reads both
 
-	given   record.Set // by any record
-	atOrder record.Set // by the counter records at counterOrder
-	summed  record.Set // by more than one record
+	given   record.Set // the counters that any record gave
+	atOrder record.Set // those that the records at counterOrder gave
+	summed  record.Set // those that more than one record gave
 
 	marks  record.Marks
 	status record.Status
-	hasPM  bool
+	hasPM  bool // a pm event was added, so eventOrder is that of one
 }
 
 func (r *run) end() int64 { return r.from + int64(r.length) }
 
+// blank reports whether the run is merely observed, as after a heartbeat.
 func (r *run) blank() bool { return r.given == 0 && r.marks == 0 && r.status == record.NoStatus }
 
-// A Room holds a Buffer until that outgrows it, which a feed of a record a second
-// with the usual lateness does not. Its owner keeps it near the rest of its state.
+// dropFirst takes n seconds off the start of the run.
+func (r *run) dropFirst(n int64) {
+	r.from += n
+	r.length -= int32(n)
+	r.offset += uint16(n)
+}
+
+// A Room is the first storage of a Buffer. A feed of one record a second with the usual lateness never
+// outgrows it, so its owner can keep it beside the rest of the connection's state, and allocate nothing.
 type Room struct {
 	runs [3]run
 	sums [3 * 7]uint64
@@ -99,19 +107,22 @@ func (b *Buffer) Unbroken() (r timeline.Range) {
 // Watch makes the seconds [from, to) observed.
 func (b *Buffer) Watch(from, to int64) {
 	// Heartbeats that wait for a poll stay one run.
-	if n := len(b.runs) - 1; n >= 0 && from < to && b.runs[n].end() == from && b.runs[n].blank() {
-		b.runs[n].length += int32(to - from)
+	last := len(b.runs) - 1
+	if last >= 0 && from < to && b.runs[last].end() == from && b.runs[last].blank() {
+		b.runs[last].length += int32(to - from)
 		return
 	}
 	for from < to {
-		from = b.runs[b.carve(from, to)].end()
+		i := b.ensureRun(from, to)
+		from = b.runs[i].end()
 	}
 }
 
 // Mark notes an event in each of the seconds [from, to).
 func (b *Buffer) Mark(from, to int64, mark record.Marks) {
 	for from < to {
-		r := &b.runs[b.carve(from, to)]
+		i := b.ensureRun(from, to)
+		r := &b.runs[i]
 		r.marks |= mark
 		from = r.end()
 	}
@@ -119,7 +130,9 @@ func (b *Buffer) Mark(from, to int64, mark record.Marks) {
 
 // SetStatus gives a second a status, unless it has a later one.
 func (b *Buffer) SetStatus(second int64, order record.Order, status record.Status) {
-	if r := &b.runs[b.carve(second, second+1)]; order.Compare(r.eventOrder) >= 0 {
+	i := b.ensureRun(second, second+1)
+	r := &b.runs[i]
+	if order.Compare(r.eventOrder) >= 0 {
 		r.eventOrder, r.status = order, status
 	}
 }
@@ -127,7 +140,8 @@ func (b *Buffer) SetStatus(second int64, order record.Order, status record.Statu
 // ClearStatus takes back the status of every second from a given one on, and reports whether one was inactive.
 func (b *Buffer) ClearStatus(from int64) (inactive bool) {
 	for i := range b.runs {
-		if r := &b.runs[i]; r.from >= from && r.status != record.NoStatus {
+		r := &b.runs[i]
+		if r.from >= from && r.status != record.NoStatus {
 			inactive = inactive || r.status == record.Inactive
 			r.eventOrder, r.status = record.Order{}, record.NoStatus
 		}
@@ -145,8 +159,8 @@ func (b *Buffer) InactiveUntil() int64 {
 	return 0
 }
 
-// Drain removes the seconds before end, and passes each to visit by way of s.
-// With whole, it passes a run in one go, with the counts of its first second.
+// Drain removes the seconds before end, in order. It fills in s for each, and calls visit with its range.
+// With whole, it visits each run only once, and s has the counts of the run's first second.
 func (b *Buffer) Drain(end int64, whole bool, s *record.Second, visit func(from, to int64)) {
 	done, width := 0, b.keep.Len()
 	for ; done < len(b.runs) && b.runs[done].from < end; done++ {
@@ -164,7 +178,7 @@ func (b *Buffer) Drain(end int64, whole bool, s *record.Second, visit func(from,
 				n = min(r.end(), end) - r.from
 			}
 			visit(r.from, r.from+n)
-			r.from, r.length, r.offset = r.from+n, r.length-int32(n), r.offset+uint16(n)
+			r.dropFirst(n)
 		}
 		if r.length > 0 {
 			break
@@ -172,48 +186,6 @@ func (b *Buffer) Drain(end int64, whole bool, s *record.Second, visit func(from,
 	}
 	b.runs = b.runs[:copy(b.runs, b.runs[done:])]
 	b.sums = b.sums[:copy(b.sums, b.sums[done*width:])]
-}
-
-// Pack saves or loads b. The method may keep other counters now than when b was saved: one that
-// it has gained is loaded as 0. Version 1 did not save which those were, so keptThen says.
-func (b *Buffer) Pack(c *pack.Codec, keptThen record.Set) {
-	pack.Slice(c, &b.runs, func(r *run) {
-		pack.Ints(c, &r.from)
-		pack.Ints(c, &r.length)
-		pack.Ints(c, &r.spread, &r.offset)
-		r.counterOrder.Pack(c)
-		r.eventOrder.Pack(c)
-		pack.Ints(c, &r.given, &r.atOrder, &r.summed)
-		pack.Ints(c, &r.marks)
-		pack.Ints(c, &r.status)
-		pack.Bools(c, &r.hasPM)
-	})
-	pack.Slice(c, &b.sums, func(n *uint64) { pack.Ints(c, n) })
-	if c.Since(2) {
-		keptThen = b.keep
-		pack.Ints(c, &keptThen)
-	}
-	switch {
-	case keptThen&^record.AllCounters != 0, len(b.sums) != len(b.runs)*keptThen.Len():
-		c.Fail()
-	case keptThen != b.keep:
-		b.rearrange(keptThen)
-	}
-}
-
-// rearrange turns rows of other counters into rows of those that b keeps.
-func (b *Buffer) rearrange(kept record.Set) {
-	old := slices.Clone(b.sums)
-	b.sums = b.sums[:0]
-	for i := range b.runs {
-		for counter := range b.keep.All() {
-			var sum uint64
-			if kept.Has(counter) {
-				sum = old[i*kept.Len()+kept.Index(counter)]
-			}
-			b.sums = append(b.sums, sum)
-		}
-	}
 }
 
 // share returns what the first second of r gets of a value in its row.
@@ -226,9 +198,9 @@ func (b *Buffer) row(i int) []uint64 {
 	return b.sums[i*width : (i+1)*width]
 }
 
-// carve returns the index of a run that starts at from and ends by to, which
-// it makes, or cuts out of a longer one, if need be.
-func (b *Buffer) carve(from, to int64) int {
+// ensureRun returns the index of a run that starts at from and ends by to. If there is none, it makes one
+// in a gap, or cuts one out of a longer run. It may move the runs, so a pointer to one is stale after it.
+func (b *Buffer) ensureRun(from, to int64) int {
 	i := len(b.runs)
 	if i > 0 && b.runs[i-1].end() > from {
 		i = sort.Search(i, func(i int) bool { return b.runs[i].end() > from })
@@ -252,7 +224,7 @@ func (b *Buffer) carve(from, to int64) int {
 func (b *Buffer) split(i int, second int64) {
 	rest := b.runs[i]
 	head := second - rest.from
-	rest.from, rest.length, rest.offset = second, rest.length-int32(head), rest.offset+uint16(head)
+	rest.dropFirst(head)
 	b.runs[i].length = int32(head)
 	b.insert(i+1, rest)
 	copy(b.row(i+1), b.row(i))

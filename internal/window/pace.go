@@ -9,7 +9,7 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 )
 
-// The limits of a step under max_gap: auto.
+// Under max_gap: auto, a step may last stepFactor times the median of the remembered ones.
 const (
 	rememberedSteps = 9
 	stepFactor      = 3
@@ -17,11 +17,11 @@ const (
 	firstLimit      = 3600 // nothing is known of the pace before the first step
 )
 
-// A Pace follows the steps between the samples of a feed.
+// A Pace learns how often a feed reports. A step is the time from one of its samples to the next.
 type Pace struct {
 	last  int64                  // the second of the latest sample; 0 if there is none
-	steps [rememberedSteps]int32 // the latest, oldest first
-	count uint8                  // of all steps so far, up to 255
+	steps [rememberedSteps]int32 // the lengths of the latest steps, oldest first
+	count uint8                  // the number of steps so far, up to 255
 }
 
 // Add takes a sample, which must be later than the one before.
@@ -48,7 +48,7 @@ func (p *Pace) Count() int { return int(p.count) }
 // Usual returns the median of the last nine steps, or 0 if there is none.
 func (p *Pace) Usual() int64 { return median(p.remembered()) }
 
-// Limit returns the longest next step that the pace explains.
+// Limit returns the longest that the next step may last without being taken for a gap.
 func (p *Pace) Limit() int64 { return limitAfter(p.remembered()) }
 
 // Steps yields the last nine steps, newest first, each from one sample to the next.
@@ -73,7 +73,9 @@ func (p *Pace) LongFirstStep() (first timeline.Range, long bool) {
 	for step := range p.Steps() {
 		first = step
 	}
-	return first, limitAfter(p.remembered()[1:]) < first.Seconds() && first.Seconds() <= firstLimit
+	wasHeld := first.Seconds() <= firstLimit
+	laterLimit := limitAfter(p.remembered()[1:])
+	return first, wasHeld && first.Seconds() > laterLimit
 }
 
 // Pack saves or loads p.
@@ -92,10 +94,10 @@ func limitAfter(steps []int32) int64 {
 	return max(stepFactor*median(steps), leastLimit)
 }
 
-// median returns the upper of two middles.
+// median returns the middle step, or the upper of two middles, or 0 if there is none.
 func median(steps []int32) int64 {
-	var room [rememberedSteps]int32
-	sorted := room[:copy(room[:], steps)]
+	var scratch [rememberedSteps]int32
+	sorted := scratch[:copy(scratch[:], steps)]
 	if len(sorted) == 0 {
 		return 0
 	}

@@ -10,17 +10,17 @@ import (
 // a run of severely errored seconds (SES) begins unavailable time, a run of
 // others ends it, and either run belongs to the time that it begins.
 type Sliding struct {
-	cause  timeline.Cause // of the outage, or of the run that may begin one
+	cause  timeline.Cause // the cause of the outage under way, or of the run that may begin one
 	run    int32          // undecided seconds so far that disagree with the state
-	down   bool
+	down   bool           // the state is unavailable
 	broken BrokenRun
 }
 
-// Step takes the second at, which is an SES if it has a cause. It takes a run
-// of length seconds to change the state.
+// Step takes the second at. ses says why it is an SES, and is empty if it is none.
+// It takes a run of length seconds to change the state.
 func (w *Sliding) Step(at int64, ses timeline.Cause, length int64, out *method.Output) {
 	severe := ses != ""
-	if severe == w.down {
+	if severe == w.down { // the second agrees with the state, and so ends any run against it
 		w.broken.End(at, int64(w.run), length, out)
 		w.decide(at+1, out)
 		return
@@ -47,6 +47,7 @@ func (w *Sliding) Cut(at, length int64, out *method.Output) {
 	}
 }
 
+// decide gives the present state to the undecided seconds before until.
 func (w *Sliding) decide(until int64, out *method.Output) {
 	w.run = 0
 	if w.down {
@@ -62,36 +63,4 @@ func (w *Sliding) Pack(c *pack.Codec) {
 	pack.Ints(c, &w.run)
 	pack.Bools(c, &w.down)
 	w.broken.Pack(c)
-}
-
-// A Bridge holds a gap back for as long as it may yet be filled with copies of
-// the second before it.
-type Bridge struct {
-	held     int32
-	anchored bool // an observed second lies just before the held ones
-}
-
-// Hold takes a piece of a gap. If the gap is now known to be one that limit
-// does not bridge, Hold returns where the part of it not yet released starts.
-func (b *Bridge) Hold(g method.Gap, limit int64) (from int64, released bool) {
-	from = g.From - int64(b.held)
-	if b.anchored && !g.Final && g.To-from <= limit {
-		b.held = int32(g.To - from)
-		return 0, false
-	}
-	*b = Bridge{}
-	return from, true
-}
-
-// Cross takes an observed second, and returns how many before it are to be filled.
-func (b *Bridge) Cross() int64 {
-	held := b.held
-	*b = Bridge{anchored: true}
-	return int64(held)
-}
-
-// Pack saves or loads b.
-func (b *Bridge) Pack(c *pack.Codec) {
-	pack.Ints(c, &b.held)
-	pack.Bools(c, &b.anchored)
 }

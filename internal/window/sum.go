@@ -27,16 +27,19 @@ func (b *Buffer) AddCounters(rec *record.Record, from, to int64) Result {
 func (b *Buffer) appendCounters(rec *record.Record, from, to int64) {
 	b.runs = append(b.runs, run{})
 	r := &b.runs[len(b.runs)-1]
-	r.from, r.length, r.spread, r.offset = from, int32(to-from), uint16(rec.Seconds), uint16(from-rec.Second)
-	r.counterOrder, r.given, r.atOrder = rec.Order, rec.Counts.Given, rec.Counts.Given
+	r.from, r.length = from, int32(to-from)
+	r.spread, r.offset = uint16(rec.Seconds), uint16(from-rec.Second)
+	r.counterOrder = rec.Order
+	r.given, r.atOrder = rec.Counts.Given, rec.Counts.Given
 	for c := range b.keep.All() {
 		b.sums = append(b.sums, rec.Counts.N[c])
 	}
 }
 
+// mergeCounters is the general way: it adds rec to each run that it overlaps, and makes runs for the rest.
 func (b *Buffer) mergeCounters(rec *record.Record, from, to int64) (result Result) {
 	for from < to {
-		i := b.carve(from, to)
+		i := b.ensureRun(from, to)
 		result = max(result, b.addCounters(i, rec))
 		from = b.runs[i].end()
 	}
@@ -50,10 +53,11 @@ func (b *Buffer) addCounters(i int, rec *record.Record) Result {
 	if r.given == 0 {
 		r.spread, r.offset = spread, offset
 	}
-	aligned := r.spread == spread && r.offset == offset
+	aligned := r.spread == spread && r.offset == offset // the row and the record cover the same seconds
 
 	order := rec.Order.Compare(r.counterOrder)
-	if order < 0 || order == 0 && r.atOrder&counts.Given != 0 {
+	repeatsCounter := order == 0 && r.atOrder&counts.Given != 0
+	if order < 0 || repeatsCounter {
 		if aligned && b.differs(i, counts) {
 			return Differs
 		}
@@ -61,7 +65,8 @@ func (b *Buffer) addCounters(i int, rec *record.Record) Result {
 	}
 
 	// Shares are rounded, so two spreads of one counter add up only second by second.
-	if !aligned || spread > 1 && r.given&counts.Given != 0 {
+	addsToSpread := spread > 1 && r.given&counts.Given != 0
+	if !aligned || addsToSpread {
 		r = b.isolate(i)
 		shares := *counts
 		for c := range shares.Given.All() {
@@ -69,7 +74,8 @@ func (b *Buffer) addCounters(i int, rec *record.Record) Result {
 		}
 		counts = &shares
 	}
-	if !b.add(i, counts) {
+	fits := b.add(i, counts)
+	if !fits {
 		return Overflowed
 	}
 	if order > 0 {
@@ -81,7 +87,7 @@ func (b *Buffer) addCounters(i int, rec *record.Record) Result {
 
 // AddCellBlock adds the counts of a pm event to a second.
 func (b *Buffer) AddCellBlock(second int64, order record.Order, counts *record.Counts) Result {
-	i := b.carve(second, second+1)
+	i := b.ensureRun(second, second+1)
 	r := b.isolate(i)
 	if r.hasPM && order.Compare(r.eventOrder) <= 0 {
 		if b.differs(i, counts) {
@@ -89,7 +95,8 @@ func (b *Buffer) AddCellBlock(second int64, order record.Order, counts *record.C
 		}
 		return Repeated
 	}
-	if !b.add(i, counts) {
+	fits := b.add(i, counts)
+	if !fits {
 		return Overflowed
 	}
 	r.hasPM, r.eventOrder = true, order
@@ -132,7 +139,8 @@ func (b *Buffer) differs(i int, counts *record.Counts) bool {
 	r, row := &b.runs[i], b.row(i)
 	for c := range (counts.Given & b.keep).All() {
 		n, sum := counts.N[c], row[b.keep.Index(c)]
-		if n > sum || n < sum && !r.summed.Has(c) {
+		couldBePart := n < sum && r.summed.Has(c)
+		if n != sum && !couldBePart {
 			return true
 		}
 	}

@@ -8,18 +8,19 @@ import (
 	"github.com/availd/availd/internal/model/setting"
 )
 
-// Users follow this advice and then trust the figure, so it names only what gives the right one.
+// This file words the advice that comes with a refused record or a warning. Users follow it and then trust
+// the figure, so it names only a change that gives the right figure.
 
 // sampledAdvice advises the sampled method, if that can judge a feed with the given counters as p would.
 func (p *Profile) sampledAdvice(given record.Set) (advice string, ok bool) {
 	const use = "use method " + SampledMethod
-	stock, _ := New("", SampledMethod)
+	defaults, _ := New("", SampledMethod)
 	switch {
 	case p.Interval != 0:
 		return use, true
 	case !given.Has(record.Lost) || p.LossLimit == exact.Ratio{}:
 		return "", false
-	case p.Open || p.LossLimit == stock.LossLimit:
+	case p.Open || p.LossLimit == defaults.LossLimit:
 		return use, true
 	default:
 		return fmt.Sprintf("%s, with flr: %s to keep the threshold", use, p.LossLimit), true
@@ -33,7 +34,7 @@ func (p *Profile) LengthAdvice(seconds int64, given record.Set) string {
 	}
 	// In a shorter block, a small count would be spread so thinly that some blocks got none of it.
 	block := setting.FormatSeconds(seconds)
-	if wider, _ := New("", p.Method); wider.Blocks && wider.Set("block", block) == nil {
+	if p.Blocks && p.wouldTake("block", block) {
 		return "set block: " + block
 	}
 	return "no method or block judges such counters over so long, so collect them more often"
@@ -49,10 +50,16 @@ func (p *Profile) PaceAdvice(step int64, given record.Set) string {
 	}
 	// Checks come slower while they fail, so the bridge needs room to spare.
 	bridge := setting.FormatSeconds(3 * step)
-	if wider, _ := New("", p.Method); wider.Set("bridge", bridge) == nil {
+	if p.wouldTake("bridge", bridge) {
 		return fmt.Sprintf("set bridge: %s in profile %q", bridge, p.Name)
 	}
 	return "collect it more often"
+}
+
+// wouldTake reports whether p's method has a key that takes the given value. It leaves p unchanged.
+func (p *Profile) wouldTake(key, value string) bool {
+	trial, _ := New("", p.Method) // p's method is in the table
+	return trial.Set(key, value) == nil
 }
 
 // EventAdvice names a method that reads an event.

@@ -9,8 +9,8 @@ type Glob string
 // Matches reports whether all of name fits g.
 func (g Glob) Matches(name string) bool {
 	// Only the last * is ever tried again, so the cost is at most len(g) × len(name).
-	star, retry := -1, 0
-	p, n := 0, 0
+	star, retry := -1, 0 // the position in g after the last *, and the position in name where its match ends
+	p, n := 0, 0         // the positions in g and in name
 	for n < len(name) {
 		switch {
 		case p < len(g) && g[p] == '*':

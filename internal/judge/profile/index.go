@@ -25,7 +25,7 @@ func (x *Index) Add(entry int, globs []Glob) {
 	}
 }
 
-// AddName is Add for a name that stands for itself, whatever it holds.
+// AddName is like Add for a single name, in which * and ? stand for themselves.
 func (x *Index) AddName(entry int, name string) {
 	if x.byName == nil {
 		x.byName = map[string][]int{}
@@ -35,8 +35,8 @@ func (x *Index) AddName(entry int, name string) {
 
 // First returns the lowest entry that matches name.
 func (x *Index) First(name string) (entry int, ok bool) {
-	if exact := x.byName[name]; exact != nil {
-		entry, ok = exact[0], true
+	if named := x.byName[name]; named != nil {
+		entry, ok = named[0], true
 	}
 	for _, g := range x.globs {
 		if ok && g.entry >= entry {

@@ -1,6 +1,10 @@
 package profile
 
-import "github.com/availd/availd/internal/wire/codec"
+import (
+	"slices"
+
+	"github.com/availd/availd/internal/wire/codec"
+)
 
 // GroupAll is the group that holds every connection.
 const GroupAll = "all"
@@ -15,7 +19,10 @@ type Rule struct {
 
 // Groups yields the groups that r's connections are in.
 func (r *Rule) Groups(yield func(string) bool) {
-	if yield(GroupAll) && r.Group != "" && r.Group != GroupAll {
+	if !yield(GroupAll) {
+		return
+	}
+	if r.Group != "" && r.Group != GroupAll {
 		yield(r.Group)
 	}
 }
@@ -41,7 +48,7 @@ type Policy struct {
 // NewPolicy returns the policy that applies the first of rules that matches, or else fallback.
 func NewPolicy(rules []Rule, fallback *Profile, limits Limits) *Policy {
 	p := &Policy{Limits: limits}
-	p.Rules = append(append(p.Rules, rules...), Rule{Profile: fallback})
+	p.Rules = slices.Concat(rules, []Rule{{Profile: fallback}})
 	for i, rule := range rules {
 		p.index.Add(i, rule.Match)
 	}

@@ -4,51 +4,18 @@ package profile
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
-	"github.com/availd/availd/internal/frstate"
 	"github.com/availd/availd/internal/method"
-	"github.com/availd/availd/internal/method/exchange"
-	"github.com/availd/availd/internal/method/sampled"
-	"github.com/availd/availd/internal/method/transport"
-	"github.com/availd/availd/internal/method/x25state"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/setting"
-	"github.com/availd/availd/internal/sesatm"
 )
 
-var methods = map[string]func() method.Method{
-	DefaultMethod:     sesatm.New,
-	"x147-thresholds": frstate.NewThresholds,
-	StatusMethod:      frstate.NewStatus,
-	"x147-loopback":   frstate.NewLoopback,
-	"x147-flr":        frstate.NewFLR,
-	"x137":            x25state.New,
-	"e550":            exchange.New,
-	"y1563":           transport.NewY1563,
-	"g826":            transport.NewG826,
-	SampledMethod:     sampled.New,
-}
+// DefaultName is the name of the profile of connections that no rule gives another.
+const DefaultName = "default"
 
-// Methods lists the names of the methods.
-func Methods() []string { return slices.Sorted(maps.Keys(methods)) }
-
-// The profile of connections that no rule gives another, and the method of a
-// profile that names none.
-const (
-	DefaultName   = "default"
-	DefaultMethod = "i357"
-)
-
-// The methods that are chosen for feeds which DefaultMethod cannot judge.
-const (
-	StatusMethod  = "x147-status"
-	SampledMethod = "sampled"
-)
-
-// DefaultLateness is that of a profile which sets none, in seconds.
+// DefaultLateness is the lateness of a profile that sets none, in seconds.
 const DefaultLateness = 2
 
 // A Profile is a method with its parameters. It must not change once it is in a Policy.
@@ -60,9 +27,9 @@ type Profile struct {
 	Lateness      int64 // seconds that a record may trail a later one of its direction
 	MaxSkew       int64 // seconds that a direction may trail its twin
 	method.Traits
-	Settings string // spells out the keys on which its verdicts depend
+	Settings string // the keys on which its verdicts depend, spelt out, so that a change can be noticed
 
-	judge method.Method
+	params method.Method // the method, with the values of its keys
 }
 
 // New returns a profile with the defaults of the named method.
@@ -71,8 +38,8 @@ func New(name, methodName string) (*Profile, error) {
 	if !ok {
 		return nil, fmt.Errorf("unknown method %q: use one of %s", methodName, strings.Join(Methods(), ", "))
 	}
-	p := &Profile{Name: name, Method: methodName, Lateness: DefaultLateness, MaxSkew: 3600, judge: build()}
-	p.describe()
+	p := &Profile{Name: name, Method: methodName, Lateness: DefaultLateness, MaxSkew: 3600, params: build()}
+	p.refresh()
 	return p, nil
 }
 
@@ -83,7 +50,7 @@ func NewOpen(name string) *Profile {
 	return p
 }
 
-// As returns an open profile with another method in place of its own.
+// As returns a copy of an open profile that has another method, with that method's defaults.
 func (p *Profile) As(methodName string) (*Profile, error) {
 	q, err := New(p.Name, methodName)
 	if err != nil {
@@ -91,17 +58,18 @@ func (p *Profile) As(methodName string) (*Profile, error) {
 	}
 	q.Open, q.Lateness, q.MaxSkew = true, p.Lateness, p.MaxSkew
 	q.Bidirectional = p.Bidirectional && !q.Partial
-	q.describe()
+	q.refresh()
 	return q, nil
 }
 
 // ownsKey reports whether a key is one of p's method, rather than one that every profile has.
 func (p *Profile) ownsKey(name string) bool {
-	return slices.ContainsFunc(p.judge.Keys(), func(key setting.Key) bool { return key.Name == name })
+	return slices.ContainsFunc(p.params.Keys(), func(key setting.Key) bool { return key.Name == name })
 }
 
+// keys returns the keys of the method, and then those that every profile has.
 func (p *Profile) keys() []setting.Key {
-	keys := append(p.judge.Keys(), setting.Duration("lateness", &p.Lateness, 0, 3600))
+	keys := append(p.params.Keys(), setting.Duration("lateness", &p.Lateness, 0, 3600))
 	if p.Partial { // shares of two directions do not add up
 		return keys
 	}
@@ -125,21 +93,23 @@ func (p *Profile) Set(name, text string) error {
 		}
 		return fmt.Errorf("method %s judges one direction only", p.Method)
 	}
-	for _, key := range p.keys() {
-		if key.Name == name {
-			if err := key.Set(text); err != nil {
-				return err
-			}
-			p.Open = p.Open && !p.ownsKey(name)
-			p.describe()
-			return nil
-		}
+	keys := p.keys()
+	i := slices.IndexFunc(keys, func(key setting.Key) bool { return key.Name == name })
+	if i < 0 {
+		return fmt.Errorf("method %s has no such key: it takes %s", p.Method, strings.Join(p.Keys(), ", "))
 	}
-	return fmt.Errorf("method %s has no such key: it takes %s", p.Method, strings.Join(p.Keys(), ", "))
+	if err := keys[i].Set(text); err != nil {
+		return err
+	}
+	if p.ownsKey(name) {
+		p.Open = false
+	}
+	p.refresh()
+	return nil
 }
 
 // Values returns every key that has a value, defaults included, in the form that Set reads.
-// An open profile has none of its method's.
+// An open profile leaves out the keys of its method, since to set one would be to choose that method.
 func (p *Profile) Values() map[string]string {
 	values := map[string]string{}
 	for _, key := range p.keys() {
@@ -151,19 +121,21 @@ func (p *Profile) Values() map[string]string {
 	return values
 }
 
-// describe brings what follows from the keys up to date.
-func (p *Profile) describe() {
+// refresh works out Traits and Settings, which follow from the keys. It must follow every change of a key.
+func (p *Profile) refresh() {
 	var text strings.Builder
-	for _, key := range p.judge.Keys() {
+	for _, key := range p.params.Keys() {
 		if value := key.Get(); value != "" {
 			fmt.Fprintf(&text, "%s=%s ", key.Name, value)
 		}
 	}
-	p.Traits, p.Settings = p.judge.Traits(), fmt.Sprintf("%sbidirectional=%t", &text, p.Bidirectional)
+	fmt.Fprintf(&text, "bidirectional=%t", p.Bidirectional)
+	p.Settings = text.String()
+	p.Traits = p.params.Traits()
 }
 
 // NewMachine returns the state machine for one direction.
-func (p *Profile) NewMachine() method.Machine { return p.judge.New() }
+func (p *Profile) NewMachine() method.Machine { return p.params.New() }
 
 // Reads reports whether p's method reads records of a kind.
 func (p *Profile) Reads(e record.Event) bool {

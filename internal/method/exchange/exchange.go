@@ -47,32 +47,34 @@ func denied(s *record.Second) float64 {
 	if failed >= attempts {
 		return 1
 	}
-	return min(float64(failed)/float64(attempts), 1-0x1p-53)
+	const justUnderOne = 1 - 0x1p-53 // the quotient of huge counts may round to 1
+	return min(float64(failed)/float64(attempts), justUnderOne)
 }
 
 type machine struct {
 	params *params
-	lull   window.IdleBridge
+	bridge window.IdleBridge
 	broken window.BrokenRun
-	run    []float64 // the shares denied in seconds that are too few to be a fault, so far
-	fault  bool      // one is under way
-	last   float64   // the share of the second that a bridged one is a copy of
+	run    []float64 // the share that each undecided second denied, while they are too few to be a fault
+	fault  bool      // a fault is under way
+	last   float64   // the share that the latest second with calls denied, which a bridged second copies
 }
 
 func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 	if !attempted(s) {
-		m.lull.Idle(at, m.params.bridge, out, func(at int64) { m.pause(at, out) })
+		m.bridge.Idle(at, m.params.bridge, out, func(at int64) { m.pause(at, out) })
 		return
 	}
-	for n := m.lull.Cross(out); n > 0; n-- {
-		m.step(at-n, out)
+	bridged := m.bridge.Cross(out)
+	for second := at - bridged; second < at; second++ {
+		m.step(second, out)
 	}
 	m.last = denied(s)
 	m.step(at, out)
 }
 
 func (m *machine) Skip(g method.Gap, out *method.Output) {
-	m.lull.Skip(g, m.params.bridge, out, func(at int64) { m.pause(at, out) })
+	m.bridge.Skip(g, m.params.bridge, out, func(at int64) { m.pause(at, out) })
 }
 
 // pause takes the start of a gap, or of time without calls.
@@ -84,6 +86,7 @@ func (m *machine) pause(at int64, out *method.Output) {
 	m.cut(at, out)
 }
 
+// step takes the second at, which denied the share m.last. Faults of under min_fault are not covered (§5.4).
 func (m *machine) step(at int64, out *method.Output) {
 	length := m.params.minFault
 	if m.last == 0 {
@@ -97,9 +100,11 @@ func (m *machine) step(at int64, out *method.Output) {
 		m.broken.Bad(at, length, out)
 		return
 	}
-	m.broken.Outage(at+1-int64(len(m.run)), out)
+	first := at + 1 - int64(len(m.run))
+	m.broken.Outage(first, out)
 	for i, share := range m.run {
-		if until := at + 2 - int64(len(m.run)-i); share == 1 {
+		until := first + int64(i) + 1
+		if share == 1 {
 			out.Network(until, timeline.Unavailable, completeFault)
 		} else {
 			out.Partly(until, share)
@@ -115,7 +120,7 @@ func (m *machine) cut(until int64, out *method.Output) {
 }
 
 func (m *machine) Pack(c *pack.Codec) {
-	m.lull.Pack(c)
+	m.bridge.Pack(c)
 	pack.Slice(c, &m.run, func(share *float64) { pack.Float(c, share) })
 	pack.Bools(c, &m.fault)
 	pack.Float(c, &m.last)

@@ -25,11 +25,11 @@ func (p *params) Keys() []setting.Key {
 }
 
 func (p *params) Traits() method.Traits {
-	signs := record.SetOf(record.Sent, record.Received, record.ReceivedDE, record.AIS)
+	signsOfLife := record.SetOf(record.Sent, record.Received, record.ReceivedDE, record.AIS)
 	return method.Traits{
 		Events:     append(record.StatusEvents(), record.EventAIS, record.EventLoopback),
-		Counters:   signs | record.SetOf(record.Lost),
-		Needs:      signs,
+		Counters:   signsOfLife | record.SetOf(record.Lost),
+		Needs:      signsOfLife,
 		MaxSeconds: record.MaxSeconds,
 		Grain:      1,
 		Bridge:     method.NoLimit,
@@ -44,7 +44,7 @@ func (p *params) Traits() method.Traits {
 
 func (p *params) New() method.Machine { return &machine{params: p, state: timeline.Unobserved} }
 
-// classify returns the state of a sample.
+// classify returns the state of a sample. Any sign of a fault outweighs the signs that the line is up.
 func (p *params) classify(s *record.Second) (timeline.State, timeline.Cause) {
 	answered := s.Marks.Has(record.MarkReply)
 	switch {
@@ -70,8 +70,8 @@ func (p *params) classify(s *record.Second) (timeline.State, timeline.Cause) {
 type machine struct {
 	params *params
 	pace   window.Pace
-	state  timeline.State // of the latest sample
-	cause  timeline.Cause // likewise
+	state  timeline.State // the state of the latest sample
+	cause  timeline.Cause // the cause of that state
 }
 
 // stepsToReview is how many steps it takes to tell whether the first was too long: it, and three more.
@@ -108,6 +108,7 @@ func (m *machine) Skip(g method.Gap, out *method.Output) {
 	}
 }
 
+// holdsUntil reports whether the state of the latest sample would hold until a next one at the given second.
 func (m *machine) holdsUntil(at int64) bool {
 	return m.pace.Last() != 0 && at-m.pace.Last() <= m.limit()
 }
@@ -119,6 +120,7 @@ func (m *machine) limit() int64 {
 	return m.params.maxGap
 }
 
+// reviewFirstStep doubts the first step, which was held before the pace was known, if it has proved too long.
 func (m *machine) reviewFirstStep(out *method.Output) {
 	first, long := m.pace.LongFirstStep()
 	if long && m.params.maxGap == setting.Auto {

@@ -14,28 +14,34 @@ import (
 	"github.com/availd/availd/internal/window"
 )
 
-// A layer is what tells one method from the other.
+// A layer says how one of the two methods judges a second. They share everything else.
 type layer struct {
-	key      string
-	cause    timeline.Cause
+	key      string         // the name of its threshold
+	cause    timeline.Cause // the cause of a second that breaks the threshold
 	counters record.Set
 	needs    record.Counter
-	carries  func(s *record.Second) bool
+	carries  func(s *record.Second) bool // reports whether a second has traffic to judge
 	severe   func(limit exact.Ratio, s *record.Second) bool
 }
 
 var packets = layer{
-	key: "flr", cause: method.FrameLoss, counters: record.SetOf(record.Sent, record.Received, record.Lost), needs: record.Lost,
-	carries: func(s *record.Second) bool { return s.N[record.Sent] > 0 || s.N[record.Received] > 0 },
+	key:      "flr",
+	cause:    method.FrameLoss,
+	counters: record.SetOf(record.Sent, record.Received, record.Lost),
+	needs:    record.Lost,
+	carries:  func(s *record.Second) bool { return s.N[record.Sent] > 0 || s.N[record.Received] > 0 },
 	severe: func(flr exact.Ratio, s *record.Second) bool {
 		return flr.ExceededBy(s.N[record.Lost], s.N[record.Sent])
 	},
 }
 
 var blocks = layer{
-	key: "ebr", cause: "errored_blocks", counters: record.SetOf(record.Blocks, record.ErroredBlocks), needs: record.Blocks,
-	carries: func(s *record.Second) bool { return s.N[record.Blocks] > 0 },
-	severe: func(ebr exact.Ratio, s *record.Second) bool { // here alone, equal is too much
+	key:      "ebr",
+	cause:    "errored_blocks",
+	counters: record.SetOf(record.Blocks, record.ErroredBlocks),
+	needs:    record.Blocks,
+	carries:  func(s *record.Second) bool { return s.N[record.Blocks] > 0 },
+	severe: func(ebr exact.Ratio, s *record.Second) bool { // unlike any other threshold, this one is broken by an equal value
 		return ebr.ReachedBySums(exact.SumOf(s.N[record.ErroredBlocks]), exact.SumOf(s.N[record.Blocks]))
 	},
 }
@@ -47,10 +53,14 @@ type params struct {
 }
 
 // NewY1563 returns the y1563 method: a second that loses over half its frames is severely errored.
-func NewY1563() method.Method { return &params{&packets, exact.Ratio{Num: 1, Den: 2}, 10, 1} }
+func NewY1563() method.Method {
+	return &params{layer: &packets, limit: exact.Ratio{Num: 1, Den: 2}, window: 10, bridge: 1}
+}
 
 // NewG826 returns the g826 method: a second with 30% of its blocks errored is severely errored.
-func NewG826() method.Method { return &params{&blocks, exact.Ratio{Num: 3, Den: 10}, 10, 1} }
+func NewG826() method.Method {
+	return &params{layer: &blocks, limit: exact.Ratio{Num: 3, Den: 10}, window: 10, bridge: 1}
+}
 
 func (p *params) Keys() []setting.Key {
 	return []setting.Key{setting.Share(p.key, &p.limit), method.Window(&p.window), method.Bridge(&p.bridge)}
@@ -93,29 +103,30 @@ func (p *params) classify(s *record.Second) timeline.Cause {
 type machine struct {
 	params *params
 	rule   window.Sliding
-	lull   window.IdleBridge
-	last   timeline.Cause // of the second that a bridged one is a copy of
+	bridge window.IdleBridge
+	last   timeline.Cause // why the latest second with traffic was an SES, if it was; a bridged second copies it
 }
 
 func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 	p := m.params
 	if !p.judges(s) {
-		m.lull.Idle(at, p.bridge, out, func(at int64) { m.rule.Cut(at, p.window, out) })
+		m.bridge.Idle(at, p.bridge, out, func(at int64) { m.rule.Cut(at, p.window, out) })
 		return
 	}
-	for n := m.lull.Cross(out); n > 0; n-- {
-		m.rule.Step(at-n, m.last, p.window, out)
+	bridged := m.bridge.Cross(out)
+	for second := at - bridged; second < at; second++ {
+		m.rule.Step(second, m.last, p.window, out)
 	}
 	m.last = p.classify(s)
 	m.rule.Step(at, m.last, p.window, out)
 }
 
 func (m *machine) Skip(g method.Gap, out *method.Output) {
-	m.lull.Skip(g, m.params.bridge, out, func(at int64) { m.rule.Cut(at, m.params.window, out) })
+	m.bridge.Skip(g, m.params.bridge, out, func(at int64) { m.rule.Cut(at, m.params.window, out) })
 }
 
 func (m *machine) Pack(c *pack.Codec) {
 	m.rule.Pack(c)
-	m.lull.Pack(c)
+	m.bridge.Pack(c)
 	pack.Text(c, &m.last)
 }

@@ -7,8 +7,6 @@ import (
 	"math/big"
 	"math/bits"
 	"regexp"
-
-	"github.com/availd/availd/internal/model/pack"
 )
 
 // A Ratio is an exact threshold. Den is above 0.
@@ -18,23 +16,26 @@ type Ratio struct{ Num, Den uint64 }
 // and exponents too large to compute.
 var ratioSyntax = regexp.MustCompile(`^(\d*\.?\d+(?:[eE][-+]?\d\d?)?) *(?:(%)|/ *(\d*\.?\d+))?$`)
 
-// ParseRatio reads 1/1024, 10% or 0.1.
+// ParseRatio reads a ratio that is written as 1/1024, 10% or 0.1.
 func ParseRatio(text string) (Ratio, error) {
-	m := ratioSyntax.FindStringSubmatch(text)
-	if m == nil {
+	match := ratioSyntax.FindStringSubmatch(text)
+	if match == nil {
 		return Ratio{}, fmt.Errorf("%q is not a threshold: write it as 1/1024, 10%% or 0.1", text)
 	}
-	r, _ := new(big.Rat).SetString(m[1])
+	number, percentSign, divisor := match[1], match[2], match[3]
+
+	r, _ := new(big.Rat).SetString(number) // ratioSyntax has checked it
 	den := big.NewRat(1, 1)
-	if m[2] != "" {
+	if percentSign != "" {
 		den.SetInt64(100)
-	} else if m[3] != "" {
-		den.SetString(m[3])
+	} else if divisor != "" {
+		den.SetString(divisor)
 	}
 	if den.Sign() == 0 {
 		return Ratio{}, fmt.Errorf("%q divides by zero", text)
 	}
-	if r.Quo(r, den); !r.Num().IsUint64() || !r.Denom().IsUint64() {
+	r.Quo(r, den)
+	if !r.Num().IsUint64() || !r.Denom().IsUint64() {
 		return Ratio{}, fmt.Errorf("%q has too many digits: use at most 19", text)
 	}
 	return Ratio{r.Num().Uint64(), r.Denom().Uint64()}, nil
@@ -42,7 +43,7 @@ func ParseRatio(text string) (Ratio, error) {
 
 func (r Ratio) String() string { return fmt.Sprintf("%d/%d", r.Num, r.Den) }
 
-// Float returns r, as nearly as a float can.
+// Float returns the ratio as a float, which may be rounded. Use it to show a ratio, and not to compare one.
 func (r Ratio) Float() float64 { return float64(r.Num) / float64(r.Den) }
 
 // ExceededBy reports whether n/d is above r. With d = 0 it exceeds nothing.
@@ -69,41 +70,4 @@ func (r Ratio) compareSums(n, d Sum) int {
 		return r.compare(n.lo, d.lo)
 	}
 	return n.times(r.Den).Cmp(d.times(r.Num))
-}
-
-// A Sum adds up counters without overflow.
-type Sum struct{ hi, lo uint64 }
-
-// SumOf returns the sum of the given counts.
-func SumOf(counts ...uint64) (s Sum) {
-	for _, n := range counts {
-		s.Add(n)
-	}
-	return s
-}
-
-// Add adds n to s.
-func (s *Sum) Add(n uint64) {
-	var carry uint64
-	s.lo, carry = bits.Add64(s.lo, n, 0)
-	s.hi += carry
-}
-
-// Zero reports whether s is 0.
-func (s Sum) Zero() bool { return s == Sum{} }
-
-// AtLeast reports whether s is n or more.
-func (s Sum) AtLeast(n uint64) bool { return s.hi > 0 || s.lo >= n }
-
-// PackSums saves or loads sums.
-func PackSums(c *pack.Codec, sums ...*Sum) {
-	for _, s := range sums {
-		pack.Ints(c, &s.hi, &s.lo)
-	}
-}
-
-func (s Sum) times(n uint64) *big.Int {
-	z := new(big.Int).SetUint64(s.hi)
-	z.Lsh(z, 64).Add(z, new(big.Int).SetUint64(s.lo))
-	return z.Mul(z, new(big.Int).SetUint64(n))
 }

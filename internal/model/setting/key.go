@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/availd/availd/internal/model/exact"
 )
@@ -16,19 +15,21 @@ import (
 // can be added to.
 const NoLimit = math.MaxInt64 / 2
 
-// A Key is one parameter of a profile, bound to the variable that holds it.
+// A Key is one parameter of the configuration, bound to the variable that holds its value.
 type Key struct {
 	Name string
-	Set  func(text string) error // a list comes joined by commas
-	Get  func() string           // in a form that Set reads; empty if the key has no value
+	// Set reads a value into the variable. A list comes joined by commas. After an error the variable is unchanged.
+	Set func(text string) error
+	// Get returns the value in a form that Set reads, or "" if the key has no value.
+	Get func() string
 }
 
-// Rate is a threshold on something counted for each second.
+// Rate returns the key of a threshold on something that is counted for each second.
 func Rate(name string, r *exact.Ratio) Key {
 	return parsed(name, r, exact.ParseRatio, exact.Ratio.String)
 }
 
-// Share is a threshold from 0 to 1.
+// Share returns the key of a threshold from 0 to 1.
 func Share(name string, r *exact.Ratio) Key {
 	return parsed(name, r, func(text string) (exact.Ratio, error) {
 		r, err := exact.ParseRatio(text)
@@ -39,7 +40,7 @@ func Share(name string, r *exact.Ratio) Key {
 	}, exact.Ratio.String)
 }
 
-// Count is a whole number from lo to hi. A value below lo stands for none.
+// Count returns the key of a whole number from lo to hi. While the variable is below lo, the key has no value.
 func Count(name string, n *int64, lo, hi int64) Key {
 	return parsed(name, n, func(text string) (int64, error) {
 		n, err := strconv.ParseInt(text, 10, 64)
@@ -59,14 +60,17 @@ func Count(name string, n *int64, lo, hi int64) Key {
 	})
 }
 
-// Duration is a whole number of seconds from lo to hi. NoLimit stands for none.
+// Duration returns the key of a whole number of seconds from lo to hi. While the variable is NoLimit, the key has no value.
 func Duration(name string, seconds *int64, lo, hi int64) Key {
 	return parsed(name, seconds, func(text string) (int64, error) {
 		n, err := ParseSeconds(text)
-		if err == nil && (n < lo || n > hi) {
-			err = fmt.Errorf("%s is out of range: use %s to %s", text, FormatSeconds(lo), FormatSeconds(hi))
+		if err != nil {
+			return 0, err
 		}
-		return n, err
+		if n < lo || n > hi {
+			return 0, fmt.Errorf("%s is out of range: use %s to %s", text, FormatSeconds(lo), FormatSeconds(hi))
+		}
+		return n, nil
 	}, func(n int64) string {
 		if n == NoLimit {
 			return ""
@@ -78,7 +82,7 @@ func Duration(name string, seconds *int64, lo, hi int64) Key {
 // Auto is the value of a key that is left to availd.
 const Auto = 0
 
-// DurationOrAuto is a Duration from 1 s to hi, or the word auto.
+// DurationOrAuto returns the key of a Duration from 1 s to hi, which also takes the word auto.
 func DurationOrAuto(name string, seconds *int64, hi int64) Key {
 	duration := Duration(name, seconds, 1, hi)
 	return Key{name, func(text string) error {
@@ -98,36 +102,7 @@ func DurationOrAuto(name string, seconds *int64, hi int64) Key {
 	}}
 }
 
-// ParseSeconds reads a time written 90, 90s, 1m30s or 7d.
-func ParseSeconds(text string) (int64, error) {
-	if days, ok := strings.CutSuffix(text, "d"); ok {
-		if n, err := strconv.ParseInt(days, 10, 32); err == nil {
-			return n * 24 * 3600, nil
-		}
-	}
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return n, nil
-	}
-	d, err := time.ParseDuration(text)
-	if err != nil || d%time.Second != 0 {
-		return 0, fmt.Errorf("%q is not a time in whole seconds, such as 10s, 5m or 1h", text)
-	}
-	return int64(d / time.Second), nil
-}
-
-// FormatSeconds writes a time as a profile would: 45s, 5m or 1h.
-func FormatSeconds(n int64) string {
-	switch {
-	case n == 0 || n%60 != 0:
-		return fmt.Sprintf("%ds", n)
-	case n%3600 != 0:
-		return fmt.Sprintf("%dm", n/60)
-	default:
-		return fmt.Sprintf("%dh", n/3600)
-	}
-}
-
-// Choice is one of a few words, held as its index among them.
+// Choice returns the key of one of a few words. The variable holds its index among them.
 func Choice[T ~uint8](name string, choice *T, words ...string) Key {
 	return Key{name, func(text string) error {
 		i := slices.Index(words, strings.ToLower(text))
@@ -139,7 +114,7 @@ func Choice[T ~uint8](name string, choice *T, words ...string) Key {
 	}, func() string { return words[*choice] }}
 }
 
-// Subset is one or more of some words, held in their order.
+// Subset returns the key of one or more of some words. The variable holds them in the order of words.
 func Subset(name string, chosen *[]string, words ...string) Key {
 	return Key{name, func(text string) error {
 		given := strings.Split(strings.ReplaceAll(text, ", ", ","), ",")
@@ -153,7 +128,7 @@ func Subset(name string, chosen *[]string, words ...string) Key {
 	}, func() string { return strings.Join(*chosen, ",") }}
 }
 
-// Switch is true or false.
+// Switch returns the key of a value that is true or false.
 func Switch(name string, on *bool) Key {
 	return parsed(name, on, func(text string) (bool, error) {
 		on, err := strconv.ParseBool(text)
@@ -164,6 +139,7 @@ func Switch(name string, on *bool) Key {
 	}, strconv.FormatBool)
 }
 
+// parsed returns the key of a variable whose type has the given parser and formatter.
 func parsed[T any](name string, v *T, parse func(string) (T, error), format func(T) string) Key {
 	return Key{name, func(text string) error {
 		value, err := parse(text)

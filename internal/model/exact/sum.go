@@ -1,0 +1,45 @@
+package exact
+
+import (
+	"math/big"
+	"math/bits"
+
+	"github.com/availd/availd/internal/model/pack"
+)
+
+// A Sum adds up counters in 128 bits, which no block of 64-bit counters can overflow.
+type Sum struct{ hi, lo uint64 }
+
+// SumOf returns the sum of the given counts.
+func SumOf(counts ...uint64) (s Sum) {
+	for _, n := range counts {
+		s.Add(n)
+	}
+	return s
+}
+
+// Add adds n to s.
+func (s *Sum) Add(n uint64) {
+	var carry uint64
+	s.lo, carry = bits.Add64(s.lo, n, 0)
+	s.hi += carry
+}
+
+// Zero reports whether s is 0.
+func (s Sum) Zero() bool { return s == Sum{} }
+
+// AtLeast reports whether s is n or more.
+func (s Sum) AtLeast(n uint64) bool { return s.hi > 0 || s.lo >= n }
+
+// PackSums saves or loads sums.
+func PackSums(c *pack.Codec, sums ...*Sum) {
+	for _, s := range sums {
+		pack.Ints(c, &s.hi, &s.lo)
+	}
+}
+
+func (s Sum) times(n uint64) *big.Int {
+	z := new(big.Int).SetUint64(s.hi)
+	z.Lsh(z, 64).Add(z, new(big.Int).SetUint64(s.lo))
+	return z.Mul(z, new(big.Int).SetUint64(n))
+}
