@@ -3,12 +3,10 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,9 +23,6 @@ const (
 	exitUsage  = 2
 )
 
-// version is set by the linker in a release.
-var version string
-
 func main() { os.Exit(run()) }
 
 func run() int {
@@ -40,10 +35,11 @@ and gives the availability ratio and the mean time between outages of each conne
   availd replay records.ndjson      judge a file
   availd serve                      run the daemon
   availd report --period today      ask it for figures`,
-		Version:       buildVersion(),
+		Version:       thisBuild().release(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	nameCommitInVersion(root)
 	root.AddCommand(serveCommand(), demoCommand(), replayCommand(), publishCommand(),
 		reportCommand(), simulateCommand(), checkCommand(), backupCommand(), calcCommand())
 
@@ -70,13 +66,6 @@ and gives the availability ratio and the mean time between outages of each conne
 type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
-
-func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); version == "" && ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version
-	}
-	return cmp.Or(version, "devel")
-}
 
 func needFiles(_ *cobra.Command, args []string) error {
 	if len(args) == 0 {
