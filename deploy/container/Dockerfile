@@ -1,14 +1,18 @@
 # From the root of the repository: docker build -f deploy/container/Dockerfile .
+# Go finds the commit in .git. From a linked worktree, add --build-arg COMMIT=$(deploy/commit).
 FROM golang:1.26 AS build
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
-COPY cmd cmd
-COPY internal internal
-RUN CGO_ENABLED=0 go build -trimpath -o /availd ./cmd/availd && mkdir /empty
+COPY . .
+ARG COMMIT
+RUN CGO_ENABLED=0 go build -trimpath -ldflags "-X main.commit=$COMMIT" -o /availd ./cmd/availd
+RUN deploy/licenses >/THIRD_PARTY_LICENSES.txt && mkdir /empty
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+COPY --from=build /usr/share/doc/ca-certificates/copyright /usr/share/doc/ca-certificates/
+COPY --from=build /THIRD_PARTY_LICENSES.txt /usr/share/doc/availd/
 COPY --from=build --chown=65532:65532 /empty /tmp
 COPY --from=build --chown=65532:65532 /empty /var/lib/availd
 COPY --from=build /availd /usr/bin/availd

@@ -16,11 +16,11 @@ contents:
   - {src: README.md, dst: /usr/share/doc/availd/README.md}
   - {src: docs, dst: /usr/share/doc/availd/docs, type: tree}
   - {src: configs, dst: /usr/share/doc/availd/configs, type: tree}
-  - {src: deploy/prometheus, dst: /usr/share/doc/availd/deploy/prometheus, type: tree}
-  - {src: deploy/grafana, dst: /usr/share/doc/availd/deploy/grafana, type: tree}
-  - {src: deploy/nats, dst: /usr/share/doc/availd/deploy/nats, type: tree}
-  - {src: deploy/kubernetes, dst: /usr/share/doc/availd/deploy/kubernetes, type: tree}
-  - {src: deploy/telegraf, dst: /usr/share/doc/availd/deploy/telegraf, type: tree}
+  - {src: deploy, dst: /usr/share/doc/availd/deploy, type: tree}
+  - {src: testdata, dst: /usr/share/doc/availd/testdata, type: tree}
+  # A system that leaves out documentation still keeps the file named copyright.
+  - {src: THIRD_PARTY_LICENSES.txt, dst: /usr/share/doc/availd/copyright}
+  - {src: copyright, dst: /usr/share/doc/availd/THIRD_PARTY_LICENSES.txt, type: symlink}
 scripts:
   postinstall: deploy/deb/postinst
   preremove: deploy/deb/prerm

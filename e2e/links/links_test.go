@@ -64,8 +64,8 @@ func deadLinks(t *testing.T, root fs.FS) (faults []string) {
 		if err != nil {
 			return err
 		}
-		if entry.IsDir() && slices.Contains([]string{".git", "dist", "licenses"}, page) {
-			return fs.SkipDir // these hold what is built, and other people's texts
+		if entry.IsDir() && slices.Contains([]string{".git", "dist"}, page) {
+			return fs.SkipDir
 		}
 		if path.Ext(page) != ".md" {
 			return nil
