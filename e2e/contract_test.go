@@ -26,7 +26,7 @@ func (s *server) reload(path, text string) {
 func TestMaintenanceRestatesThePastAndLeavesTheCounters(t *testing.T) {
 	t.Parallel()
 	config := writeConfig(t, "")
-	s := serve(t, t.TempDir(), "--config", config)
+	s := serve(t, t.TempDir(), "--config", config, quickTicks, quickCheckpoints)
 	s.publish(flapping("a", 0, 100))
 	const (
 		ratio   = `availd_availability_ratio{connection="a",period="total",perspective="network"} `
@@ -149,7 +149,7 @@ func TestReportAndReplayPrintTheSame(t *testing.T) {
 	t.Parallel()
 	config := writeConfig(t, "timezone: Asia/Kolkata\nconnections: [{match: '*', objective: x137-national-a}]\npaths: {p: {parallel: [\"=1+1\", \"'; --\"]}}")
 	records := flapping("=1+1", 0, 100) + flapping("'; --", 50, 150) + flapping("nul\x00", 0, 100)
-	s := serve(t, t.TempDir(), "--config", config)
+	s := serve(t, t.TempDir(), "--config", config, quickTicks, quickCheckpoints)
 	s.publish(records + retireAll(t, records))
 	s.awaitCheckpoint()
 
@@ -181,7 +181,7 @@ func TestReportAndReplayPrintTheSame(t *testing.T) {
 
 func TestASlowReaderHoldsNothingUp(t *testing.T) {
 	t.Parallel()
-	s := serve(t, t.TempDir())
+	s := serve(t, t.TempDir(), quickTicks, quickCheckpoints)
 	s.publish(flapping("a", 0, 100))
 	s.awaitCheckpoint()
 

@@ -15,7 +15,7 @@ func (s *server) limitFiles(size uint64) {
 func TestAFullDiskStopsTheCheckpointAndLosesNothing(t *testing.T) {
 	t.Parallel()
 	bus, dir := startOutside(t), t.TempDir()
-	s := bus.serve(dir)
+	s := bus.serve(dir, quickCheckpoints)
 	s.await("/-/ready", "^ready")
 	s.limitFiles(1)
 	s.publish(flapping("a", 0, 100))

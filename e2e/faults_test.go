@@ -72,8 +72,8 @@ func (o *outside) start() {
 	o.url = o.server.URL()
 }
 
-func (o *outside) serve(dir string) *server {
-	return launch(o.T, "serve", "--data-dir", dir, "--nats-url", o.url)
+func (o *outside) serve(dir string, args ...string) *server {
+	return launch(o.T, append([]string{"serve", "--data-dir", dir, "--nats-url", o.url}, args...)...)
 }
 
 func TestBothEndsKeepTryingThroughARestartOfNATS(t *testing.T) {

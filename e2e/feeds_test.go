@@ -235,9 +235,15 @@ func TestSampledAgreesWithANaiveModelAcrossKills(t *testing.T) {
 
 	var s *server
 	for life, feed := range feeds {
-		s = serve(t, dir, "--method", "sampled")
+		// Every second life leaves a checkpoint for the next to start from, and the others leave only the log.
+		leavesCheckpoint := life%2 == 1
+		args := []string{"--method", "sampled"}
+		if leavesCheckpoint {
+			args = append(args, quickTicks, quickCheckpoints)
+		}
+		s = serve(t, dir, args...)
 		s.publish(feed)
-		if life%2 == 1 { // so that the next life starts from a checkpoint, and the others from the log
+		if leavesCheckpoint {
 			availd(t, "", "backup", "--data-dir", dir, t.TempDir())
 		}
 		s.kill()

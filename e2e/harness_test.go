@@ -116,6 +116,13 @@ func launch(tb testing.TB, args ...string) *server {
 	return s
 }
 
+// These flags are for a test that waits for a checkpoint, whose time the ticks move on. A test of
+// recovery from the log, or of the waiting that backup does, keeps the real periods.
+const (
+	quickTicks       = "--tick-period=100ms"
+	quickCheckpoints = "--checkpoint-period=200ms"
+)
+
 // serve starts a daemon with an embedded server, and waits until it is ready.
 func serve(tb testing.TB, dir string, args ...string) *server {
 	tb.Helper()

@@ -34,14 +34,14 @@ func TestMain(m *testing.M) {
 // nothing is built when this binary is started as nats-node.
 type suite struct{ tests *testing.M }
 
-func (s suite) Run() (status int) {
+func (s suite) Run() int {
 	dir, err := os.MkdirTemp("", "availd-e2e-")
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
 	defer func() { _ = os.RemoveAll(dir) }() // a leftover fails no test
-	if err := install(dir); err != nil {
+	if err := errors.Join(keepToQuickCoreIfShort(), install(dir)); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}

@@ -198,7 +198,7 @@ func TestADaemonSaysThatItsFileIsNotInForce(t *testing.T) {
 
 func TestADaemonThatTheLogHasLeftBehindStartsFromAReplica(t *testing.T) {
 	t.Parallel()
-	dir, first := t.TempDir(), serve(t, t.TempDir()) // whose embedded server keeps no snapshot until one is asked for
+	dir, first := t.TempDir(), serve(t, t.TempDir(), quickTicks, quickCheckpoints) // whose embedded server keeps no snapshot until one is asked for
 	second := launch(t, "serve", "--data-dir", dir, "--nats-url", first.nats)
 	log := must(jetStream(t, first.nats).Stream(t.Context(), stream))
 
