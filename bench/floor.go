@@ -32,10 +32,11 @@ func (b *bench) prepare(ctx context.Context) (string, error) {
 		return "", err
 	}
 	p, err := b.daemon(ctx, dir)
-	if err == nil {
-		p.stop()
+	if err != nil {
+		return "", err
 	}
-	return dir, err
+	p.stop()
+	return dir, nil
 }
 
 // beFloor embeds JetStream, and counts the lines in the log.
@@ -59,11 +60,12 @@ func beFloor(ctx context.Context, dir string) error {
 		return err
 	}
 	var lines atomic.Int64
-	if _, err := consumer.Consume(func(msg jetstream.Msg) {
+	countLines := func(msg jetstream.Msg) {
 		if msg.Subject() == subject {
 			lines.Add(int64(bytes.Count(msg.Data(), []byte("\n"))))
 		}
-	}, jetstream.PullMaxBytes(16<<20)); err != nil {
+	}
+	if _, err := consumer.Consume(countLines, jetstream.PullMaxBytes(16<<20)); err != nil {
 		return err
 	}
 
@@ -81,6 +83,7 @@ func listen(ctx context.Context) (net.Listener, error) {
 	return new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
 }
 
+// serve answers HTTP on a free port of loopback, until stop is called.
 func serve(ctx context.Context, handler http.HandlerFunc) (address string, stop func(), err error) {
 	listener, err := listen(ctx)
 	if err != nil {

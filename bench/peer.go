@@ -31,11 +31,7 @@ groups:
 	peerConnections = 5000
 )
 
-// A cost is that of one connection.
-type cost struct{ micros, bytes float64 } // of CPU in each second; resident
-
-func (c cost) String() string { return fmt.Sprintf("%.2f µs, %.1f KiB", c.micros, c.bytes/1024) }
-
+// peer measures what one connection costs the peer.
 func (b *bench) peer(ctx context.Context) (c cost, err error) {
 	target, stop, err := serve(ctx, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "text/plain; version=0.0.4")
@@ -53,8 +49,11 @@ func (b *bench) peer(ctx context.Context) (c cost, err error) {
 		return c, err
 	}
 	config := filepath.Join(b.dir, "prometheus.yml")
-	if err := errors.Join(free.Close(), os.WriteFile(config, fmt.Appendf(nil, peerConfig, target), 0o600),
-		os.WriteFile(filepath.Join(b.dir, "rules.yml"), []byte(peerRules), 0o600)); err != nil {
+	err = errors.Join(
+		free.Close(), // Prometheus takes the port over
+		os.WriteFile(config, fmt.Appendf(nil, peerConfig, target), 0o600),
+		os.WriteFile(filepath.Join(b.dir, "rules.yml"), []byte(peerRules), 0o600))
+	if err != nil {
 		return c, err
 	}
 	p, err := start(ctx, io.Discard, "prometheus", "--config.file", config, "--storage.tsdb.path", filepath.Join(b.dir, "tsdb"), "--web.listen-address", free.Addr().String())
@@ -64,13 +63,7 @@ func (b *bench) peer(ctx context.Context) (c cost, err error) {
 	defer p.stop()
 
 	p.http = "http://" + free.Addr().String()
-	if err := await(ctx, func() error {
-		var answer bytes.Buffer
-		if err := p.get(ctx, "/api/v1/query?query=count(down)", &answer); err != nil || bytes.Contains(answer.Bytes(), fmt.Appendf(nil, `"%d"`, peerConnections)) {
-			return err
-		}
-		return fmt.Errorf("the peer does not judge every connection: %s", &answer)
-	}); err != nil {
+	if err := await(ctx, func() error { return peerJudgesAll(ctx, p) }); err != nil {
 		return c, err
 	}
 	seconds := b.minute()
@@ -78,5 +71,17 @@ func (b *bench) peer(ctx context.Context) (c cost, err error) {
 	before := p.cpu()
 	time.Sleep(time.Duration(seconds) * time.Second)
 	_, memory := p.memory()
-	return cost{(p.cpu() - before) / float64(seconds) / peerConnections * 1e6, memory / peerConnections}, nil
+	return costOfEach(peerConnections, seconds, p.cpu()-before, memory), nil
+}
+
+// peerJudgesAll returns an error until the peer's rule has a result for every connection.
+func peerJudgesAll(ctx context.Context, p *process) error {
+	var answer bytes.Buffer
+	if err := p.get(ctx, "/api/v1/query?query=count(down)", &answer); err != nil {
+		return err
+	}
+	if !bytes.Contains(answer.Bytes(), fmt.Appendf(nil, `"%d"`, peerConnections)) {
+		return fmt.Errorf("the peer does not judge every connection: %s", &answer)
+	}
+	return nil
 }

@@ -15,20 +15,25 @@ import (
 // A usage is what one run took.
 type usage struct {
 	took time.Duration
-	peak float64
+	peak float64 // is the most resident memory, in bytes
 }
 
+// replay times `availd replay` on a file, on ten times its history, and on ten times its connections.
+// It sets the last of these beside encoding/json, which only decodes the same file.
 func (b *bench) replay(ctx context.Context) error {
-	file, connections, seconds := filepath.Join(b.dir, "records.ndjson"), b.million/1000, 1000
-	var runs [3]usage
-	for i, size := range [][2]int{{connections, seconds}, {connections, 10 * seconds}, {10 * connections, seconds}} {
-		if err := writeRecords(file, size[0], size[1]); err != nil {
+	file := filepath.Join(b.dir, "records.ndjson")
+	connections, seconds := b.fleetSize/1000, 1000
+	sizes := []struct{ connections, seconds int }{{connections, seconds}, {connections, 10 * seconds}, {10 * connections, seconds}}
+	var runs []usage
+	for _, size := range sizes {
+		if err := writeRecords(file, size.connections, size.seconds); err != nil {
 			return err
 		}
-		var err error
-		if runs[i], err = best(func() (usage, error) { return b.replayOnce(ctx, file) }); err != nil {
+		run, err := best(func() (usage, error) { return b.replayOnce(ctx, file) })
+		if err != nil {
 			return err
 		}
+		runs = append(runs, run)
 	}
 	decoding, err := best(func() (usage, error) { return decode(file) })
 	if err != nil {
@@ -65,7 +70,8 @@ func writeRecords(path string, connections, seconds int) error {
 		return err
 	}
 	out, f := bufio.NewWriter(file), newFeed(connections)
-	for f.next = 1772323200; err == nil && f.sent < connections*seconds; {
+	f.next = 1772323200 // 2026-03-01T00:00:00Z
+	for err == nil && f.sent < connections*seconds {
 		f.failing = f.next%100 >= 80
 		err = f.second(func(message []byte) error {
 			_, err := out.Write(message)
@@ -80,10 +86,11 @@ func (b *bench) replayOnce(ctx context.Context, file string) (u usage, err error
 	if err != nil {
 		return u, err
 	}
-	// The kernel's own account of a child's peak starts from that of its parent.
+	// The peak is polled, because the kernel's own account of a child's peak starts from that of its parent.
 	done := make(chan error)
 	go func() { done <- p.cmd.Wait() }()
-	for poll := time.Tick(20 * time.Millisecond); ; {
+	poll := time.Tick(20 * time.Millisecond)
+	for {
 		select {
 		case err := <-done:
 			u.took = time.Since(p.started)
@@ -95,6 +102,7 @@ func (b *bench) replayOnce(ctx context.Context, file string) (u usage, err error
 	}
 }
 
+// decode times encoding/json on a file of records.
 func decode(path string) (usage, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -109,7 +117,8 @@ func decode(path string) (usage, error) {
 		SECB   uint64 `json:"secb"`
 	}
 	began := time.Now()
-	for in := json.NewDecoder(bufio.NewReaderSize(file, 1<<20)); err == nil; {
+	in := json.NewDecoder(bufio.NewReaderSize(file, 1<<20))
+	for err == nil {
 		err = in.Decode(&record)
 	}
 	if errors.Is(err, io.EOF) {

@@ -21,7 +21,7 @@ func (b *bench) scrape(ctx context.Context) error {
 		return err
 	}
 	defer p.kill()
-	f := newFeed(b.million / 10)
+	f := newFeed(b.fleetSize / 10)
 	if _, err := f.live(ctx, p, 12); err != nil { // until both perspectives have figures
 		return err
 	}
@@ -30,12 +30,13 @@ func (b *bench) scrape(ctx context.Context) error {
 		return err
 	}
 
-	var scraped, scrapes, pages []sample
+	// One goroutine feeds the daemon, while the other asks for its metrics and its status page without rest.
+	var busy, scrapes, pages []sample
 	fed := make(chan struct{})
 	group, both := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
 		defer close(fed)
-		scraped, err = f.live(both, p, 10)
+		busy, err = f.live(both, p, 10)
 		return err
 	})
 	group.Go(func() error {
@@ -45,18 +46,18 @@ func (b *bench) scrape(ctx context.Context) error {
 				return nil
 			default:
 			}
-			if err := p.time(both, "/metrics", &scrapes); err != nil {
+			if err := p.timeGet(both, "/metrics", &scrapes); err != nil {
 				return err
 			}
-			if err := p.time(both, "/", &pages); err != nil {
+			if err := p.timeGet(both, "/", &pages); err != nil {
 				return err
 			}
 		}
 	})
-	var page bytes.Buffer
 	if err := group.Wait(); err != nil {
 		return err
 	}
+	var page bytes.Buffer
 	if err := p.get(ctx, "/metrics", &page); err != nil {
 		return err
 	}
@@ -69,12 +70,13 @@ func (b *bench) scrape(ctx context.Context) error {
 	}
 	b.judge("Full scrape of "+count(len(f.order)), fmt.Sprintf("%s, %.0f times faster than Gather", ours, float64(theirs)/float64(ours)), "10", theirs >= 10*ours)
 	b.note("  series; size", fmt.Sprintf("%s; %d MB", count(series), size/1e6))
-	b.note("  behind, scraped without rest; not scraped", fmt.Sprintf("%s; %s at most", quantile(scraped, 1, behind), quantile(calm, 1, behind)))
+	b.note("  behind, scraped without rest; not scraped", fmt.Sprintf("%s; %s at most", quantile(busy, 1, behind), quantile(calm, 1, behind)))
 	b.note("  the fleet's status page", quantile(pages, 0.5, took).String())
 	return nil
 }
 
-func (p *process) time(ctx context.Context, path string, samples *[]sample) error {
+// timeGet fetches a page, and adds the time that it took to samples.
+func (p *process) timeGet(ctx context.Context, path string, samples *[]sample) error {
 	began := time.Now()
 	err := p.get(ctx, path, io.Discard)
 	*samples = append(*samples, sample{took: time.Since(began)})
@@ -107,6 +109,7 @@ func gather(page io.Reader) (series int, took time.Duration, err error) {
 	return len(metrics), time.Since(began), err
 }
 
+// madeMetrics is a collector of metrics that exist already, so that collecting them costs almost nothing.
 type madeMetrics []prometheus.Metric
 
 func (madeMetrics) Describe(chan<- *prometheus.Desc) {}
