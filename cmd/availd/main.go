@@ -5,15 +5,12 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/availd/availd/internal/sla/report"
-	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -72,17 +69,4 @@ func needFiles(_ *cobra.Command, args []string) error {
 		return errors.New("name a file of records, or - for standard input")
 	}
 	return nil
-}
-
-func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd()))
-}
-
-// progress returns nil unless somebody is watching.
-func progress(cmd *cobra.Command, verb string) *input.Progress {
-	if !isTerminal(cmd.ErrOrStderr()) {
-		return nil
-	}
-	return input.NewProgress(cmd.ErrOrStderr(), verb)
 }

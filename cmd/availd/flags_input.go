@@ -2,9 +2,7 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -17,23 +15,6 @@ import (
 	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/wire/codec"
 )
-
-// A choice is a flag that takes one of a few words.
-type choice struct {
-	value *string
-	words []string
-}
-
-func (c choice) String() string { return *c.value }
-func (c choice) Type() string   { return strings.Join(c.words, "|") }
-
-func (c choice) Set(word string) error {
-	if !slices.Contains(c.words, word) {
-		return fmt.Errorf("use one of %s", strings.Join(c.words, ", "))
-	}
-	*c.value = word
-	return nil
-}
 
 // tableFlags settle what a CSV file may leave open.
 type tableFlags struct {

@@ -6,64 +6,17 @@ import (
 	"os"
 	"os/signal"
 	"slices"
-	"strings"
 	"syscall"
 	"time"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
 	"github.com/availd/availd/internal/ingest/publisher"
-	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/wire/display"
 )
-
-// configFlags say how records are judged.
-type configFlags struct {
-	path      string
-	overrides config.Overrides
-	builtin   []byte // stands in for the file, if there is none
-}
-
-func (f *configFlags) register(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.path, "config", "", "configuration `file`")
-	cmd.Flags().StringVar(&f.overrides.Method, "method", "", "`method` of the default profile: "+strings.Join(profile.Methods(), ", "))
-	cmd.Flags().StringVar(&f.overrides.Block, "block", "", "block `length` of the default profile, such as 5m")
-}
-
-func (f *configFlags) load() (cfg *config.Config, err error) {
-	if f.path == "" {
-		cfg, err = config.Parse("", f.builtin, f.overrides)
-	} else {
-		cfg, err = config.Load(f.path, f.overrides)
-	}
-	if _, ok := errors.AsType[config.FlagError](err); ok {
-		return nil, usageError{err}
-	}
-	return cfg, err
-}
-
-// registerLogin adds the flags with which a client proves itself to NATS.
-func registerLogin(cmd *cobra.Command, login *access.Login) {
-	*login = access.NewLogin()
-	flags := cmd.Flags()
-	flags.StringVar(&login.User, "nats-user", "", "`name` to log in to NATS with")
-	flags.StringVar(&login.Password.File, "nats-password-file", "", "`file` with its password (default: $"+login.Password.Env+")")
-	flags.StringVar(&login.Token.File, "nats-token-file", "", "`file` with a token (default: $"+login.Token.Env+")")
-	flags.StringVar(&login.CredentialsFile, "nats-credentials-file", "", "NATS credentials `file`")
-	flags.StringVar(&login.NKeyFile, "nats-nkey-file", "", "`file` with the seed of an NKey")
-	registerTLS(cmd, "nats-", &login.TLS)
-}
-
-func registerTLS(cmd *cobra.Command, prefix string, files *access.TLS) {
-	flags := cmd.Flags()
-	flags.StringVar(&files.CAFile, prefix+"ca-file", "", "`file` with the authority that signs the server's certificate (default: the system's)")
-	flags.StringVar(&files.CertFile, prefix+"cert-file", "", "`file` with a client certificate")
-	flags.StringVar(&files.KeyFile, prefix+"key-file", "", "`file` with its key")
-}
 
 // publishFlags say where records go.
 type publishFlags struct {
@@ -88,21 +41,6 @@ func (f *publishFlags) registerSpool(cmd *cobra.Command) {
 	spool.Max = 1 << 30
 	cmd.Flags().StringVar(&spool.Dir, "spool-dir", "", "`directory` in which records wait for the server, also over a restart (default: temporary files)")
 	cmd.Flags().Var((*byteSize)(&spool.Max), "spool-max", "how much may wait there, such as 500MB")
-}
-
-// A byteSize is a flag that is written as nats.max_bytes is.
-type byteSize int64
-
-func (s *byteSize) String() string { return humanize.IBytes(uint64(*s)) }
-func (s *byteSize) Type() string   { return "size" }
-
-func (s *byteSize) Set(text string) error {
-	n, err := config.ParseBytes(text)
-	if err != nil {
-		return err
-	}
-	*s = byteSize(n)
-	return nil
 }
 
 const (

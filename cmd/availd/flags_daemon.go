@@ -1,0 +1,102 @@
+package main
+
+import (
+	"cmp"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/daemon"
+)
+
+// daemonFlags are those of serve and demo. One that is given wins over the file.
+type daemonFlags struct {
+	configFlags
+	dataDir, httpListen, natsListen, natsURL string
+	webConfig, logLevel, logFormat           string
+	pprofListen                              string
+	partitions                               []string
+	tickPeriod, checkpointPeriod             time.Duration
+}
+
+func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
+	f.configFlags.register(cmd)
+	flags := cmd.Flags()
+	flags.StringVar(&f.dataDir, "data-dir", "", "`directory` for the daemon's data (default: "+dataDir+")")
+	flags.StringVar(&f.httpListen, "http-listen", "", "`address` for HTTP (default: "+config.DefaultHTTP+")")
+	flags.StringVar(&f.webConfig, "web-config-file", "", "Prometheus web configuration `file`, for TLS and passwords on HTTP")
+	flags.StringVar(&f.natsListen, "nats-listen", "", "`address` of the embedded NATS server (default: "+config.DefaultNATS+")")
+	flags.StringVar(&f.natsURL, "nats-url", "", "`URL` of an outside NATS server with JetStream, or several with commas")
+	flags.StringSliceVar(&f.partitions, "partition", nil, "`names` of the partitions to hold (default: "+config.DefaultPartition+")")
+	flags.StringVar(&f.logLevel, "log-level", "info", "least `level` to log: debug, info, warn or error")
+	flags.StringVar(&f.logFormat, "log-format", "", "`format` of the log: console or json (default: console on a terminal)")
+	flags.StringVar(&f.pprofListen, "pprof-listen", "", "`address` at which to serve Go's profiles, with no TLS or password (default: none)")
+}
+
+// registerPeriods adds the hidden flags with which tests of the built program shorten their waits.
+func (f *daemonFlags) registerPeriods(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.DurationVar(&f.tickPeriod, "tick-period", 0, "for tests: the time between two ticks, at most 1s")
+	flags.Lookup("tick-period").Hidden = true
+	flags.DurationVar(&f.checkpointPeriod, "checkpoint-period", 0, "for tests: the time between two checkpoints")
+	flags.Lookup("checkpoint-period").Hidden = true
+}
+
+func (f *daemonFlags) options(cmd *cobra.Command, log *zap.Logger) daemon.Options {
+	return daemon.Options{
+		Version: cmd.Root().Version, Log: log, PprofListen: f.pprofListen,
+		TickPeriod: f.tickPeriod, CheckpointPeriod: f.checkpointPeriod,
+	}
+}
+
+func (f *daemonFlags) load() (*config.Config, error) {
+	if f.natsListen != "" && f.natsURL != "" {
+		return nil, usagef("--nats-listen is for the embedded server, and --nats-url names an outside one: give one or the other")
+	}
+	for name, address := range map[string]string{"--http-listen": f.httpListen, "--nats-listen": f.natsListen, "--pprof-listen": f.pprofListen} {
+		if _, err := config.ParseListen(address); address != "" && err != nil {
+			return nil, usagef("%s: %w", name, err)
+		}
+	}
+	cfg, err := f.configFlags.load()
+	if err != nil {
+		return nil, err
+	}
+	cfg.DataDir = cmp.Or(f.dataDir, cfg.DataDir)
+	cfg.HTTPListen = cmp.Or(f.httpListen, cfg.HTTPListen)
+	cfg.WebConfig = cmp.Or(f.webConfig, cfg.WebConfig)
+	cfg.NATS.URL = cmp.Or(f.natsURL, cfg.NATS.URL)
+	if f.partitions != nil {
+		if err := checkPartitions(f.partitions); err != nil {
+			return nil, err
+		}
+		cfg.Partitions = f.partitions
+	}
+	if f.natsListen != "" {
+		cfg.NATS.Listen, cfg.NATS.URL = f.natsListen, ""
+	}
+	return cfg, nil
+}
+
+func (f *daemonFlags) logger(w io.Writer) (*zap.Logger, zap.AtomicLevel, error) {
+	level, err := zap.ParseAtomicLevel(f.logLevel)
+	if err != nil {
+		return nil, level, usagef("--log-level: %q is not one of debug, info, warn, error", f.logLevel)
+	}
+	layout := zap.NewProductionEncoderConfig()
+	layout.EncodeTime = zapcore.ISO8601TimeEncoder
+	var encoder zapcore.Encoder
+	switch {
+	case f.logFormat == "console", f.logFormat == "" && isTerminal(w):
+		encoder = zapcore.NewConsoleEncoder(layout)
+	case f.logFormat == "json", f.logFormat == "":
+		encoder = zapcore.NewJSONEncoder(layout)
+	default:
+		return nil, level, usagef("--log-format: %q is neither console nor json", f.logFormat)
+	}
+	return zap.New(zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(w)), level)), level, nil
+}

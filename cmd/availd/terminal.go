@@ -1,0 +1,24 @@
+package main
+
+import (
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/availd/availd/internal/source/input"
+)
+
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// progress returns nil unless somebody is watching.
+func progress(cmd *cobra.Command, verb string) *input.Progress {
+	if !isTerminal(cmd.ErrOrStderr()) {
+		return nil
+	}
+	return input.NewProgress(cmd.ErrOrStderr(), verb)
+}
