@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +10,7 @@ import (
 	"time"
 )
 
-// Stamp returns that of the checkpoint in the ledger at path, which a daemon may have open.
+// Stamp returns the time of the last message that the ledger at path holds. A daemon may have the ledger open.
 func Stamp(ctx context.Context, path string) (time.Time, error) {
 	if _, err := formatOf(ctx, path); err != nil {
 		return time.Time{}, err
@@ -35,6 +34,7 @@ func Copy(ctx context.Context, from, to string) (cp *Checkpoint, err error) {
 	return cp, err
 }
 
+// copyChecked copies a ledger into the empty file at to, checks every row of the copy, and returns its checkpoint.
 func copyChecked(ctx context.Context, from, to string) (*Checkpoint, error) {
 	format, err := formatOf(ctx, from)
 	if err != nil {
@@ -52,7 +52,8 @@ func copyChecked(ctx context.Context, from, to string) (*Checkpoint, error) {
 
 	copied := openDB(to, "mode=rw")
 	cp, err := load(ctx, copied, format, true)
-	if err := errors.Join(err, copied.Close()); err != nil {
+	err = errors.Join(err, copied.Close())
+	if err != nil {
 		return nil, unreadable(from, err) // damage in the copy is damage in the original
 	}
 	return cp, nil
@@ -75,7 +76,10 @@ func (l *Ledger) Replace(ctx context.Context, path string) (*Ledger, error) {
 		}
 	}
 	Discard(l.path)
-	if err := cmp.Or(os.Rename(path, l.path), syncFile(filepath.Dir(l.path))); err != nil {
+	if err := os.Rename(path, l.path); err != nil {
+		return nil, err
+	}
+	if err := syncFile(filepath.Dir(l.path)); err != nil {
 		return nil, err
 	}
 	fresh, _, err := Open(ctx, l.path)

@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -47,7 +46,8 @@ func OutOfReach(err error) bool {
 	if !ok {
 		return false
 	}
-	switch failure.Code() & 0xff {
+	const primaryCode = 0xff // the higher bits only refine it
+	switch failure.Code() & primaryCode {
 	case sqlite3.SQLITE_IOERR, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_BUSY, sqlite3.SQLITE_INTERRUPT:
 		return true
 	}
@@ -90,14 +90,15 @@ func formatOf(ctx context.Context, path string) (format int, err error) {
 
 // load returns the checkpoint of a ledger of the given format, and changes nothing. An
 // older ledger is read through a migration that is rolled back, so db must then allow writes.
-func load(ctx context.Context, db *sql.DB, format int, whole bool) (*Checkpoint, error) {
+// With checkSpans it also checks the whole file, which takes long for a large one.
+func load(ctx context.Context, db *sql.DB, format int, checkSpans bool) (*Checkpoint, error) {
 	tx, err := beginMigration(ctx, db, format)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = tx.Rollback() }() // nothing is lost if this fails
 	cp, err := loadCheckpoint(ctx, tx)
-	if err == nil && whole {
+	if err == nil && checkSpans {
 		err = checkAll(ctx, tx)
 	}
 	return cp, err
@@ -152,6 +153,7 @@ func (cp *Checkpoint) noteVersion(version int) error {
 	return nil
 }
 
+// checkAll has SQLite check the file's structure, and then checks that every row of spans is there and matches its checksum.
 func checkAll(ctx context.Context, tx *sql.Tx) error {
 	var verdict string
 	if err := tx.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&verdict); err != nil {
@@ -160,9 +162,12 @@ func checkAll(ctx context.Context, tx *sql.Tx) error {
 	if verdict != "ok" {
 		return errors.New(strings.ReplaceAll(verdict, "\n", " "))
 	}
-	var whole bool
-	if err := tx.QueryRowContext(ctx, `SELECT spans = (SELECT count(*) FROM spans) FROM checkpoint`).Scan(&whole); err != nil || !whole {
-		return cmp.Or(err, errMissing)
+	var hasAllRows bool
+	if err := tx.QueryRowContext(ctx, `SELECT spans = (SELECT count(*) FROM spans) FROM checkpoint`).Scan(&hasAllRows); err != nil {
+		return err
+	}
+	if !hasAllRows {
+		return errMissing
 	}
 	rows, err := tx.QueryContext(ctx, `SELECT start, until, crc, data FROM spans`)
 	return eachRow(rows, err, func() error {

@@ -27,8 +27,11 @@ func MakePrivate(path string) error {
 			continue
 		}
 		file := filepath.Join(dir, entry.Name())
-		info, gone := os.Stat(file)
-		if gone == nil && info.Mode()&groupAndOthers != 0 {
+		info, statErr := os.Stat(file)
+		if statErr != nil {
+			continue // the file has gone meanwhile
+		}
+		if info.Mode()&groupAndOthers != 0 {
 			err = errors.Join(err, os.Chmod(file, info.Mode()&^groupAndOthers))
 		}
 	}

@@ -14,9 +14,6 @@ import (
 	"hash/crc32"
 	"os"
 	"sync"
-
-	"github.com/availd/availd/internal/judge/engine"
-	"github.com/availd/availd/internal/model/timeline"
 )
 
 const schema = `
@@ -41,13 +38,6 @@ CREATE TABLE spans (
 	UNIQUE (conn, perspective, until)
 ) STRICT;`
 
-// A row of spans grows until it holds a day, so that a bursty connection adds
-// about one a day; or until rewriting it would cost too much.
-const (
-	rowSeconds = 24 * 3600
-	rowBytes   = 256 << 10
-)
-
 // A Ledger is open for one writer, and any number of readers who never hold it up.
 type Ledger struct {
 	path    string
@@ -58,7 +48,7 @@ type Ledger struct {
 	closing sync.RWMutex // no read outlasts Close, after which the file may be another
 }
 
-// Close closes l.
+// Close waits for the reads under way, and leaves the ledger as one file.
 func (l *Ledger) Close() error {
 	l.closing.Lock()
 	defer l.closing.Unlock()
@@ -69,7 +59,8 @@ func (l *Ledger) Close() error {
 // Commit puts cp in place of the last checkpoint. If it fails, the ledger is as it was.
 func (l *Ledger) Commit(ctx context.Context, cp *Checkpoint) error {
 	// SQLite would go on writing to a file that has lost its name.
-	if now, err := os.Stat(l.path); err != nil || !os.SameFile(now, l.file) {
+	now, err := os.Stat(l.path)
+	if err != nil || !os.SameFile(now, l.file) {
 		return fmt.Errorf("ledger %s has been removed or replaced: put it back, or restart the daemon", l.path)
 	}
 	if err := l.commit(ctx, cp); err != nil {
@@ -103,7 +94,7 @@ func (l *Ledger) commit(ctx context.Context, cp *Checkpoint) error {
 	if err != nil {
 		return err
 	}
-	var stamp int64 // before the first message
+	var stamp int64 // stays 0 before the first message
 	if !cp.Stamp.IsZero() {
 		stamp = cp.Stamp.UnixNano()
 	}
@@ -111,81 +102,6 @@ func (l *Ledger) commit(ctx context.Context, cp *Checkpoint) error {
 		return err
 	}
 	return tx.Commit()
-}
-
-// addChunks returns how many rows it has added.
-func addChunks(ctx context.Context, tx *sql.Tx, chunks []engine.Chunk) (rows int, err error) {
-	// The transaction closes its statements.
-	take, err := tx.PrepareContext(ctx, `DELETE FROM spans
-		WHERE conn = ? AND perspective = ? AND until = ? AND until - start < ? AND length(data) < ?
-		RETURNING start, until, crc, data`)
-	if err != nil {
-		return 0, err
-	}
-	end, err := tx.PrepareContext(ctx, `SELECT coalesce(max(until), 0) FROM spans WHERE conn = ? AND perspective = ?`)
-	if err != nil {
-		return 0, err
-	}
-	put, err := tx.PrepareContext(ctx, `INSERT INTO spans VALUES (?, ?, ?, ?, ?, ?)`)
-	if err != nil {
-		return 0, err
-	}
-
-	for _, c := range chunks {
-		p := c.Perspective.String()
-		var stored int64
-		if err := end.QueryRowContext(ctx, c.Conn, p).Scan(&stored); err != nil {
-			return 0, err
-		}
-		row := c.After(stored) // a commit that reported failure may have happened after all
-		if len(row.Data) == 0 {
-			continue
-		}
-		switch last, err := scanChunk(take.QueryRowContext(ctx, c.Conn, p, row.From, rowSeconds, rowBytes).Scan); {
-		case err == nil:
-			row.From, row.Data = last.From, append(last.Data, row.Data...)
-		case errors.Is(err, sql.ErrNoRows):
-			rows++
-		default:
-			return 0, err
-		}
-		if _, err := put.ExecContext(ctx, c.Conn, p, row.From, row.To, chunkSum(row), row.Data); err != nil {
-			return 0, err
-		}
-	}
-	return rows, nil
-}
-
-const readSpans = `SELECT start, until, crc, data FROM spans
-	WHERE conn = ?1 AND perspective = ?2 AND until > ?3
-	AND until <= coalesce((SELECT min(until) FROM spans WHERE conn = ?1 AND perspective = ?2 AND until >= ?4), ?4)
-	ORDER BY until`
-
-// Read returns the chunks that hold r, all of which must have been stored.
-func (l *Ledger) Read(ctx context.Context, conn string, p timeline.Perspective, r timeline.Range) ([]timeline.Chunk, error) {
-	if err := ctx.Err(); err != nil || r.Seconds() <= 0 {
-		return nil, err
-	}
-	l.closing.RLock()
-	defer l.closing.RUnlock()
-	// The query is short, and one that can be cancelled costs a goroutine.
-	rows, err := l.read.QueryContext(context.WithoutCancel(ctx), conn, p.String(), r.From, r.To)
-	var chunks []timeline.Chunk
-	err = eachRow(rows, err, func() error {
-		c, err := scanChunk(rows.Scan)
-		if err == nil && c.From > r.From {
-			return errMissing
-		}
-		chunks, r.From = append(chunks, c), c.To
-		return err
-	})
-	if err == nil && r.From < r.To {
-		err = errMissing
-	}
-	if err != nil {
-		return nil, fmt.Errorf("ledger %s: %w", l.path, err)
-	}
-	return chunks, nil
 }
 
 var (
@@ -204,17 +120,6 @@ func eachRow(rows *sql.Rows, err error, visit func() error) error {
 	return errors.Join(err, rows.Err(), rows.Close())
 }
 
-func scanChunk(scan func(...any) error) (c timeline.Chunk, err error) {
-	var crc int64
-	if err = scan(&c.From, &c.To, &crc, &c.Data); err == nil && crc != chunkSum(c) {
-		err = errChecksum
-	}
-	return c, err
-}
-
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func checksum(data []byte) int64 { return int64(crc32.Checksum(data, castagnoli)) }
-
-// chunkSum covers the range too: a start that had changed would shift every span.
-func chunkSum(c timeline.Chunk) int64 { return checksum(c.Data) ^ c.From ^ c.To<<16 }

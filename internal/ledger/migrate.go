@@ -119,7 +119,8 @@ func keepOriginal(ctx context.Context, path, kept string) error {
 func foldLog(ctx context.Context, path string) error {
 	db := openDB(path, "mode=rw&_pragma=synchronous(FULL)")
 	_, err := db.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
-	if err := errors.Join(err, db.Close()); err != nil {
+	err = errors.Join(err, db.Close())
+	if err != nil {
 		return unreadable(path, err)
 	}
 	// The last connection to close removes the log.

@@ -65,10 +65,11 @@ func openDB(path, options string) *sql.DB {
 }
 
 func create(ctx context.Context, path string) error {
-	if info, err := os.Stat(path + "-wal"); err == nil && info.Size() > 0 {
+	info, err := os.Stat(path + "-wal")
+	if err == nil && info.Size() > 0 {
 		return fmt.Errorf("ledger %s is missing, but its write-ahead log is there: put it back, or move %[1]s-wal away too", path)
 	}
-	err := writeAtomically(path, func(temp string) error {
+	err = writeAtomically(path, func(temp string) error {
 		db := openDB(temp, "")
 		_, err := db.ExecContext(ctx, fmt.Sprintf(
 			"PRAGMA application_id = %d; PRAGMA user_version = %d; %s INSERT INTO checkpoint VALUES (0, 0, 0);", applicationID, Format, schema))
