@@ -1,4 +1,5 @@
-// Package config turns YAML into validated values.
+// Package config turns the YAML of a configuration file into validated values, and
+// reports every fault of a file at once, each with its line and a remedy.
 package config
 
 import (
@@ -43,10 +44,12 @@ type Config struct {
 	Advice     []string          // settings that are valid but may surprise
 	FileInput  codec.Input       // for CSV and JSON files
 
-	Notices     []Notice // of maintenance
-	Warnings    []string // about those
+	Notices  []Notice // the maintenance notices in force
+	Warnings []string // about the notices and their files
+
+	// Refreshed makes the contract again from these.
 	terms       *terms
-	noticeState string
+	noticeState string // the names, sizes and times of the notices' files when they were read
 }
 
 // Overrides are the flags that change the default profile. An empty one changes nothing.
@@ -78,29 +81,34 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		HTTPListen: DefaultHTTP, NATS: NATS{Listen: DefaultNATS, MaxAge: 24 * 3600, Login: access.NewLogin()},
 		Periods: []calendar.Period{calendar.Month, calendar.Total},
 	}
-	judging, agreed := newJudging(), &terms{config: c, dir: filepath.Dir(name)}
+	dir := filepath.Dir(name)
+	judging := newJudging()
+	terms := &terms{config: c, dir: dir}
+	// The keys are read in this order: schedules and maintenance need the time zone, and connections need the schedules.
 	root.fields(append([]field{
 		{"timezone", into(&c.Zone, ParseZone)},
-		{"schedules", agreed.readSchedules},
-		{"maintenance", agreed.readMaintenance},
-		{"paths", func(n node) { agreed.paths = readPaths(n) }},
+		{"schedules", terms.readSchedules},
+		{"maintenance", terms.readMaintenance},
+		{"paths", func(n node) { terms.paths = readPaths(n) }},
 		{"metrics", func(n node) { n.fields(field{"periods", c.readPeriods}) }},
 		{"data_dir", into(&c.DataDir, notEmpty)},
 		{"partitions", c.readPartitions},
 		{"http", func(n node) {
-			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(agreed.dir, &c.WebConfig)})
+			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(dir, &c.WebConfig)})
 		}},
-		{"nats", func(n node) { c.NATS.read(n, agreed.dir) }},
-	}, judging.fields(agreed)...)...)
-	if c.Policy, err = judging.policy(flags); err != nil {
+		{"nats", func(n node) { c.NATS.read(n, dir) }},
+	}, judging.fields(terms)...)...)
+	c.Policy, err = judging.policy(flags)
+	if err != nil {
 		return nil, err
 	}
 	if err := root.doc.err(); err != nil {
 		return nil, err
 	}
-	c.terms, c.FileInput = agreed, judging.fileInput
-	c.agree()
-	if c.Advice = judging.advice(); c.NATS.MaxBytes != 0 && c.NATS.MaxBytes < 16<<20 {
+	c.terms, c.FileInput = terms, judging.fileInput
+	c.makeContract()
+	c.Advice = judging.advice()
+	if c.NATS.MaxBytes != 0 && c.NATS.MaxBytes < 16<<20 {
 		c.Advice = append(c.Advice, "nats.max_bytes holds only a few messages of 1 MiB, so a burst can be dropped before it is read")
 	}
 	return c, nil
@@ -109,8 +117,8 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 func (c *Config) readPartitions(n node) {
 	c.Partitions = nil
 	for _, item := range n.oneOrMore() {
-		var name string
-		if into(&name, ParsePartition)(item); name != "" && slices.Contains(c.Partitions, name) {
+		name := valueOf(item, ParsePartition)
+		if name != "" && slices.Contains(c.Partitions, name) {
 			item.failf("%q is listed twice", name)
 		}
 		c.Partitions = append(c.Partitions, name)
@@ -120,8 +128,8 @@ func (c *Config) readPartitions(n node) {
 func (c *Config) readPeriods(n node) {
 	c.Periods = nil
 	for _, item := range n.items() {
-		var period calendar.Period
-		if into(&period, calendar.ParsePeriod)(item); !slices.Contains(c.Periods, period) {
+		period := valueOf(item, calendar.ParsePeriod)
+		if !slices.Contains(c.Periods, period) {
 			c.Periods = append(c.Periods, period)
 		}
 	}

@@ -13,12 +13,14 @@ func (j *judging) readInputs(list node) {
 	lines := map[string]int{}
 	for _, n := range list.items() {
 		in := readInput(n)
-		if line, twice := lines[in.Measurement]; twice && in.Measurement == "" {
+		line, twice := lines[in.Measurement]
+		if twice && in.Measurement == "" {
 			n.failf("has no measurement, like the input on line %d: only one can apply to files", line)
 		} else if twice {
 			n.failf("has the measurement of the input on line %d: join the two", line)
 		}
-		if lines[in.Measurement] = n.line; in.Measurement == "" {
+		lines[in.Measurement] = n.line
+		if in.Measurement == "" {
 			j.fileInput = in
 		} else {
 			j.inputs = append(j.inputs, in)
@@ -56,10 +58,12 @@ func readInput(n node) (in codec.Input) {
 func readFields(n node) map[string]string {
 	fields := map[string]string{}
 	for _, e := range n.entries() {
-		var name string
 		if err := codec.CheckField(e.key); err != nil {
 			e.failf("%v", err)
-		} else if into(&name, notEmpty)(e.node); name != "" {
+			continue
+		}
+		name := valueOf(e.node, notEmpty)
+		if name != "" {
 			fields[e.key] = name
 		}
 	}
@@ -72,9 +76,9 @@ func readStatus(n node, in *codec.Input) {
 	for _, event := range record.StatusEvents() {
 		fields = append(fields, field{event.String(), func(n node) {
 			for _, item := range n.oneOrMore() {
-				var value string
-				into(&value, notEmpty)(item)
-				if other, twice := listed[strings.ToLower(value)]; twice && other != event && value != "" {
+				value := valueOf(item, notEmpty)
+				other, twice := listed[strings.ToLower(value)]
+				if twice && other != event && value != "" {
 					item.failf("%q is listed under %s too", value, other)
 				}
 				listed[strings.ToLower(value)] = event
@@ -89,36 +93,11 @@ func readStatus(n node, in *codec.Input) {
 }
 
 func parseBits(text string) (uint8, error) {
-	if bits, ok := map[string]uint8{"32": 32, "64": 64}[text]; ok {
-		return bits, nil
+	switch text {
+	case "32":
+		return 32, nil
+	case "64":
+		return 64, nil
 	}
 	return 0, fmt.Errorf("%q is neither 32 nor 64", text)
-}
-
-func appendInput(text []byte, in *codec.Input) []byte {
-	text = fmt.Appendf(text, "  - {measurement: %+q, fields: %s", in.Measurement, flowMap(in.Fields))
-	if len(in.Conn) > 0 {
-		text = fmt.Appendf(text, ", conn: %+q", in.Conn.String())
-	}
-	if in.StatusFrom != "" {
-		text = fmt.Appendf(text, ", status: {from: %+q", in.StatusFrom)
-		for _, event := range record.StatusEvents() {
-			if values := in.Statuses.Of(event); len(values) > 0 {
-				text = fmt.Appendf(text, ", %s: [%s]", event, quoteAll(values))
-			}
-		}
-		text = append(text, '}')
-	}
-	if c := in.Cumulative; c.Bits != 0 {
-		text = fmt.Appendf(text, ", cumulative: true, counter_bits: %d, max_interval: %ds", c.Bits, c.MaxInterval)
-	}
-	return append(text, "}\n"...)
-}
-
-func quoteAll[T ~string](texts []T) string {
-	quoted := make([]string, len(texts))
-	for i, text := range texts {
-		quoted[i] = fmt.Sprintf("%+q", text)
-	}
-	return strings.Join(quoted, ", ")
 }

@@ -17,7 +17,7 @@ import (
 // judging gathers the keys that make up a profile.Policy.
 type judging struct {
 	limits    profile.Limits
-	profiles  map[string]*profile.Profile // nil where one is faulty
+	profiles  map[string]*profile.Profile // a name is there, with nil, if its method is faulty
 	rules     []pendingRule
 	inputs    []codec.Input // those with a measurement
 	fileInput codec.Input
@@ -27,7 +27,7 @@ type judging struct {
 type pendingRule struct {
 	profile.Rule
 	profileName string
-	at          node
+	at          node // where the profile is named
 }
 
 func newJudging() *judging {
@@ -42,7 +42,7 @@ func limitKeys(l *profile.Limits) []setting.Key {
 	}
 }
 
-// fields returns the keys of j. Its rules hold those of t too.
+// fields returns the top-level keys that say how to judge. A rule under connections has keys of the contract too, which go to t.
 func (j *judging) fields(t *terms) []field {
 	fields := []field{
 		{"profiles", func(n node) {
@@ -63,6 +63,7 @@ func (j *judging) fields(t *terms) []field {
 	return fields
 }
 
+// readProfile reads the method first, since that decides which other keys there are. It returns nil if the method is unknown.
 func readProfile(name string, n node) *profile.Profile {
 	entries := n.entries()
 	p := profile.NewOpen(name)
@@ -77,15 +78,12 @@ func readProfile(name string, n node) *profile.Profile {
 		return nil
 	}
 	for _, e := range entries {
+		faultsBefore := len(n.doc.faults)
 		var words []string
-		faults := len(n.doc.faults)
 		for _, item := range e.oneOrMore() {
-			item.scalar(func(text string) error {
-				words = append(words, text)
-				return nil
-			})
+			words = append(words, valueOf(item, anyText))
 		}
-		if len(n.doc.faults) > faults {
+		if len(n.doc.faults) > faultsBefore {
 			continue
 		}
 		if err := p.Set(e.key, strings.Join(words, ",")); err != nil {
@@ -97,8 +95,8 @@ func readProfile(name string, n node) *profile.Profile {
 
 func readRule(n node, t *terms) pendingRule {
 	r := pendingRule{profileName: profile.DefaultName}
-	var agreed contract.Rule
-	given := n.fields(append(t.ruleFields(&agreed),
+	var contractRule contract.Rule
+	given := n.fields(append(t.ruleFields(&contractRule),
 		field{"match", func(n node) { r.Match = readGlobs(n) }},
 		field{"profile", func(n node) {
 			r.at = n
@@ -110,16 +108,14 @@ func readRule(n node, t *terms) pendingRule {
 	if !given["match"] {
 		n.failf(`has no match: give a name, a glob such as "*", or a list of them`)
 	}
-	agreed.Match = r.Match
-	t.rules = append(t.rules, agreed)
+	contractRule.Match = r.Match
+	t.rules = append(t.rules, contractRule)
 	return r
 }
 
 func readGlobs(n node) (globs []profile.Glob) {
 	for _, item := range n.oneOrMore() {
-		var text string
-		into(&text, notEmpty)(item)
-		globs = append(globs, profile.Glob(text))
+		globs = append(globs, profile.Glob(valueOf(item, notEmpty)))
 	}
 	return globs
 }
@@ -160,7 +156,8 @@ func (j *judging) policy(flags Overrides) (*profile.Policy, error) {
 	fallback := j.profiles[profile.DefaultName]
 	if fallback != nil {
 		var err error
-		if fallback, err = flags.apply(fallback); err != nil {
+		fallback, err = flags.apply(fallback)
+		if err != nil {
 			return nil, FlagError{err}
 		}
 		j.profiles[profile.DefaultName] = fallback
@@ -168,7 +165,8 @@ func (j *judging) policy(flags Overrides) (*profile.Policy, error) {
 	rules := make([]profile.Rule, len(j.rules))
 	for i, r := range j.rules {
 		var defined bool
-		if r.Profile, defined = j.profiles[r.profileName]; !defined {
+		r.Profile, defined = j.profiles[r.profileName]
+		if !defined {
 			r.at.failf("no profile is named %q: define it under profiles, or use one of %s",
 				r.profileName, strings.Join(slices.Sorted(maps.Keys(j.profiles)), ", "))
 		}
@@ -188,15 +186,15 @@ func (j *judging) advice() (advice []string) {
 	return advice
 }
 
-// apply returns p as the flags have it. Another method keeps the keys that it takes too.
+// apply returns a copy of p with the flags applied. If they name another method, that keeps those of p's settings that it has too.
 func (o Overrides) apply(p *profile.Profile) (*profile.Profile, error) {
 	q, err := profile.New(p.Name, cmp.Or(o.Method, p.Method))
 	if err != nil {
 		return nil, fmt.Errorf("--method: %w", err)
 	}
 	q.Open = p.Open && o.Method == ""
-	stock, _ := profile.New(p.Name, p.Method)
-	defaults := stock.Values()
+	untouched, _ := profile.New(p.Name, p.Method) // p shows that the method exists
+	defaults := untouched.Values()
 	for key, text := range p.Values() {
 		if text != defaults[key] {
 			_ = q.Set(key, text) // a key or a value that does not fit stays behind

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 // MarshalPolicy writes p as a configuration that Parse reads. Equal policies
@@ -42,6 +44,7 @@ func MarshalPolicy(p *profile.Policy) []byte {
 	}
 
 	text = append(text, "connections:\n"...)
+	// The last rule gives every other connection the default profile, and Parse adds it again.
 	for _, r := range p.Rules[:len(p.Rules)-1] {
 		text = fmt.Appendf(text, "  - {match: [%s], profile: %+q", quoteAll(r.Match), r.Profile.Name)
 		if r.Group != "" {
@@ -71,4 +74,33 @@ func UnmarshalPolicy(text []byte) (*profile.Policy, error) {
 		return nil, err
 	}
 	return c.Policy, nil
+}
+
+// appendInput writes an item of inputs that readInput reads back.
+func appendInput(text []byte, in *codec.Input) []byte {
+	text = fmt.Appendf(text, "  - {measurement: %+q, fields: %s", in.Measurement, flowMap(in.Fields))
+	if len(in.Conn) > 0 {
+		text = fmt.Appendf(text, ", conn: %+q", in.Conn.String())
+	}
+	if in.StatusFrom != "" {
+		text = fmt.Appendf(text, ", status: {from: %+q", in.StatusFrom)
+		for _, event := range record.StatusEvents() {
+			if values := in.Statuses.Of(event); len(values) > 0 {
+				text = fmt.Appendf(text, ", %s: [%s]", event, quoteAll(values))
+			}
+		}
+		text = append(text, '}')
+	}
+	if c := in.Cumulative; c.Bits != 0 {
+		text = fmt.Appendf(text, ", cumulative: true, counter_bits: %d, max_interval: %ds", c.Bits, c.MaxInterval)
+	}
+	return append(text, "}\n"...)
+}
+
+func quoteAll[T ~string](texts []T) string {
+	quoted := make([]string, len(texts))
+	for i, text := range texts {
+		quoted[i] = fmt.Sprintf("%+q", text)
+	}
+	return strings.Join(quoted, ", ")
 }

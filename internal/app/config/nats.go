@@ -42,7 +42,7 @@ func fileIn(dir string, dst *string) func(node) {
 }
 
 func (c *NATS) read(n node, dir string) {
-	var embedded []node
+	var embedded []node // the keys that were given, and that only the embedded server has
 	forEmbedded := func(f field) field {
 		return field{f.key, func(n node) {
 			embedded = append(embedded, n)
@@ -80,9 +80,7 @@ func (c *NATS) read(n node, dir string) {
 func (c *NATS) readURLs(n node) {
 	var urls []string
 	for _, item := range n.oneOrMore() {
-		var url string
-		into(&url, notEmpty)(item)
-		urls = append(urls, url)
+		urls = append(urls, valueOf(item, notEmpty))
 	}
 	c.URL = strings.Join(urls, ",")
 }
@@ -104,7 +102,8 @@ func (c *NATS) readUsers(list node, dir string) {
 			field{"password_env", into(&user.Password.Env, notEmpty)},
 			keyField(setting.Switch("admin", &user.Admin)),
 		)
-		if !given["name"] || given["password_file"] == given["password_env"] {
+		onePassword := given["password_file"] != given["password_env"]
+		if !given["name"] || !onePassword {
 			n.failf("needs a name, and either password_file or password_env")
 		} else if slices.ContainsFunc(c.Users, func(other access.User) bool { return other.Name == user.Name }) {
 			n.failf("%q is listed twice", user.Name)
@@ -113,6 +112,7 @@ func (c *NATS) readUsers(list node, dir string) {
 	}
 }
 
+// century, in seconds, bounds the durations that have no natural limit.
 const century = 100 * 365 * 24 * 3600
 
 // ParseBytes reads a size such as 500MB or 8GiB.

@@ -27,7 +27,7 @@ type noticeSource struct {
 	zone     *time.Location
 }
 
-// A Notice is one that is in force, and whom it applies to.
+// A Notice is a maintenance notice that is in force, and the connections that it applies to.
 type Notice struct {
 	notice.Notice
 	Match []profile.Glob // if it names no objects
@@ -43,7 +43,8 @@ func (t *terms) noticeFiles() (files [][]string, state string) {
 			for _, path := range found {
 				// To open and close a ledger would take SQLite's lock from a daemon that has it open.
 				isLedger := strings.Contains(filepath.Base(path), ".sqlite")
-				if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && !isLedger {
+				info, err := os.Stat(path)
+				if err == nil && info.Mode().IsRegular() && !isLedger {
 					paths = append(paths, path)
 					fmt.Fprintln(&text, path, info.Size(), info.ModTime().UnixNano())
 				}
@@ -56,62 +57,73 @@ func (t *terms) noticeFiles() (files [][]string, state string) {
 
 // Refreshed returns c with the notices that its files hold now, or nil if they have not changed.
 func (c *Config) Refreshed() *Config {
-	if _, state := c.terms.noticeFiles(); state == c.noticeState {
+	_, state := c.terms.noticeFiles()
+	if state == c.noticeState {
 		return nil
 	}
 	fresh := *c
-	fresh.agree()
+	fresh.makeContract()
 	return &fresh
 }
 
-// agree makes c's contract from its terms and its notices. A notice that cannot be read is only a warning.
-func (c *Config) agree() {
-	t := c.terms
-	var files [][]string
-	var all []notice.Notice
-	var from []*noticeSource
-	files, c.noticeState = t.noticeFiles()
+// makeContract makes c's contract from its terms and from the notices that their files hold now.
+func (c *Config) makeContract() {
 	c.Notices, c.Warnings = nil, nil
-	for i, paths := range files {
-		source := &t.sources[i]
-		if len(paths) == 0 {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("no file matches %s yet", strings.Join(source.patterns, " or ")))
-		}
-		for _, path := range paths {
-			text, err := readNotice(path)
-			if err != nil {
-				c.Warnings = append(c.Warnings, fmt.Sprintf("%s is passed over: %v", path, err))
-				continue
-			}
-			notices, warnings := notice.Parse(path, text, notice.Options{Zone: source.zone, Zones: ParseZone, Horizon: time.Now().AddDate(horizonYears, 0, 0)})
-			all, c.Warnings = append(all, notices...), append(c.Warnings, warnings...)
-			from = append(from, slices.Repeat([]*noticeSource{source}, len(notices))...)
-		}
-	}
-
-	maintenance := slices.Clone(t.maintenance)
+	all, sources := c.readNotices()
 	inForce, doubts := notice.InForce(all)
 	c.Warnings = append(c.Warnings, doubts...)
+
+	maintenance := slices.Clone(c.terms.maintenance)
 	for _, i := range inForce {
-		n, match := Notice{Notice: all[i]}, from[i].match
+		n, match := Notice{Notice: all[i]}, sources[i].match
 		switch {
 		case n.Void != "":
+			c.Notices = append(c.Notices, n) // it is listed, but excludes no time
+			continue
 		case !n.Named && match == nil:
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%s:%d: the notice names no connection, and is passed over: give its entry a match", n.File, n.Line))
+			c.warnf("%s:%d: the notice names no connection, and is passed over: give its entry a match", n.File, n.Line)
 			continue
 		case !n.Named:
 			n.Match = match
 		case match != nil:
+			// A provider's notice may excuse only the connections that its entry matches.
 			n.Objects = slices.DeleteFunc(n.Objects, func(name string) bool {
 				return !slices.ContainsFunc(match, func(g profile.Glob) bool { return g.Matches(name) })
 			})
 		}
 		c.Notices = append(c.Notices, n)
-		if n.Void == "" {
-			maintenance = append(maintenance, contract.Maintenance{Match: n.Match, Names: n.Objects, Once: n.Windows})
+		maintenance = append(maintenance, contract.Maintenance{Match: n.Match, Names: n.Objects, Once: n.Windows})
+	}
+	c.Contract = contract.New(c.terms.rules, maintenance, c.terms.paths)
+}
+
+// readNotices returns the notices of all files, and the source of each. A file that cannot be read is only a warning.
+func (c *Config) readNotices() (all []notice.Notice, sources []*noticeSource) {
+	files, state := c.terms.noticeFiles()
+	c.noticeState = state
+	horizon := time.Now().AddDate(horizonYears, 0, 0)
+	for i, paths := range files {
+		source := &c.terms.sources[i]
+		if len(paths) == 0 {
+			c.warnf("no file matches %s yet", strings.Join(source.patterns, " or "))
+		}
+		for _, path := range paths {
+			text, err := readNotice(path)
+			if err != nil {
+				c.warnf("%s is passed over: %v", path, err)
+				continue
+			}
+			notices, warnings := notice.Parse(path, text, notice.Options{Zone: source.zone, Zones: ParseZone, Horizon: horizon})
+			c.Warnings = append(c.Warnings, warnings...)
+			all = append(all, notices...)
+			sources = append(sources, slices.Repeat([]*noticeSource{source}, len(notices))...)
 		}
 	}
-	c.Contract = contract.New(t.rules, maintenance, t.paths)
+	return all, sources
+}
+
+func (c *Config) warnf(format string, args ...any) {
+	c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...))
 }
 
 func readNotice(path string) (string, error) {

@@ -32,7 +32,8 @@ func (t *terms) readSchedules(n node) {
 	t.schedules = map[string]*calendar.Weekly{}
 	for _, e := range n.entries() {
 		w := &calendar.Weekly{Zone: t.config.Zone}
-		if given := e.fields(weeklyFields(w)...); !given["weekly"] {
+		given := e.fields(weeklyFields(w)...)
+		if !given["weekly"] {
 			e.failf(`has no weekly: list its hours of service, such as ["Mon-Fri 08:00-18:00"]`)
 		}
 		t.schedules[e.key] = w
@@ -44,9 +45,7 @@ func weeklyFields(w *calendar.Weekly) []field {
 		{"timezone", into(&w.Zone, ParseZone)},
 		{"weekly", func(n node) {
 			for _, item := range n.oneOrMore() {
-				var windows []calendar.Window
-				into(&windows, calendar.ParseWindows)(item)
-				w.Windows = append(w.Windows, windows...)
+				w.Windows = append(w.Windows, valueOf(item, calendar.ParseWindows)...)
 			}
 		}},
 	}
@@ -93,6 +92,7 @@ func parsePreset(name string) (contract.Objective, error) {
 	return o, nil
 }
 
+// readMaintenance reads a list whose items each have one window, weekly windows, or files of notices.
 func (t *terms) readMaintenance(list node) {
 	for _, n := range list.items() {
 		m := contract.Maintenance{Match: []profile.Glob{"*"}}
@@ -111,18 +111,22 @@ func (t *terms) readMaintenance(list node) {
 			field{"end", into(&once.To, when)},
 			field{"ics", func(n node) { source.patterns = t.readPatterns(n) }},
 		)...)
-		switch m.Once = []timeline.Range{once}; {
-		case given["ics"] && !given["weekly"] && !given["start"] && !given["end"]:
-			if source.zone = w.Zone; given["match"] {
+		m.Once = []timeline.Range{once}
+		eitherEnd := given["start"] || given["end"]
+		bothEnds := given["start"] && given["end"]
+		switch {
+		case given["ics"] && !given["weekly"] && !eitherEnd:
+			source.zone = w.Zone
+			if given["match"] {
 				source.match = m.Match
 			}
 			t.sources = append(t.sources, source)
 			continue
 		case given["ics"]:
 			n.failf("takes its times from the notices: leave start, end and weekly out")
-		case given["weekly"] && !given["start"] && !given["end"]:
+		case given["weekly"] && !eitherEnd:
 			m.Weekly = w
-		case given["weekly"] || !given["start"] || !given["end"]:
+		case given["weekly"] || !bothEnds:
 			n.failf("needs either start and end, or weekly, or ics")
 		case once.To != 0 && once.To <= once.From:
 			n.failf("ends at %s, which is not after its start", time.Unix(once.To, 0).UTC().Format(time.RFC3339))
@@ -131,77 +135,23 @@ func (t *terms) readMaintenance(list node) {
 	}
 }
 
-// readPatterns returns those of file names, which are relative to the configuration.
+// escapeGlob makes the name of a directory match only itself.
+var escapeGlob = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]")
+
+// readPatterns reads patterns of file names, which are relative to the configuration file.
 func (t *terms) readPatterns(n node) (patterns []string) {
 	for _, item := range n.oneOrMore() {
 		item.scalar(func(pattern string) error {
-			if _, err := filepath.Match(pattern, ""); err != nil || pattern == "" {
+			_, err := filepath.Match(pattern, "")
+			if err != nil || pattern == "" {
 				return fmt.Errorf(`%q is not a pattern of file names, such as "notices/*.ics"`, pattern)
 			}
 			if !filepath.IsAbs(pattern) {
-				pattern = filepath.Join(strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]").Replace(t.dir), pattern)
+				pattern = filepath.Join(escapeGlob.Replace(t.dir), pattern)
 			}
 			patterns = append(patterns, pattern)
 			return nil
 		})
 	}
 	return patterns
-}
-
-// maxParts bounds a path, which YAML's aliases could make endless.
-const maxParts = 1000
-
-func readPaths(n node) (paths []contract.Path) {
-	entries := n.entries()
-	names := map[string]bool{}
-	for _, e := range entries {
-		names[e.key] = true
-	}
-	for _, e := range entries {
-		if e.isScalar() {
-			e.failf("expected {series: [...]} or {parallel: [...]}")
-			continue
-		}
-		r := pathReader{e, names, 0}
-		paths = append(paths, contract.Path{Name: e.key, Part: r.part(e.node)})
-	}
-	slices.SortFunc(paths, func(a, b contract.Path) int { return cmp.Compare(a.Name, b.Name) })
-	return paths
-}
-
-type pathReader struct {
-	path  entry
-	paths map[string]bool
-	parts int
-}
-
-func (r *pathReader) part(n node) (p contract.Part) {
-	switch r.parts++; {
-	case r.parts > maxParts:
-		r.path.failf("has more than %d parts, or contains itself", maxParts)
-		return p
-	case n.isScalar():
-		into(&p.Member, r.member)(n)
-		return p
-	}
-	list := func(n node) {
-		for _, item := range n.oneOrMore() {
-			p.Parts = append(p.Parts, r.part(item))
-		}
-	}
-	given := n.fields(field{"series", list}, field{"parallel", list})
-	if p.Parallel = given["parallel"]; len(given) != 1 {
-		n.failf("needs either series or parallel")
-	}
-	return p
-}
-
-func (r *pathReader) member(name string) (string, error) {
-	switch {
-	case name == r.path.key:
-		return "", fmt.Errorf("path %q names itself: its members must be connections", name)
-	case r.paths[name]:
-		return "", fmt.Errorf("%q is a path, and members must be connections: write its parts here", name)
-	}
-	return notEmpty(name)
 }

@@ -45,6 +45,7 @@ type node struct {
 	line int    // of its key, if it has one
 }
 
+// yamlLine matches the start of the parser's errors.
 var yamlLine = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
 func parseYAML(name string, text []byte) (node, error) {
@@ -58,13 +59,7 @@ func parseYAML(name string, text []byte) (node, error) {
 		err = in.Decode(&second)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		line, reason := "1", err.Error() // the parser leaves out the number of the first line
-		if m := yamlLine.FindStringSubmatch(reason); m != nil {
-			line, reason = cmp.Or(m[1], lineOfAlias(text, reason), line), reason[len(m[0]):]
-		}
-		// What the parser takes for an anchor's name may be a password that starts with *.
-		reason = unknownAnchor.ReplaceAllString(reason, "unknown anchor")
-		return node{}, fmt.Errorf("%s:%s: not YAML: %s; indent with spaces, and quote a value that starts with * or holds a colon", name, line, reason)
+		return node{}, syntaxError(name, text, err)
 	}
 	if err := checkAliases(name, &first); err != nil {
 		return node{}, err
@@ -79,6 +74,18 @@ func parseYAML(name string, text []byte) (node, error) {
 		root = root.child("", first.Content[0], first.Content[0])
 	}
 	return root, nil
+}
+
+// syntaxError words an error of the parser like every other fault: with the file, the line and a remedy.
+func syntaxError(name string, text []byte, err error) error {
+	line, reason := "1", err.Error() // the parser leaves out the number of the first line
+	if m := yamlLine.FindStringSubmatch(reason); m != nil {
+		line = cmp.Or(m[1], lineOfAlias(text, reason), line)
+		reason = reason[len(m[0]):]
+	}
+	// What the parser takes for an anchor's name may be a password that starts with *.
+	reason = unknownAnchor.ReplaceAllString(reason, "unknown anchor")
+	return fmt.Errorf("%s:%s: not YAML: %s; indent with spaces, and quote a value that starts with * or holds a colon", name, line, reason)
 }
 
 // lineNotUTF8 returns the first line in a legacy code page, or 0. The parser reads UTF-16 that is marked so.
@@ -103,6 +110,7 @@ func lineOfAlias(text []byte, reason string) string {
 
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
 
+// child returns the node of a value under n. Its faults are reported on the line of at.
 func (n node) child(path string, at, value *yaml.Node) node {
 	if value.Kind == yaml.AliasNode {
 		value = value.Alias
@@ -124,7 +132,7 @@ type entry struct {
 	node
 }
 
-// entries returns those of a mapping, with any that "<<" merges in.
+// entries returns the keys and values of a mapping, with any that "<<" merges in.
 func (n node) entries() []entry {
 	m := merger{visited: map[*yaml.Node]bool{}, taken: map[string]bool{}}
 	m.add(n)
@@ -180,8 +188,8 @@ type field struct {
 
 func keyField(key setting.Key) field { return field{key.Name, func(n node) { n.scalar(key.Set) }} }
 
-// fields reads a mapping that may have no other keys, and returns those that it
-// has. It reads them in the order given, so that one can depend on those before.
+// fields reads a mapping that may have no other keys, and returns which keys it has.
+// It reads them in the order of its arguments, so that one can depend on those before.
 func (n node) fields(fields ...field) (given map[string]bool) {
 	entries, given := n.entries(), map[string]bool{}
 	var keys []string
@@ -202,7 +210,7 @@ func (n node) fields(fields ...field) (given map[string]bool) {
 
 func (n node) isScalar() bool { return n.yaml.Kind == yaml.ScalarNode }
 
-// items returns those of a list.
+// items returns the values of a list. A key without a value counts as an empty list.
 func (n node) items() (items []node) {
 	if n.yaml.Kind != yaml.SequenceNode && !isNull(n.yaml) {
 		n.failf(`expected a list: start each item with "- "`)
@@ -238,6 +246,15 @@ func (n node) scalar(read func(text string) error) {
 		}
 	}
 }
+
+// valueOf returns what parse makes of a single value. After a fault, which it reports, it returns the zero value.
+func valueOf[T any](n node, parse func(text string) (T, error)) T {
+	var value T
+	into(&value, parse)(n)
+	return value
+}
+
+func anyText(text string) (string, error) { return text, nil }
 
 // into returns a reader of a single value that parse turns into *dst.
 func into[T any](dst *T, parse func(text string) (T, error)) func(node) {
