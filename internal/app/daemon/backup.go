@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofrs/flock"
-
 	"github.com/availd/availd/internal/ledger"
 )
 
@@ -32,19 +30,19 @@ func Backup(ctx context.Context, dataDir, dir string, patience time.Duration) (c
 		if !strings.HasSuffix(file.Name(), ledger.Ext) {
 			continue
 		}
-		from, c := filepath.Join(dataDir, file.Name()), Copied{Path: filepath.Join(dir, file.Name())}
-		if c.Stale, err = awaitCheckpoint(ctx, from, began, patience); err != nil {
+		from, to := filepath.Join(dataDir, file.Name()), filepath.Join(dir, file.Name())
+		stale, err := awaitCheckpoint(ctx, from, began, patience)
+		if err != nil {
 			return copies, err
 		}
 		if err := os.MkdirAll(dir, ledger.DirMode); err != nil {
 			return copies, err
 		}
-		cp, err := ledger.Copy(ctx, from, c.Path)
+		cp, err := ledger.Copy(ctx, from, to)
 		if err != nil {
 			return copies, err
 		}
-		c.Stamp = cp.Stamp
-		copies = append(copies, c)
+		copies = append(copies, Copied{Path: to, Stamp: cp.Stamp, Stale: stale})
 	}
 	if len(copies) == 0 {
 		return nil, fmt.Errorf("%s holds no ledger: name the data directory with --data-dir or --config", dataDir)
@@ -52,21 +50,19 @@ func Backup(ctx context.Context, dataDir, dir string, patience time.Duration) (c
 	return copies, nil
 }
 
+// awaitCheckpoint waits until the ledger at path holds a message later than after, or no daemon is writing it.
+// It reports stale if its patience ends first.
 func awaitCheckpoint(ctx context.Context, path string, after time.Time, patience time.Duration) (stale bool, err error) {
-	for poll := time.Tick(100 * time.Millisecond); inUse(filepath.Dir(path)); <-poll {
-		if stamp, err := ledger.Stamp(ctx, path); err != nil || stamp.After(after) {
+	poll := time.Tick(100 * time.Millisecond)
+	for inUse(filepath.Dir(path)) {
+		stamp, err := ledger.Stamp(ctx, path)
+		if err != nil || stamp.After(after) {
 			return false, err
 		}
 		if time.Since(after) >= patience {
 			return true, nil
 		}
+		<-poll
 	}
 	return false, nil
-}
-
-func inUse(dataDir string) bool {
-	lock := flock.New(filepath.Join(dataDir, lockFile), flock.SetFlag(os.O_RDONLY))
-	free, err := lock.TryRLock()
-	_ = lock.Unlock() // the lock ends with the process at the latest
-	return err == nil && !free
 }

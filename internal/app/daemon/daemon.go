@@ -7,22 +7,17 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/gofrs/flock"
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/ingest"
-	"github.com/availd/availd/internal/ingest/embedded"
-	"github.com/availd/availd/internal/ledger"
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/web"
@@ -35,18 +30,15 @@ type Daemon struct {
 	PprofURL string // empty unless Options.PprofListen was given
 
 	log      *zap.Logger
-	started  *config.Config                // the one that it started with
-	current  atomic.Pointer[config.Config] // the one in force
-	configMu sync.Mutex                    // held while the one in force is replaced
+	started  *config.Config                // the configuration that it started with, whose addresses and directories stay
+	current  atomic.Pointer[config.Config] // the configuration in force
+	configMu sync.Mutex                    // is held while current is replaced
 	bus      *ingest.Bus
 	fleet    *fleet.Fleet
 	metrics  *export.Metrics
-	failed   chan error // the HTTP server has ended by itself
+	failed   chan error // receives the error with which the HTTP server has ended
 	undo     []func()   // what Stop does, from last to first
 }
-
-// lockFile is held by the daemon that has a data directory.
-const lockFile = "lock"
 
 // Options are the settings of a daemon that no configuration file has. The zero value is valid.
 type Options struct {
@@ -70,73 +62,98 @@ func (o Options) check() error {
 	return nil
 }
 
-// Start returns once the daemon listens. It may not be ready yet.
-func Start(cfg *config.Config, options Options) (_ *Daemon, err error) {
+// Start returns once the daemon listens, which may be before it is ready. The caller must Stop it.
+//
+// A test starts a daemon with a temporary data_dir and port 0 in both listen addresses, and then calls AwaitReady.
+func Start(cfg *config.Config, options Options) (*Daemon, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	version, log := options.Version, cmp.Or(options.Log, zap.NewNop())
+	d := &Daemon{log: cmp.Or(options.Log, zap.NewNop()), started: cfg, failed: make(chan error, 1)}
+	if err := d.start(cfg, options); err != nil {
+		d.Stop()
+		return nil, err
+	}
+	return d, nil
+}
+
+// start takes the steps in the order that lets a fault show before anything has been changed.
+func (d *Daemon) start(cfg *config.Config, options Options) error {
 	policy, err := policyText(cfg)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	d := &Daemon{log: log, started: cfg, failed: make(chan error, 1)}
-	defer func() {
-		if err != nil {
-			d.Stop()
-		}
-	}()
-
 	scheme, err := httpScheme(cfg.WebConfig)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if err := d.lock(cfg.DataDir); err != nil {
-		return nil, err
+		return err
 	}
 	listener, err := listen(cfg.HTTPListen, "HTTP", "--http-listen")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	d.onStop(func() { _ = listener.Close() }) // unless the server has closed it
+	d.HTTPURL = scheme + "://" + listener.Addr().String()
 	if options.PprofListen != "" {
 		if err := d.servePprof(options.PprofListen); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	d.background(paceCollector)
-	// Before the log is touched, so that a ledger of a newer format, or with a bad checksum, leaves all as it was.
-	var held partition.Set
+	d.background(paceGarbageCollector)
+
+	// The ledgers are opened before the log is touched, so that one that is too new or damaged leaves all as it was.
+	partitions, err := d.openPartitions(cfg, policy, options)
+	if err != nil {
+		return err
+	}
+	// Each of these may take seconds, since the embedded server reads the end of its log.
+	var slow errgroup.Group
+	slow.Go(func() error { return d.connect(cfg) })
+	for _, p := range partitions {
+		slow.Go(p.Load)
+	}
+	if err := slow.Wait(); err != nil {
+		return err
+	}
+
+	d.log.Info("availd started", zap.String("version", options.Version),
+		zap.String("http", d.HTTPURL), zap.String("nats", d.NATSURL), zap.String("data_dir", cfg.DataDir))
+	d.fleet = fleet.New(partitions, d.bus, d.log)
+	d.metrics = export.NewMetrics(d.fleet, options.Version, d.log)
+	d.configure(cfg)
+	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
+	d.serve(listener, web.Handler(d.fleet, d.metrics, publishFlags(cfg, d.NATSURL), d.log))
+	return nil
+}
+
+func (d *Daemon) openPartitions(cfg *config.Config, policy []byte, options Options) (partition.Set, error) {
+	var partitions partition.Set
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), partition.Options{
-			Name: name, Dir: cfg.DataDir, Policy: policy, ParsePolicy: config.UnmarshalPolicy, Log: log,
+			Name: name, Dir: cfg.DataDir, Policy: policy, ParsePolicy: config.UnmarshalPolicy, Log: d.log,
 			TickPeriod: options.TickPeriod, CheckpointPeriod: options.CheckpointPeriod,
 		})
 		if err != nil {
 			return nil, err
 		}
 		d.onStop(p.Close)
-		held = append(held, p)
+		partitions = append(partitions, p)
 	}
-	// Each of these may take seconds: the embedded server reads the end of its log.
-	var slow errgroup.Group
-	slow.Go(func() error { return d.connect(cfg, log) })
-	for _, p := range held {
-		slow.Go(p.Load)
-	}
-	if err := slow.Wait(); err != nil {
-		return nil, err
-	}
+	return partitions, nil
+}
 
-	d.HTTPURL = scheme + "://" + listener.Addr().String()
-	log.Info("availd started", zap.String("version", version),
-		zap.String("http", d.HTTPURL), zap.String("nats", d.NATSURL), zap.String("data_dir", cfg.DataDir))
-	d.fleet = fleet.New(held, d.bus, log)
-	d.metrics = export.NewMetrics(d.fleet, version, log)
-	d.configure(cfg)
-	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
-	d.serve(listener, web.Handler(d.fleet, d.metrics, publishFlags(cfg, d.NATSURL), log), log)
-	return d, nil
+// AwaitReady returns once /-/ready would succeed. If ctx ends first, it returns why the daemon is not ready.
+func (d *Daemon) AwaitReady(ctx context.Context) error {
+	poll := time.Tick(5 * time.Millisecond)
+	for {
+		err := d.fleet.Ready()
+		if err == nil || ctx.Err() != nil {
+			return err
+		}
+		<-poll
+	}
 }
 
 // Wait returns when ctx ends, or with an error when the daemon can no longer serve.
@@ -159,81 +176,26 @@ func (d *Daemon) Stop() {
 
 func (d *Daemon) onStop(undo func()) { d.undo = append(d.undo, undo) }
 
-func (d *Daemon) lock(dir string) error {
-	if err := os.MkdirAll(dir, ledger.DirMode); err != nil {
-		return fmt.Errorf("make the data directory: %w", err)
-	}
-	lock := flock.New(filepath.Join(dir, lockFile))
-	switch locked, err := lock.TryLock(); {
-	case err != nil:
-		return fmt.Errorf("lock the data directory: %w", err)
-	case !locked:
-		return fmt.Errorf("data directory %s is in use by another availd: stop that one, or choose another with --data-dir", dir)
-	}
-	d.onStop(func() { _ = lock.Unlock() }) // the lock ends with the process at the latest
-	return nil
-}
-
-func listen(address, what, flag string) (net.Listener, error) {
+// listen opens a TCP listener. Its error names the protocol, and the flag that chooses another address.
+func listen(address, protocol, flag string) (net.Listener, error) {
 	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", address)
 	if op, ok := errors.AsType[*net.OpError](err); ok {
-		return nil, fmt.Errorf("cannot listen for %s on %s: %w; choose another address with %s", what, address, op.Err, flag)
+		return nil, fmt.Errorf("cannot listen for %s on %s: %w; choose another address with %s", protocol, address, op.Err, flag)
 	}
 	return listener, err
 }
 
-func (d *Daemon) connect(cfg *config.Config, log *zap.Logger) (err error) {
-	if cfg.NATS.URL != "" {
-		d.NATSURL = ingest.Redact(cfg.NATS.URL)
-		d.bus, err = ingest.Connect(cfg.NATS.URL, cfg.NATS.Login)
-	} else {
-		d.bus, err = d.embed(cfg, log)
-	}
-	if err == nil {
-		d.bus.Replicas = int(cfg.NATS.Replicas)
-		d.onStop(d.bus.Close)
-	}
-	return err
-}
-
 // Check returns why a daemon would not start with cfg, as far as files and the environment tell.
 func Check(cfg *config.Config) error {
-	_, policy := policyText(cfg)
-	_, http := httpScheme(cfg.WebConfig)
+	_, policyErr := policyText(cfg)
+	_, webErr := httpScheme(cfg.WebConfig)
 	if cfg.NATS.URL != "" {
-		return errors.Join(policy, http, ingest.CheckLogin(cfg.NATS.Login))
+		return errors.Join(policyErr, webErr, ingest.CheckLogin(cfg.NATS.Login))
 	}
-	return errors.Join(policy, http, serverOptions(cfg).Check())
+	return errors.Join(policyErr, webErr, serverOptions(cfg).Check())
 }
 
-func serverOptions(cfg *config.Config) embedded.Options {
-	return embedded.Options{
-		Listen: cfg.NATS.Listen, Dir: cfg.DataDir, SyncAlways: cfg.NATS.SyncAlways,
-		TLS: cfg.NATS.TLS, Users: cfg.NATS.Users, Partitions: cfg.Partitions, AllowAnonymous: cfg.NATS.AllowAnonymous,
-	}
-}
-
-func (d *Daemon) embed(cfg *config.Config, log *zap.Logger) (*ingest.Bus, error) {
-	if cfg.NATS.Replicas > 1 {
-		return nil, errors.New("nats.replicas needs a cluster, and the embedded server is one alone: name the cluster with nats.url or --nats-url")
-	}
-	// The server would find the port taken only after it has read all its streams.
-	probe, err := listen(cfg.NATS.Listen, "NATS", "--nats-listen")
-	if err != nil {
-		return nil, err
-	}
-	if err := probe.Close(); err != nil {
-		return nil, err
-	}
-	server, err := embedded.Start(serverOptions(cfg), log)
-	if err != nil {
-		return nil, err
-	}
-	d.onStop(server.Close)
-	d.NATSURL = server.URL()
-	return server.Connect()
-}
-
+// judge starts each partition on its log, and the jobs that serve them all.
 func (d *Daemon) judge(retention ingest.Retention) {
 	jobs := []func(context.Context){d.watchNotices, d.fleet.Run}
 	for _, p := range d.fleet.Set {

@@ -41,7 +41,7 @@ paths:
 func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, live func()) error {
 	pub, err := publisher.New(ctx, d.bus, d.started.Partitions, publisher.Options{Source: "demo", ConnectTimeout: time.Minute})
 	if err == nil {
-		err = plan.Run(ctx, &demoSink{pub, d.fleet.Set, live}, true)
+		err = plan.Run(ctx, &demoSink{Publisher: pub, fleet: d.fleet.Set, live: live}, true)
 		_, _ = pub.Close(ctx) // it holds nothing that Run has not flushed or failed on
 	}
 	if errors.Is(ctx.Err(), context.Canceled) {
@@ -54,12 +54,15 @@ func (d *Daemon) Demo(ctx context.Context, plan simulate.Plan, live func()) erro
 type demoSink struct {
 	*publisher.Publisher
 	fleet partition.Set
-	live  func()
+	live  func() // is nil once it has been called
 }
 
 func (s *demoSink) Flush(ctx context.Context) error {
-	if err := s.Publisher.Flush(ctx); err != nil || s.live == nil {
+	if err := s.Publisher.Flush(ctx); err != nil {
 		return err
+	}
+	if s.live == nil {
+		return nil
 	}
 	if err := s.fleet.AwaitLog(ctx, time.Now()); err != nil {
 		return err

@@ -59,9 +59,10 @@ func publishFlags(cfg *config.Config, natsURL string) string {
 	return flags
 }
 
-func (d *Daemon) serve(listener net.Listener, handler http.Handler, log *zap.Logger) {
-	faults := zap.NewStdLog(log.Named("http"))
-	faults.SetOutput(discreetWriter{faults.Writer()})
+// serve answers HTTP requests, with the TLS and passwords of the web configuration, until Stop.
+func (d *Daemon) serve(listener net.Listener, handler http.Handler) {
+	faults := zap.NewStdLog(d.log.Named("http"))
+	faults.SetOutput(redactingWriter{faults.Writer()})
 	server := &http.Server{
 		Handler: http.MaxBytesHandler(handler, maxRequest), MaxHeaderBytes: maxRequest, ErrorLog: faults,
 		ReadTimeout: 10 * time.Second, WriteTimeout: 10 * time.Minute, IdleTimeout: 5 * time.Minute,
@@ -74,7 +75,7 @@ func (d *Daemon) serve(listener net.Listener, handler http.Handler, log *zap.Log
 	d.onStop(func() {
 		ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
 		defer cancel()
-		if server.Shutdown(ctx) != nil {
+		if err := server.Shutdown(ctx); err != nil {
 			_ = server.Close() // a slow client does not keep the daemon alive
 		}
 		serving.Wait()

@@ -31,8 +31,7 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 		return
 	}
 
-	if old := d.started; cfg.DataDir != old.DataDir || cfg.HTTPListen != old.HTTPListen || cfg.WebConfig != old.WebConfig ||
-		!reflect.DeepEqual(cfg.NATS, old.NATS) || !slices.Equal(cfg.Partitions, old.Partitions) {
+	if needsRestart(d.started, cfg) {
 		d.log.Warn("changes to data_dir, http, nats and partitions need a restart")
 	}
 	if err := d.fleet.Announce(ctx, policy); err != nil {
@@ -45,9 +44,18 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 	d.log.Info("configuration reloaded")
 }
 
+// needsRestart reports whether cfg differs from old in a setting that is read only at the start.
+func needsRestart(old, cfg *config.Config) bool {
+	return cfg.DataDir != old.DataDir ||
+		cfg.HTTPListen != old.HTTPListen ||
+		cfg.WebConfig != old.WebConfig ||
+		!reflect.DeepEqual(cfg.NATS, old.NATS) ||
+		!slices.Equal(cfg.Partitions, old.Partitions)
+}
+
 var errEmptied = errors.New("the file is empty, as while an editor or a copy is writing it: to drop every setting, write {} in it")
 
-// reloadable returns what load does, and its policy, unless the running daemon must not take that up.
+// reloadable returns the configuration that load gives and its policy, or why the running daemon must not take them.
 func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Config, policy []byte, err error) {
 	cfg, err = load()
 	if err != nil {
@@ -60,9 +68,11 @@ func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Co
 	return cfg, policy, follower.CheckPolicyFor(d.bus, policy)
 }
 
+// configure puts cfg in force for queries, and logs those of its warnings that are new.
 func (d *Daemon) configure(cfg *config.Config) {
+	old := d.current.Load()
 	for _, warning := range cfg.Warnings {
-		if old := d.current.Load(); old == nil || !slices.Contains(old.Warnings, warning) {
+		if old == nil || !slices.Contains(old.Warnings, warning) {
 			d.log.Warn("maintenance notices", zap.String("warning", display.Line(warning)))
 		}
 	}
@@ -72,14 +82,16 @@ func (d *Daemon) configure(cfg *config.Config) {
 
 // watchNotices restates the contract when a file of maintenance notices comes, changes or goes.
 func (d *Daemon) watchNotices(ctx context.Context) {
-	for poll := time.Tick(2 * time.Second); ; {
+	poll := time.Tick(2 * time.Second)
+	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-poll:
 		}
 		d.configMu.Lock()
-		if cfg := d.current.Load().Refreshed(); cfg != nil {
+		cfg := d.current.Load().Refreshed()
+		if cfg != nil {
 			d.configure(cfg)
 			d.log.Info("maintenance notices read again", zap.Int("in_force", len(cfg.Notices)))
 		}

@@ -31,10 +31,11 @@ func withoutSecrets(message string) string {
 	return message
 }
 
-// A discreetWriter passes on the lines of the HTTP server's log, which reads the web configuration for each request.
-type discreetWriter struct{ log io.Writer }
+// A redactingWriter takes secrets out of the HTTP server's log. The server reads
+// the web configuration for each request, so those errors can come at any time.
+type redactingWriter struct{ log io.Writer }
 
-func (w discreetWriter) Write(line []byte) (int, error) {
+func (w redactingWriter) Write(line []byte) (int, error) {
 	_, err := io.WriteString(w.log, withoutSecrets(string(line)))
 	return len(line), err
 }
