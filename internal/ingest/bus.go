@@ -16,7 +16,6 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/availd/availd/internal/ingest/access"
-	"github.com/availd/availd/internal/model/record"
 )
 
 const (
@@ -166,16 +165,6 @@ func Redact(urls string) string {
 		parts[i] = part[strings.LastIndexByte(part, '@')+1:]
 	}
 	return strings.Join(parts, "://")
-}
-
-// CheckSource returns why name cannot end a subject, if it cannot.
-func CheckSource(name string) error {
-	for token := range strings.SplitSeq(name, ".") {
-		if token == "" || len(name) > record.MaxName || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r == '*' || r == '>' }) {
-			return fmt.Errorf("%q cannot end a NATS subject: use up to %d bytes, without spaces, *, > or empty parts between dots", name, record.MaxName)
-		}
-	}
-	return nil
 }
 
 // pause waits before another try, and reports whether ctx allows one.

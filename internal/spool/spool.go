@@ -1,25 +1,3 @@
 // Package spool keeps what has been read from a stream on disk: in a File, to be
 // read again, or in a Queue, until it has been passed on.
 package spool
-
-import "os"
-
-// A File is a temporary one.
-type File struct{ *os.File }
-
-// New returns an empty File, which the caller must Close.
-func New() (*File, error) {
-	f, err := os.CreateTemp("", "availd-")
-	if err != nil {
-		return nil, err
-	}
-	_ = os.Remove(f.Name()) // where an open file can lose its name, not even a kill leaves it behind
-	return &File{f}, nil
-}
-
-// Close deletes f.
-func (f *File) Close() error {
-	err := f.File.Close()
-	_ = os.Remove(f.Name()) // unless New has
-	return err
-}

@@ -205,16 +205,3 @@ func (s *session) cross(ctx context.Context, next uint64) error {
 	s.entries <- Entry{Kind: Hole, Position: s.at, Data: policy}
 	return nil
 }
-
-// keeps returns how long a stream keeps a message, at the rate at which it has been filling.
-func keeps(info *jetstream.StreamInfo) time.Duration {
-	seconds := info.Config.MaxAge.Seconds()
-	if seconds == 0 {
-		seconds = (100 * 365 * 24 * time.Hour).Seconds()
-	}
-	if s := &info.State; info.Config.MaxBytes > 0 && s.Bytes > 0 {
-		held := max(s.LastTime.Sub(s.FirstTime), time.Second)
-		seconds = min(seconds, held.Seconds()*float64(info.Config.MaxBytes)/float64(s.Bytes))
-	}
-	return time.Duration(seconds * float64(time.Second))
-}

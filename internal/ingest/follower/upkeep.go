@@ -3,6 +3,7 @@ package follower
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 	"go.uber.org/zap"
@@ -82,4 +83,17 @@ func (f *Follower) restoreLimits(ctx context.Context, cfg jetstream.StreamConfig
 	f.logger.Warn("repaired the stream's limits: "+ingest.RewriteAdvice,
 		zap.String("stream", cfg.Name), zap.Stringer("max_age", cfg.MaxAge), zap.Int64("max_bytes", cfg.MaxBytes))
 	return cfg, nil
+}
+
+// keeps returns how long a stream keeps a message, at the rate at which it has been filling.
+func keeps(info *jetstream.StreamInfo) time.Duration {
+	seconds := info.Config.MaxAge.Seconds()
+	if seconds == 0 {
+		seconds = (100 * 365 * 24 * time.Hour).Seconds()
+	}
+	if s := &info.State; info.Config.MaxBytes > 0 && s.Bytes > 0 {
+		held := max(s.LastTime.Sub(s.FirstTime), time.Second)
+		seconds = min(seconds, held.Seconds()*float64(info.Config.MaxBytes)/float64(s.Bytes))
+	}
+	return time.Duration(seconds * float64(time.Second))
 }
