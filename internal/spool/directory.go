@@ -16,86 +16,92 @@ const (
 	stateFile     = "position"
 )
 
-// A home is the directory of a queue that outlives its process. Only the holder of its lock uses it.
-type home struct {
-	path       string
-	lock       *flock.Flock
-	dir, state *os.File
-	next       uint64 // the number of the next segment
+// A directory holds the files of a queue that outlives its process: numbered segments,
+// and one file for the queue's state. Only the process that holds its lock uses it.
+type directory struct {
+	path        string
+	lock        *flock.Flock
+	handle      *os.File // the directory itself, which Sync needs for the names of new segments
+	state       *os.File
+	nextSegment uint64
 }
 
 // state is what a queue must remember beside its frames. It has a fixed size and
 // is written in place, which a full disk still allows and a kill cannot tear.
 type state struct {
-	Segment uint64   // those with lower numbers are done
-	Offset  int64    // in that one, the bytes before this are done
-	Claimed int64    // the size of the frames that Next has given out, or 0
-	ID      [26]byte // of the batch that they make
+	Segment uint64   // All segments with lower numbers are done.
+	Offset  int64    // In that segment, the bytes before this one are done.
+	Claimed int64    // the size of the frames that Next has returned and that are not done, or 0
+	ID      [26]byte // the ID of the batch that those frames make
 	Gap     Gap
 }
 
 // A Gap is a range, in the caller's units, of which entries were left out for want of room.
 type Gap struct{ From, To int64 }
 
-func (h *home) createSegment() (*segment, error) {
-	s := &segment{number: h.next, path: filepath.Join(h.path, fmt.Sprintf("%012d%s", h.next, segmentSuffix))}
+func (d *directory) createSegment() (*segment, error) {
+	s := &segment{number: d.nextSegment, path: filepath.Join(d.path, fmt.Sprintf("%012d%s", d.nextSegment, segmentSuffix))}
 	file, err := os.OpenFile(s.path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return nil, err
 	}
 	s.file = file
-	h.next++
+	d.nextSegment++
 	return s, nil
 }
 
-// read returns the saved state, or the zero one if none is sound: to pass entries on again is better than to lose them.
-func (h *home) read() (s state, err error) {
-	text, err := io.ReadAll(h.state)
+// readState returns the saved state. If none is sound it returns the zero
+// state, because to pass entries on again is better than to lose them.
+func (d *directory) readState() (s state, err error) {
+	text, err := io.ReadAll(d.state)
 	if err != nil {
 		return s, err
 	}
-	if _, data, size := parseFrame(text); size > 0 {
+	_, data, size := parseFrame(text)
+	if size > 0 {
 		_, err = binary.Decode(data, binary.LittleEndian, &s)
 	}
 	return s, err
 }
 
-func (h *home) write(s state) error {
+func (d *directory) writeState(s state) error {
 	data, err := binary.Append(nil, binary.LittleEndian, s)
 	if err != nil {
 		return err
 	}
-	_, err = h.state.WriteAt(appendFrame(nil, "", data), 0)
+	_, err = d.state.WriteAt(appendFrame(nil, "", data), 0)
 	return err
 }
 
-func (h *home) close() {
-	// Sync is what reports a failed write, and the lock ends with the process at the latest.
-	_, _, _ = h.state.Close(), h.dir.Close(), h.lock.Unlock()
+func (d *directory) close() {
+	// It is Sync that reports a failed write, and the lock ends with the process at the latest.
+	_ = d.state.Close()
+	_ = d.handle.Close()
+	_ = d.lock.Unlock()
 }
 
-// save writes the state of q for a later run, if q has one.
+// save writes the state of q for a later run, if q outlives its process.
 func (q *Queue) save() {
-	if q.home == nil {
+	if q.dir == nil {
 		return
 	}
-	q.state.Segment = q.home.next
+	q.state.Segment = q.dir.nextSegment
 	if len(q.segments) > 0 {
 		q.state.Segment = q.segments[0].number
 	}
 	q.unsynced = true
-	_ = q.home.write(q.state) // Sync writes it again, and reports a failure
+	_ = q.dir.writeState(q.state) // Sync writes it again, and reports a failure.
 }
 
 // Path returns the directory of q, or "" unless q outlives its process.
 func (q *Queue) Path() string {
-	if q.home == nil {
+	if q.dir == nil {
 		return ""
 	}
-	return q.home.path
+	return q.dir.path
 }
 
-// Gap returns the last one that was set, by this run or an earlier one.
+// Gap returns the last gap that was set, by this run or an earlier one.
 func (q *Queue) Gap() Gap {
 	q.mu.Lock()
 	defer q.mu.Unlock()

@@ -1,8 +1,10 @@
 package spool
 
-import "os"
+import (
+	"os"
+)
 
-// A File is a temporary one.
+// A File is a temporary file that is deleted when it is closed, or when the process ends.
 type File struct{ *os.File }
 
 // New returns an empty File, which the caller must Close.
@@ -11,13 +13,13 @@ func New() (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	_ = os.Remove(f.Name()) // where an open file can lose its name, not even a kill leaves it behind
+	_ = os.Remove(f.Name()) // Where an open file can lose its name, not even a kill leaves it behind.
 	return &File{f}, nil
 }
 
 // Close deletes f.
 func (f *File) Close() error {
 	err := f.File.Close()
-	_ = os.Remove(f.Name()) // unless New has
+	_ = os.Remove(f.Name()) // This is for systems on which New could not remove it.
 	return err
 }

@@ -5,10 +5,16 @@ import (
 	"hash/crc32"
 )
 
-// A frame is one entry as it is stored: the size of its body, a checksum of that
-// size, a checksum of the body, and the body, which is the label's length, the
-// label and the data. The size has a checksum of its own so that a write that was
-// cut short can be told from damage, and the next frame found after damage.
+// frameHeader is the size of a frame's header. A frame is one entry as it is stored, with numbers in little-endian order:
+//
+//	header  4 bytes  the size of the body
+//	        4 bytes  a checksum of that size
+//	        4 bytes  a checksum of the body
+//	body    2 bytes  the length of the label
+//	        the label, and then the data
+//
+// The size has a checksum of its own so that a write that was cut short can
+// be told from damage, and so that the next frame can be found after damage.
 const frameHeader = 12
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -53,14 +59,18 @@ func parseFrame(b []byte) (label, data []byte, size int64) {
 
 // isTorn reports whether b, the end of a segment, is the start of a frame that was never finished.
 func isTorn(b []byte) bool {
+	if len(b) < frameHeader {
+		return true
+	}
 	size, ok := frameSize(b)
-	return len(b) < frameHeader || ok && size > int64(len(b))
+	return ok && size > int64(len(b))
 }
 
 // nextFrame returns where the first sound frame of b starts, or len(b).
 func nextFrame(b []byte) int64 {
 	for i := range b {
-		if _, _, size := parseFrame(b[i:]); size > 0 {
+		_, _, size := parseFrame(b[i:])
+		if size > 0 {
 			return int64(i)
 		}
 	}

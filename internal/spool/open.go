@@ -25,40 +25,43 @@ func Open(dir string, names []string, capacity int64) (queues []*Queue, strays [
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, nil, err
 	}
-	// Processes choose in turn, or one that looks at a queue could make its owner think it taken.
+	// Processes choose their queues in turn. Otherwise one that locks a queue
+	// only to look at it could make the queue's owner think that it is taken.
 	turn := lockOn(dir)
 	if err := turn.Lock(); err != nil {
 		return nil, nil, err
 	}
-	defer func() { _ = turn.Unlock() }() // it ends with the process at the latest
+	defer func() { _ = turn.Unlock() }() // The lock ends with the process at the latest.
 
 	idle, err := idleQueues(dir, names, capacity)
+	if err != nil {
+		return nil, release(idle), err
+	}
 	for _, name := range names {
-		if err != nil {
-			break
-		}
-		var q *Queue
 		i := slices.IndexFunc(idle, func(q *Queue) bool { return nameOf(q.Path()) == name })
 		if i >= 0 {
-			q = idle[i]
+			queues = append(queues, idle[i])
 			idle = slices.Delete(idle, i, i+1)
-		} else {
-			q, err = createQueue(dir, name, capacity)
+			continue
 		}
-		if err == nil {
-			queues = append(queues, q)
+		q, err := createQueue(dir, name, capacity)
+		if err != nil {
+			return nil, release(append(idle, queues...)), err
 		}
+		queues = append(queues, q)
 	}
-	if err != nil {
-		idle, queues = append(idle, queues...), nil
-	}
-	for _, q := range idle {
+	return queues, release(idle), nil
+}
+
+// release closes queues that were opened and are not wanted, and describes those that have entries.
+func release(queues []*Queue) (strays []Stray) {
+	for _, q := range queues {
 		if q.Waiting() > 0 {
-			strays = append(strays, Stray{q.Path(), q.Waiting()})
+			strays = append(strays, Stray{Path: q.Path(), Waiting: q.Waiting()})
 		}
-		_ = q.Close() // nothing was added to it
+		_ = q.Close() // Nothing was added to it, so nothing can be lost.
 	}
-	return queues, strays, err
+	return strays
 }
 
 func lockOn(dir string) *flock.Flock { return flock.New(dir, flock.SetFlag(os.O_RDONLY)) }
@@ -71,7 +74,8 @@ func nameOf(path string) string {
 
 var errTaken = errors.New("another process has this spool")
 
-// idleQueues opens those under dir that no process has, with the ones that have entries first.
+// idleQueues opens the queues under dir that no process has, and puts those with entries first. A queue that cannot
+// be opened is an error only if its name is wanted. The caller must close the queues, even after an error.
 func idleQueues(dir string, wanted []string, capacity int64) ([]*Queue, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
@@ -111,39 +115,63 @@ func createQueue(dir, name string, capacity int64) (*Queue, error) {
 }
 
 func openQueue(path string, capacity int64) (*Queue, error) {
-	h := &home{path: path, lock: lockOn(path)}
-	locked, err := h.lock.TryLock()
+	d := &directory{path: path, lock: lockOn(path)}
+	locked, err := d.lock.TryLock()
 	if err != nil {
 		return nil, err
 	}
 	if !locked {
 		return nil, errTaken
 	}
-	q := &Queue{capacity: capacity, home: h, create: h.createSegment}
+	q := &Queue{capacity: capacity, dir: d, create: d.createSegment}
 	if err := q.load(); err != nil {
-		h.close()
+		d.close()
 		return nil, err
 	}
 	return q, nil
 }
 
-// load takes up what an earlier run left. Its segments are sealed, so that nothing is written after a torn frame.
+// load takes up what an earlier run left.
 func (q *Queue) load() (err error) {
-	h := q.home
-	if h.dir, err = os.Open(h.path); err != nil {
-		return err
-	}
-	if h.state, err = os.OpenFile(filepath.Join(h.path, stateFile), os.O_RDWR|os.O_CREATE, 0o600); err != nil {
-		return err
-	}
-	if q.state, err = h.read(); err != nil {
-		return err
-	}
-	entries, err := os.ReadDir(h.path) // in order of name, and so of number
+	d := q.dir
+	d.handle, err = os.Open(d.path)
 	if err != nil {
 		return err
 	}
-	h.next = q.state.Segment + 1
+	d.state, err = os.OpenFile(filepath.Join(d.path, stateFile), os.O_RDWR|os.O_CREATE, 0o600)
+	if err != nil {
+		return err
+	}
+	q.state, err = d.readState()
+	if err != nil {
+		return err
+	}
+	if err := q.loadSegments(); err != nil {
+		return err
+	}
+
+	// A saved position means nothing without the frames that it points at.
+	hasSegment := len(q.segments) > 0 && q.segments[0].number == q.state.Segment
+	switch {
+	case !hasSegment:
+		q.state.Offset, q.state.Claimed = 0, 0
+	case q.state.Offset >= q.segments[0].size:
+		q.state.Claimed = 0
+	}
+	q.removeSpent()
+	q.save() // This gives the state's file its room before the disk can fill.
+	return nil
+}
+
+// loadSegments finds the segments that are not done, and deletes the others.
+// It seals them all, so that nothing is written after a torn frame.
+func (q *Queue) loadSegments() error {
+	d := q.dir
+	entries, err := os.ReadDir(d.path) // They come in the order of their names, and so of their numbers.
+	if err != nil {
+		return err
+	}
+	d.nextSegment = q.state.Segment + 1
 	for _, entry := range entries {
 		digits, isSegment := strings.CutSuffix(entry.Name(), segmentSuffix)
 		number, err := strconv.ParseUint(digits, 10, 64)
@@ -154,24 +182,14 @@ func (q *Queue) load() (err error) {
 		if err != nil {
 			return err
 		}
-		s := &segment{number: number, path: filepath.Join(h.path, entry.Name()), size: info.Size(), sealed: true}
+		path := filepath.Join(d.path, entry.Name())
 		if number < q.state.Segment {
-			_ = os.Remove(s.path) // as in removeSpent
+			_ = os.Remove(path) // If it stays, the next run tries again.
 			continue
 		}
-		q.segments, q.stored = append(q.segments, s), q.stored+s.size
-		h.next = max(h.next, number+1)
+		q.segments = append(q.segments, &segment{number: number, path: path, size: info.Size(), sealed: true})
+		q.stored += info.Size()
+		d.nextSegment = max(d.nextSegment, number+1)
 	}
-
-	// A position means nothing without the frames that it points at.
-	pointsAtFrames := len(q.segments) > 0 && q.segments[0].number == q.state.Segment && q.state.Offset < q.segments[0].size
-	if !pointsAtFrames {
-		q.state.Claimed = 0
-	}
-	if len(q.segments) == 0 || q.segments[0].number != q.state.Segment {
-		q.state.Offset = 0
-	}
-	q.removeSpent()
-	q.save() // so that the file has its room before the disk fills
 	return nil
 }

@@ -27,15 +27,16 @@ var (
 // It is safe for concurrent use, with one goroutine calling Next and Done.
 type Queue struct {
 	capacity int64
-	home     *home                    // nil unless the queue outlives its process
+	dir      *directory               // nil unless the queue outlives its process
 	create   func() (*segment, error) // nil if the queue has no disk
 
+	// The entries are the frames in segments, from state.Offset in the first, and then those in unstored.
 	mu       sync.Mutex
 	segments []*segment // oldest first; each but the last has frames that are not done
-	stored   int64      // bytes in segments
-	unstored []byte     // the frames that follow those
+	stored   int64      // the sum of their sizes
+	unstored []byte     // frames that no disk has taken
 	state    state
-	unsynced bool
+	unsynced bool // Something has been written since the last Sync.
 }
 
 // A segment is a file of frames.
@@ -44,12 +45,12 @@ type segment struct {
 	path   string
 	file   *os.File // nil until a segment of an earlier run is read
 	size   int64
-	sealed bool // it takes no more frames
+	sealed bool // A sealed segment takes no more frames.
 }
 
 // A Batch is the data of one or more entries with the same label.
 type Batch struct {
-	ID    string // is the same, also after a restart, until the batch is done
+	ID    string // stays the same until the batch is done, also over a restart
 	Label string
 	Data  []byte
 }
@@ -71,7 +72,7 @@ func Temporary(capacity int64) *Queue {
 // Capacity returns how many bytes q is meant to hold.
 func (q *Queue) Capacity() int64 { return q.capacity }
 
-// Waiting returns how many bytes are not done.
+// Waiting returns the size in bytes of the entries that have not been passed on.
 func (q *Queue) Waiting() int64 {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -85,7 +86,8 @@ func (q *Queue) HasRoom(size int) bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	inMemory := int64(len(q.unstored) + size)
-	return q.waiting() == 0 || q.stored+inMemory <= q.capacity && inMemory <= memoryMax
+	fits := q.stored+inMemory <= q.capacity && inMemory <= memoryMax
+	return fits || q.waiting() == 0
 }
 
 // Append adds an entry, whether or not there is room: what to leave out is the caller's choice.
@@ -120,7 +122,8 @@ func (q *Queue) store() error {
 	s.size += int64(len(q.unstored))
 	s.sealed = s.size >= q.capacity/segmentsPerQueue
 	q.stored += int64(len(q.unstored))
-	q.unstored, q.unsynced = q.unstored[:0], true
+	q.unstored = q.unstored[:0]
+	q.unsynced = true
 	return nil
 }
 
@@ -137,29 +140,37 @@ func (q *Queue) Next(limit int) (Batch, error) {
 	if err != nil {
 		return Batch{}, fmt.Errorf("read the spool: %w", err)
 	}
-
-	batch, taken := Batch{Data: make([]byte, 0, len(frames))}, int64(0)
-	for {
-		label, data, size := parseFrame(frames[taken:])
-		if size == 0 || taken > 0 && string(label) != batch.Label {
-			break
-		}
-		if taken == 0 {
-			batch.Label = string(label)
-		}
-		batch.Data = append(batch.Data, data...)
-		taken += size
-	}
+	batch, taken := joinFrames(frames)
 	if taken == 0 {
 		return Batch{}, q.skipDamage()
 	}
-	if taken != q.state.Claimed {
+	isRepeat := taken == q.state.Claimed
+	if !isRepeat {
 		q.state.Claimed = taken
 		copy(q.state.ID[:], rand.Text())
 		q.save()
 	}
 	batch.ID = string(q.state.ID[:])
 	return batch, nil
+}
+
+// joinFrames makes a batch of the first frames, for as long as they are sound and have the same label. It also returns their size.
+func joinFrames(frames []byte) (batch Batch, taken int64) {
+	batch.Data = make([]byte, 0, len(frames))
+	for {
+		label, data, size := parseFrame(frames[taken:])
+		if size == 0 {
+			return batch, taken
+		}
+		if taken == 0 {
+			batch.Label = string(label)
+		}
+		if string(label) != batch.Label {
+			return batch, taken
+		}
+		batch.Data = append(batch.Data, data...)
+		taken += size
+	}
 }
 
 // onDisk reports whether the oldest entry is in the first segment, rather than in memory.
@@ -173,7 +184,7 @@ func (q *Queue) headSize() int64 {
 	return int64(len(q.unstored))
 }
 
-// readFrames is read, but returns more if the first frame is longer.
+// readFrames returns up to size bytes from the oldest entry on, or more if that entry's frame is longer.
 func (q *Queue) readFrames(size int64) ([]byte, error) {
 	frames, err := q.read(max(size, frameHeader))
 	first, _ := frameSize(frames)
@@ -243,15 +254,16 @@ func (q *Queue) removeSpent() {
 	for len(q.segments) > 0 && q.segments[0].sealed && q.state.Offset >= q.segments[0].size {
 		s := q.segments[0]
 		s.close()
-		_ = os.Remove(s.path) // a file that stays is before the saved position, so a later run deletes it unread
-		q.segments, q.stored = q.segments[1:], q.stored-s.size
+		_ = os.Remove(s.path) // A file that stays is before the saved position, so a later run deletes it unread.
+		q.segments = q.segments[1:]
+		q.stored -= s.size
 		q.state.Segment, q.state.Offset = s.number+1, 0
 	}
 }
 
 func (s *segment) close() {
 	if s.file != nil {
-		_ = s.file.Close() // Sync is what reports a failed write
+		_ = s.file.Close() // It is Sync that reports a failed write.
 	}
 }
 
@@ -261,21 +273,22 @@ func (q *Queue) Sync() error {
 	q.mu.Lock()
 	err := q.store()
 	var files []*os.File
-	if q.home != nil && q.unsynced {
+	if q.dir != nil && q.unsynced {
 		q.unsynced = false
 		for _, s := range q.segments {
 			if s.file != nil {
 				files = append(files, s.file)
 			}
 		}
-		files = append(files, q.home.dir, q.home.state)
-		err = cmp.Or(err, q.home.write(q.state))
+		files = append(files, q.dir.handle, q.dir.state)
+		err = cmp.Or(err, q.dir.writeState(q.state))
 	}
 	q.mu.Unlock()
 
 	for _, f := range files {
-		// A segment may have been spent and closed since.
-		if syncErr := f.Sync(); !errors.Is(syncErr, os.ErrClosed) {
+		syncErr := f.Sync()
+		// A segment may have been spent and closed since the lock was released.
+		if !errors.Is(syncErr, os.ErrClosed) {
 			err = cmp.Or(err, syncErr)
 		}
 	}
@@ -284,20 +297,20 @@ func (q *Queue) Sync() error {
 
 // Close ends q. An error says that entries that a later run should have found may be lost.
 func (q *Queue) Close() (err error) {
-	if q.home != nil && q.Waiting() > 0 {
+	if q.dir != nil && q.Waiting() > 0 {
 		err = q.Sync()
 	}
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	keep := q.home != nil && q.onDisk()
+	keep := q.dir != nil && q.onDisk()
 	for _, s := range q.segments {
 		s.close()
 		if !keep {
-			_ = os.Remove(s.path) // as in removeSpent
+			_ = os.Remove(s.path) // As in removeSpent, a file that stays does no harm.
 		}
 	}
-	if q.home != nil {
-		q.home.close()
+	if q.dir != nil {
+		q.dir.close()
 	}
 	return err
 }

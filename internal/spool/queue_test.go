@@ -36,7 +36,7 @@ func kill(q *Queue) {
 	for _, s := range q.segments {
 		s.close()
 	}
-	q.home.close()
+	q.dir.close()
 }
 
 // drain returns all that q holds, and the faults on the way.
@@ -97,7 +97,7 @@ func TestEachEntryComesOnceAndInOrderThroughKillsAndAFullDisk(t *testing.T) {
 				q.create = func() (*segment, error) { return nil, errors.New("no space") }
 			},
 			"free the disk and restart": func(t *rapid.T) {
-				q.create = q.home.createSegment
+				q.create = q.dir.createSegment
 				check(t, q.store())
 				if rapid.Bool().Draw(t, "killed") {
 					kill(q)
