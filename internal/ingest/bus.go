@@ -1,5 +1,14 @@
-// Package ingest keeps the log in NATS JetStream: it embeds a server or
-// reaches one, follows a partition's stream, and publishes records to it.
+// Package ingest is the connection to NATS JetStream, with the names and the set-up of
+// the streams there. Each package beneath it does one job over that connection:
+//
+//   - publisher sends a collector's records to the log of their partition.
+//   - follower reads a partition's log in order, and writes its ticks.
+//   - events stores the entries to and exits from unavailability, each once.
+//   - snapshots stores copies of a partition's ledger.
+//   - rpc lets daemons ask each other questions.
+//   - embedded runs a NATS server inside the daemon.
+//   - access names passwords and certificates.
+//   - ingesttest starts servers for the tests of all these.
 package ingest
 
 import (
@@ -18,27 +27,28 @@ import (
 	"github.com/availd/availd/internal/ingest/access"
 )
 
-const (
-	RequestTimeout = 5 * time.Second
-	retryPause     = 250 * time.Millisecond
-)
-
-// A Bus is a connection to NATS that never gives up.
+// A Bus is a connection to NATS that reconnects for as long as it is open.
 type Bus struct {
-	// Replicas is how many copies each stream is to have; 0 makes one, and changes no stream that exists.
+	// Replicas is how many copies each stream is to have. If it is 0, a new stream gets
+	// one copy, and a stream that exists keeps the number that it has.
 	Replicas int
 
 	conn     *nats.Conn
 	js       jetstream.JetStream
-	name     string          // for messages: it holds no password
+	name     string
 	embedded InProcessServer // nil if the server is an outside one
 
-	refusal atomic.Pointer[error] // why the last try to connect failed; the connection forgets that at the next
+	// refusal is why the last try to connect failed. It is kept here because
+	// the client forgets the reason as soon as it tries again.
+	refusal atomic.Pointer[error]
 
-	reserving sync.Mutex // held while a new stream finds its size
+	// reserving is held while a stream is given its size. To find that size briefly claims nearly
+	// all of the server's room, which would starve a stream that was made meanwhile.
+	reserving sync.Mutex
 }
 
-// Connect reaches an outside server, or any of a list with commas. One that is down is no error: the Bus keeps trying.
+// Connect reaches an outside server. The url may list several, with commas between them.
+// A server that is down is not an error: the Bus keeps trying, and Down says why it fails.
 func Connect(url string, login access.Login) (*Bus, error) {
 	options, err := loginOptions(login)
 	if err != nil {
@@ -78,18 +88,22 @@ func connect(url string, options ...nats.Option) (*Bus, error) {
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(retryPause),
 		nats.IgnoreAuthErrorAbort(),
-		nats.ReconnectBufSize(-1), // what cannot be sent now fails now, and is tried again in order
+		// Without a buffer, what cannot be sent now fails now, and its sender tries again in order.
+		nats.ReconnectBufSize(-1),
 		nats.ReconnectErrHandler(refused),
 		nats.ReconnectHandler(func(*nats.Conn) { b.refusal.Store(nil) }),
 		nats.ErrorHandler(func(conn *nats.Conn, _ *nats.Subscription, err error) {
-			if errors.Is(err, nats.ErrAuthorization) { // of any other, the request that it hits tells
+			// Any other error is reported by the request that it hits.
+			if errors.Is(err, nats.ErrAuthorization) {
 				refused(conn, err)
 			}
 		}),
 	)...)
-	if err != nil && b.name != url { // the error may quote any part of it
-		return nil, fmt.Errorf("connect to %s: the URL cannot be read; percent-encode its password, or give that in a file", b.name)
-	} else if err != nil {
+	if err != nil {
+		urlHoldsLogin := b.name != url
+		if urlHoldsLogin { // The client's error may quote any part of the URL, so it is left out.
+			return nil, fmt.Errorf("connect to %s: the URL cannot be read; percent-encode its password, or give that in a file", b.name)
+		}
 		return nil, fmt.Errorf("connect to %s: %w", url, err)
 	}
 	js, err := jetstream.New(conn, jetstream.WithDefaultTimeout(RequestTimeout))
@@ -113,16 +127,17 @@ func (b *Bus) Name() string { return b.name }
 // Embedded reports whether b's server is inside this process.
 func (b *Bus) Embedded() bool { return b.embedded != nil }
 
-// room returns how many bytes a message may have beside its headers.
+// MessageLimit returns how many bytes a message may have beside its headers.
+// Until a server has been reached and has told its own limit, the usual one is assumed.
 func (b *Bus) MessageLimit() int {
-	limit := cmp.Or(b.conn.MaxPayload(), MaxMessage) // a server that has never been reached has told none
-	return max(int(min(limit, MaxMessage))-HeaderRoom, 1)
+	payload := min(cmp.Or(b.conn.MaxPayload(), MaxMessage), MaxMessage)
+	return max(int(payload)-HeaderRoom, 1)
 }
 
 // Close ends the connection.
 func (b *Bus) Close() { b.conn.Close() }
 
-// down returns why b can store nothing, if that is known.
+// Down returns why b can store nothing, or nil if no reason is known. It asks nothing of the server.
 func (b *Bus) Down() error {
 	if b.embedded != nil {
 		if err := b.embedded.Failure(); err != nil {
@@ -132,30 +147,41 @@ func (b *Bus) Down() error {
 	if b.conn.IsConnected() {
 		return nil
 	}
-	err := b.conn.LastError()
-	if last := b.refusal.Load(); last != nil && (err == nil || errors.Is(err, nats.ErrNoServers)) {
-		err = *last
+	reason := b.conn.LastError()
+	if refusal := b.refusal.Load(); refusal != nil && !givesReason(reason) {
+		reason = *refusal
 	}
-	if err != nil && !errors.Is(err, nats.ErrNoServers) {
-		return fmt.Errorf("cannot reach NATS at %s: %w", b.name, err)
+	if givesReason(reason) {
+		return fmt.Errorf("cannot reach NATS at %s: %w", b.name, reason)
 	}
 	return fmt.Errorf("cannot reach NATS at %s", b.name)
 }
 
-// await waits up to patience for b to be connected.
-func (b *Bus) Await(ctx context.Context, patience time.Duration) error {
-	for deadline := time.Now().Add(patience); ; {
+// givesReason reports whether err says more than that no server was reached.
+func givesReason(err error) bool { return err != nil && !errors.Is(err, nats.ErrNoServers) }
+
+// Await waits up to timeout for b to be connected. Its error says what a user should check.
+func (b *Bus) Await(ctx context.Context, timeout time.Duration) error {
+	deadline := time.Now().Add(timeout)
+	for {
 		err := b.Down()
 		if err == nil {
 			return nil
 		}
-		if time.Now().After(deadline) || !Pause(ctx) {
-			if errors.Is(err, nats.ErrAuthorization) {
-				return fmt.Errorf("%w: check the login", err)
-			}
-			return fmt.Errorf("%w: is availd serve running there?", err)
+		if time.Now().After(deadline) {
+			return withAdvice(err)
+		}
+		if stopped := Pause(ctx); stopped != nil {
+			return withAdvice(err)
 		}
 	}
+}
+
+func withAdvice(down error) error {
+	if errors.Is(down, nats.ErrAuthorization) {
+		return fmt.Errorf("%w: check the login", down)
+	}
+	return fmt.Errorf("%w: is availd serve running there?", down)
 }
 
 // Redact removes users, passwords and tokens from a list of URLs, whatever characters those hold.
@@ -167,17 +193,23 @@ func Redact(urls string) string {
 	return strings.Join(parts, "://")
 }
 
-// pause waits before another try, and reports whether ctx allows one.
-func Pause(ctx context.Context) bool {
+// Pause waits for the time that is left between two tries. It returns the error of ctx if that ends first.
+func Pause(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
-		return false
+		return ctx.Err()
 	case <-time.After(retryPause):
-		return true
+		return nil
 	}
 }
 
 const (
-	HeaderRoom = 128     // of max_payload, for the message id
-	MaxMessage = 1 << 20 // whatever the server allows
+	// RequestTimeout is how long the server has to answer a request.
+	RequestTimeout = 5 * time.Second
+	// MaxMessage is the most bytes that availd puts in one message, even if the server allows more.
+	MaxMessage = 1 << 20
+	// HeaderRoom is how many of a message's bytes are kept free for headers, such as its ID.
+	HeaderRoom = 128
+
+	retryPause = 250 * time.Millisecond
 )

@@ -8,33 +8,36 @@ import (
 	"github.com/availd/availd/internal/ingest/access"
 )
 
-// CheckLogin returns why the secrets that a login names cannot be read, if they cannot.
+// CheckLogin returns an error if the secrets that a login names cannot be read.
 func CheckLogin(l access.Login) error {
 	_, err := loginOptions(l)
 	return err
 }
 
-// loginOptions reads the secrets that a login names.
-func loginOptions(l access.Login) (options []nats.Option, err error) {
-	if config, err := l.TLS.Client(); err != nil {
+// loginOptions reads the secrets that a login names. A user's password takes precedence over a token.
+func loginOptions(login access.Login) ([]nats.Option, error) {
+	var options []nats.Option
+	secure, err := login.TLS.Client()
+	if err != nil {
 		return nil, err
-	} else if config != nil {
-		options = append(options, nats.Secure(config))
 	}
-	if l.CredentialsFile != "" {
-		options = append(options, nats.UserCredentials(l.CredentialsFile))
+	if secure != nil {
+		options = append(options, nats.Secure(secure))
 	}
-	if l.NKeyFile != "" {
-		option, err := nats.NkeyOptionFromSeed(l.NKeyFile)
+	if login.CredentialsFile != "" {
+		options = append(options, nats.UserCredentials(login.CredentialsFile))
+	}
+	if login.NKeyFile != "" {
+		option, err := nats.NkeyOptionFromSeed(login.NKeyFile)
 		if err != nil {
-			return nil, fmt.Errorf("read the NKey in %s: %w", l.NKeyFile, err)
+			return nil, fmt.Errorf("read the NKey in %s: %w", login.NKeyFile, err)
 		}
 		options = append(options, option)
 	}
-	if l.User != "" {
-		password, err := l.Password.Read()
-		return append(options, nats.UserInfo(l.User, password)), err
+	if login.User != "" {
+		password, err := login.Password.Read()
+		return append(options, nats.UserInfo(login.User, password)), err
 	}
-	token, err := l.Token.Read()
+	token, err := login.Token.Read()
 	return append(options, nats.Token(token)), err
 }

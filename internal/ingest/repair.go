@@ -7,10 +7,14 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+// RewriteAdvice ends the message that is logged when a stream has been repaired.
+//
+// Any client that may use JetStream can rewrite a stream's configuration. Telegraf does so each time
+// that it connects, unless it is told not to. So the daemon puts back what it cannot work without.
 const RewriteAdvice = "another client has changed it; if that is Telegraf, set disable_stream_creation = true"
 
-// MendIntake makes cfg take and acknowledge messages on subjects. It returns the names of the settings that it has changed.
-func MendIntake(cfg *jetstream.StreamConfig, subjects []string) (changed []string) {
+// RepairIntake makes cfg take and acknowledge messages on subjects. It returns the names of the settings that it has changed.
+func RepairIntake(cfg *jetstream.StreamConfig, subjects []string) (changed []string) {
 	isMissing := func(subject string) bool {
 		return !slices.ContainsFunc(cfg.Subjects, func(filter string) bool { return server.SubjectMatchesFilter(subject, filter) })
 	}
@@ -30,10 +34,10 @@ func MendIntake(cfg *jetstream.StreamConfig, subjects []string) (changed []strin
 	return changed
 }
 
-// mend makes cfg that of a log which takes every message, and drops only its oldest, by age or by size.
+// Repair makes cfg that of a log which takes every message, and drops only its oldest, by age or by size.
 // It returns the names of the settings that it has changed.
-func (l Log) Mend(cfg *jetstream.StreamConfig) (changed []string) {
-	changed = MendIntake(cfg, l.Subjects())
+func (l Log) Repair(cfg *jetstream.StreamConfig) (changed []string) {
+	changed = RepairIntake(cfg, l.Subjects())
 	if cfg.Retention != jetstream.LimitsPolicy {
 		cfg.Retention = jetstream.LimitsPolicy
 		changed = append(changed, "retention")

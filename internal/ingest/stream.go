@@ -3,43 +3,49 @@ package ingest
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-const (
-	DefaultLogBytes = 8 << 30
-	LogShare        = 4
-	MinStreamBytes  = 1 << 20
-	dedupeWindow    = 2 * time.Minute
-)
+// MinStreamBytes is the least room that is worth asking a server for.
+const MinStreamBytes = 1 << 20
 
-// openStream returns a stream, which it makes if need be. Unless cfg sets a size, reserve finds a new one's.
-func (b *Bus) OpenStream(ctx context.Context, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
+// A Size is the room that a stream asks for: Bytes, or one part in Share
+// of what the server can still reserve, whichever is less.
+type Size struct{ Bytes, Share int64 }
+
+// OpenStream returns the stream that cfg names, and makes it if there is none.
+// A new stream gets the given size unless cfg sets MaxBytes.
+func (b *Bus) OpenStream(ctx context.Context, cfg jetstream.StreamConfig, size Size) (jetstream.Stream, error) {
 	cfg.Replicas = b.Replicas
 	stream, err := b.js.Stream(ctx, cfg.Name)
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
 	}
 	if cfg.MaxBytes == 0 {
-		return b.Reserve(ctx, b.js.CreateStream, cfg, want, share)
+		return b.reserve(ctx, b.js.CreateStream, cfg, size)
 	}
 	b.reserving.Lock()
 	defer b.reserving.Unlock()
 	return b.js.CreateStream(ctx, cfg)
 }
 
+// Resize gives a stream that exists the configuration cfg, with the given size in place of its MaxBytes.
+func (b *Bus) Resize(ctx context.Context, cfg jetstream.StreamConfig, size Size) (jetstream.Stream, error) {
+	return b.reserve(ctx, b.js.UpdateStream, cfg, size)
+}
+
 // A streamSetter makes a stream, or changes one.
 type streamSetter func(context.Context, jetstream.StreamConfig) (jetstream.Stream, error)
 
-// reserve sets a stream up with want bytes, or one part in share of what the server can reserve if that is less.
-func (b *Bus) Reserve(ctx context.Context, set streamSetter, cfg jetstream.StreamConfig, want, share int64) (jetstream.Stream, error) {
+// reserve sets a stream up with the given size. A server tells only its operator how much
+// room it has, so reserve asks for less and less until the server agrees, and then gives
+// back all but the stream's share.
+func (b *Bus) reserve(ctx context.Context, set streamSetter, cfg jetstream.StreamConfig, size Size) (jetstream.Stream, error) {
 	b.reserving.Lock()
 	defer b.reserving.Unlock()
-	// A server tells only its operator how much room it has, so ask for less
-	// until it agrees, and then give the rest back.
-	for cfg.MaxBytes = want * share; ; cfg.MaxBytes -= cfg.MaxBytes / 16 {
+	cfg.MaxBytes = size.Bytes * size.Share
+	for {
 		_, err := set(ctx, cfg)
 		if err == nil {
 			break
@@ -47,12 +53,13 @@ func (b *Bus) Reserve(ctx context.Context, set streamSetter, cfg jetstream.Strea
 		if !noRoom(err) || cfg.MaxBytes < MinStreamBytes {
 			return nil, err
 		}
+		cfg.MaxBytes -= cfg.MaxBytes / 16
 	}
-	cfg.MaxBytes /= share
+	cfg.MaxBytes /= size.Share
 	return b.js.UpdateStream(ctx, cfg)
 }
 
-// replicate gives a stream as many copies as it is to have.
+// Replicate gives the stream whose configuration is cfg as many copies as b.Replicas says.
 func (b *Bus) Replicate(ctx context.Context, cfg jetstream.StreamConfig) error {
 	if b.Replicas == 0 || cfg.Replicas == b.Replicas {
 		return nil
@@ -61,6 +68,3 @@ func (b *Bus) Replicate(ctx context.Context, cfg jetstream.StreamConfig) error {
 	_, err := b.js.UpdateStream(ctx, cfg)
 	return err
 }
-
-// Any client that may use JetStream can rewrite a stream's configuration. Telegraf does so each time
-// that it connects, unless it is told not to. So the daemon puts back what it cannot work without.

@@ -14,7 +14,7 @@ import (
 // A Secret is kept in a file or, if it names none, in a variable of the environment.
 type Secret struct{ File, Env string }
 
-// Read returns s without a line end. It is empty if the variable is not set.
+// Read returns the secret without its line end. It is empty if the variable is not set.
 func (s Secret) Read() (string, error) {
 	if s.File == "" {
 		return os.Getenv(s.Env), nil
@@ -31,7 +31,7 @@ func (s Secret) Read() (string, error) {
 type User struct {
 	Name     string
 	Password Secret
-	Admin    bool // it may do anything; a collector only publishes records
+	Admin    bool // An admin may do anything. Any other user may only publish records.
 }
 
 // A Login is how a client proves itself to NATS. Each part is optional.
@@ -42,18 +42,18 @@ type Login struct {
 	TLS                       TLS
 }
 
-// NewLogin returns one that takes its secrets from the environment.
+// NewLogin returns a login that takes its password and its token from the environment.
 func NewLogin() Login {
 	return Login{Password: Secret{Env: "AVAILD_NATS_PASSWORD"}, Token: Secret{Env: "AVAILD_NATS_TOKEN"}}
 }
 
 // TLS names the PEM files of one end of a connection.
 type TLS struct {
-	CertFile, KeyFile string // its own
-	CAFile            string // of those who sign the other end's certificate
+	CertFile, KeyFile string // this end's own certificate and key
+	CAFile            string // the authorities that may sign the other end's certificate
 }
 
-// Client returns nil if t names nothing.
+// Client reads the files and returns a client's configuration, or nil if t names no file.
 func (t TLS) Client() (*tls.Config, error) {
 	if t == (TLS{}) {
 		return nil, nil
@@ -74,14 +74,17 @@ func (t TLS) Client() (*tls.Config, error) {
 		if err != nil {
 			return nil, err
 		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(text) {
+		config.RootCAs = x509.NewCertPool()
+		found := config.RootCAs.AppendCertsFromPEM(text)
+		if !found {
 			return nil, fmt.Errorf("%s holds no certificate in PEM", t.CAFile)
 		}
 	}
 	return config, nil
 }
 
-// Server is Client for the other end. With a CAFile, it demands a certificate of every client.
+// Server reads the files and returns a server's configuration, or nil if t names no file.
+// With a CAFile, the server demands a certificate of every client.
 func (t TLS) Server() (*tls.Config, error) {
 	config, err := t.Client()
 	switch {

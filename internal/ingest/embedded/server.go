@@ -1,3 +1,4 @@
+// Package embedded runs a NATS server with JetStream inside the daemon, so that a single host needs no other program.
 package embedded
 
 import (
@@ -12,7 +13,6 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"go.uber.org/zap"
-	"go.uber.org/zap/zapcore"
 
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
@@ -22,13 +22,14 @@ import (
 // up for good at the first write that fails, so a Server starts afresh once its
 // disk takes writes again.
 type Server struct {
-	options server.Options
-	log     *zap.Logger
-	url     string
-	gate    *gate // nil if anyone may do anything
-	nats    atomic.Pointer[server.Server]
-	failure atomic.Pointer[string] // why it stores nothing; nil if it does
-	stop    func()
+	options      server.Options
+	log          *zap.Logger
+	url          string
+	auth         *authenticator                // nil if anyone may do anything
+	current      atomic.Pointer[server.Server] // replaced at each restart
+	failure      atomic.Pointer[string]        // why the server stores nothing; nil while it works
+	checkPeriod  time.Duration                 // between two checks of its health
+	stopWatching func()
 }
 
 // syncInterval is far below the server's own two minutes, in which a busy log gathers
@@ -37,15 +38,16 @@ const syncInterval = 10 * time.Second
 
 // Options set a Server up.
 type Options struct {
-	Listen, Dir    string
-	SyncAlways     bool
+	Listen         string // a host and a port; port 0 takes any that is free
+	Dir            string // where the streams are stored
+	SyncAlways     bool   // whether each message is synced to disk before it is acknowledged
 	TLS            access.TLS
-	Users          []access.User
-	Partitions     []string // whose streams a collector may ask about
-	AllowAnonymous bool     // it may listen beyond loopback without TLS and users
+	Users          []access.User // without any, every client may do anything
+	Partitions     []string      // those whose streams a collector may ask about
+	AllowAnonymous bool          // whether the server may listen beyond loopback without TLS and users
 }
 
-// Check returns why a server would be refused, without starting one.
+// Check returns the error that Start would give for these options, without starting a server.
 func (o Options) Check() error {
 	_, err := newServer(o, zap.NewNop())
 	return err
@@ -60,101 +62,108 @@ func newServer(o Options, log *zap.Logger) (*Server, error) {
 	if err != nil {
 		return nil, fmt.Errorf("nats.tls: %w", err)
 	}
-	if !address.IP.IsLoopback() && !o.AllowAnonymous && (secure == nil || len(o.Users) == 0) {
+	isProtected := secure != nil && len(o.Users) > 0
+	if !address.IP.IsLoopback() && !isProtected && !o.AllowAnonymous {
 		return nil, fmt.Errorf("NATS on %s would be open to the network: set nats.tls and nats.users, or else nats.allow_anonymous: true", o.Listen)
 	}
-	host, _, _ := net.SplitHostPort(o.Listen) // it has just been parsed
-	s := &Server{log: log.Named("nats"), options: server.Options{
+	host, _, _ := net.SplitHostPort(o.Listen) // ResolveTCPAddr has already parsed it.
+	s := &Server{log: log.Named("nats"), checkPeriod: time.Second, options: server.Options{
 		Host: host, Port: cmp.Or(address.Port, server.RANDOM_PORT), NoSigs: true, TLSConfig: secure,
 		JetStream: true, StoreDir: o.Dir, SyncAlways: o.SyncAlways, SyncInterval: syncInterval,
 	}}
 	if len(o.Users) > 0 {
-		if s.gate, err = newGate(o.Users, o.Partitions); err != nil {
+		s.auth, err = newAuthenticator(o.Users, o.Partitions)
+		if err != nil {
 			return nil, err
 		}
-		s.options.CustomClientAuthentication = s.gate
+		s.options.CustomClientAuthentication = s.auth
 	}
 	return s, nil
 }
 
-// Start starts a server that stores its streams under o.Dir.
+// Start returns a server that is ready for connections. The caller must Close it.
 func Start(o Options, log *zap.Logger) (*Server, error) {
 	s, err := newServer(o, log)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.start(); err != nil {
+	if err := s.startAndWatch(); err != nil {
 		return nil, fmt.Errorf("start NATS on %s: %w", o.Listen, err)
-	}
-	bound := s.nats.Load().Addr().(*net.TCPAddr)
-	s.url, s.options.Port = "nats://"+bound.String(), bound.Port
-
-	ctx, cancel := context.WithCancel(context.Background())
-	var watching sync.WaitGroup
-	watching.Go(func() { s.watch(ctx) })
-	s.stop = func() {
-		cancel()
-		watching.Wait()
 	}
 	return s, nil
 }
 
-func (s *Server) start() error {
-	if s.gate != nil {
-		s.gate.admitted.Store(nil)
+func (s *Server) startAndWatch() error {
+	if err := s.start(); err != nil {
+		return err
 	}
-	nats, err := server.NewServer(s.options.Clone())
+	bound := s.current.Load().Addr().(*net.TCPAddr)
+	s.url = "nats://" + bound.String()
+	s.options.Port = bound.Port // A restart must take the same port, even if the first was chosen freely.
+
+	ctx, cancel := context.WithCancel(context.Background())
+	var watching sync.WaitGroup
+	watching.Go(func() { s.watch(ctx) })
+	s.stopWatching = func() {
+		cancel()
+		watching.Wait()
+	}
+	return nil
+}
+
+// start makes a new NATS server, and makes that the current one once it takes connections.
+func (s *Server) start() error {
+	if s.auth != nil {
+		s.auth.refuseAll()
+	}
+	fresh, err := server.NewServer(s.options.Clone())
 	if err != nil {
 		return err
 	}
-	// A full disk makes it say the same thing for every message.
-	sampled := s.log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
-		return zapcore.NewSamplerWithOptions(core, time.Minute, 3, 0)
-	}))
 	fatal := make(chan error, 1)
-	nats.SetLogger(serverLog{sampled.Sugar(), fatal}, false, false)
+	fresh.SetLogger(newServerLog(s.log, fatal), false, false)
 
-	nats.Start()
-	for !nats.ReadyForConnections(50 * time.Millisecond) {
+	fresh.Start()
+	for !fresh.ReadyForConnections(50 * time.Millisecond) {
 		select {
 		case err := <-fatal:
-			nats.Shutdown()
+			fresh.Shutdown()
 			return err
 		default:
 		}
 	}
-	if s.gate != nil {
-		if err := s.gate.open(nats); err != nil {
-			nats.Shutdown()
+	if s.auth != nil {
+		if err := s.auth.createAccounts(fresh); err != nil {
+			fresh.Shutdown()
 			return err
 		}
 	}
-	s.nats.Store(nats)
+	s.current.Store(fresh)
 	return nil
 }
 
 func (s *Server) shutdown() {
-	nats := s.nats.Load()
-	nats.Shutdown()
-	nats.WaitForShutdown()
+	current := s.current.Load()
+	current.Shutdown()
+	current.WaitForShutdown()
 }
 
 // Connect returns a Bus that reaches s without a socket, and may do anything.
 func (s *Server) Connect() (*ingest.Bus, error) {
-	if s.gate == nil {
+	if s.auth == nil {
 		return ingest.ConnectInProcess(s)
 	}
-	return ingest.ConnectInProcess(s, nats.UserInfo(s.gate.self, s.gate.secret))
+	return ingest.ConnectInProcess(s, nats.UserInfo(s.auth.daemonUser, s.auth.daemonPassword))
 }
 
 // URL returns the address that collectors publish to.
 func (s *Server) URL() string { return s.url }
 
 // InProcessConn implements nats.InProcessConnProvider.
-func (s *Server) InProcessConn() (net.Conn, error) { return s.nats.Load().InProcessConn() }
+func (s *Server) InProcessConn() (net.Conn, error) { return s.current.Load().InProcessConn() }
 
 // Close stops s once all that it has acknowledged is on disk.
 func (s *Server) Close() {
-	s.stop()
+	s.stopWatching()
 	s.shutdown()
 }

@@ -14,21 +14,24 @@ import (
 const (
 	// pullBytes bounds the messages that have been fetched and not yet judged.
 	pullBytes = 4 << 20
-	// The client forgets to pull again if a pull is answered in full before its goroutine has noted
-	// it as sent, which happens when the cores are busy. It notices after two of these, the least that it allows.
+
+	// pullHeartbeat is the shortest that the NATS client allows. The client forgets to pull again if a
+	// pull is answered in full before its goroutine has noted it as sent, which happens when the cores
+	// are busy. It recovers only when it has missed two heartbeats.
 	pullHeartbeat = 500 * time.Millisecond
 )
 
-// A cursor is one consumer of a log. Nothing is acknowledged: a reader knows its
-// own position, and mends every fault with a new cursor from there.
+// A cursor is one JetStream consumer of a log. It acknowledges nothing: a reader knows
+// its own position, and recovers from any fault by opening a new cursor there.
 type cursor struct {
 	log       ingest.Log
 	messages  chan jetstream.Msg
-	delivered uint64
+	delivered uint64 // how many messages have been passed to read
 	close     func()
 }
 
-func openCursor(ctx context.Context, bus *ingest.Bus, l ingest.Log, stream jetstream.Stream, after uint64) (*cursor, error) {
+// openCursor starts to fetch the messages that follow the sequence after.
+func openCursor(ctx context.Context, bus *ingest.Bus, log ingest.Log, stream jetstream.Stream, after uint64) (*cursor, error) {
 	consumer, err := stream.CreateConsumer(ctx, jetstream.ConsumerConfig{
 		DeliverPolicy: jetstream.DeliverByStartSequencePolicy, OptStartSeq: after + 1,
 		AckPolicy: jetstream.AckNonePolicy, MemoryStorage: true, Replicas: 1, InactiveThreshold: time.Minute,
@@ -36,19 +39,20 @@ func openCursor(ctx context.Context, bus *ingest.Bus, l ingest.Log, stream jetst
 	if err != nil {
 		return nil, err
 	}
-	c, closed := &cursor{log: l, messages: make(chan jetstream.Msg)}, make(chan struct{})
+	c := &cursor{log: log, messages: make(chan jetstream.Msg)}
+	closed := make(chan struct{})
 	var pace pacer
-	pull, err := consumer.Consume(func(msg jetstream.Msg) {
+	handOver := func(msg jetstream.Msg) {
 		if bus.Embedded() {
-			if meta, err := msg.Metadata(); err == nil {
-				time.Sleep(pace.delay(meta.Timestamp, len(msg.Data())))
-			}
+			pace.wait(msg)
 		}
 		select {
 		case c.messages <- msg:
 		case <-closed:
 		}
-	}, jetstream.PullMaxBytes(int(max(pullBytes, 4*bus.Conn().MaxPayload()))), jetstream.PullHeartbeat(pullHeartbeat))
+	}
+	window := int(max(pullBytes, 4*bus.Conn().MaxPayload()))
+	pull, err := consumer.Consume(handOver, jetstream.PullMaxBytes(window), jetstream.PullHeartbeat(pullHeartbeat))
 	if err != nil {
 		return nil, err
 	}
@@ -61,13 +65,14 @@ func openCursor(ctx context.Context, bus *ingest.Bus, l ingest.Log, stream jetst
 
 var errDropped = errors.New("the consumer dropped a message")
 
-// read makes an entry of c's next message, all but the stream's creation time.
+// read makes an entry of the next message from c.messages. It leaves Created and Seen for the caller to set.
 func (c *cursor) read(msg jetstream.Msg) (Entry, error) {
 	meta, err := msg.Metadata()
 	if err != nil {
 		return Entry{}, err
 	}
-	if c.delivered++; meta.Sequence.Consumer != c.delivered {
+	c.delivered++
+	if meta.Sequence.Consumer != c.delivered {
 		return Entry{}, errDropped
 	}
 	entry := Entry{Position: Position{Seq: meta.Sequence.Stream, Stamp: meta.Timestamp}, Data: msg.Data()}
@@ -82,25 +87,35 @@ func (c *cursor) read(msg jetstream.Msg) (Entry, error) {
 	return entry, nil
 }
 
-// A pacer keeps the reader of a busy log a little behind its writers. The server
-// holds a block in memory for ten seconds if it is read before it is full, which
-// at a million records a second would be as much as all their connections take.
+// A pacer keeps the reader of a busy log a little behind its writers. The server holds a block of
+// the log in memory for ten seconds if it is read before it is full. At a million records a second,
+// those blocks would take as much memory as the state of all the connections.
 type pacer struct {
-	second         int64
-	bytes, earlier int // in that second, and in the one before
+	second        int64 // of the last message's stamp
+	bytes         int   // in that second so far
+	previousBytes int   // in the second that had messages before it
 }
 
 const (
-	busyBytes = 32 << 20 // a second
-	busyDelay = 200 * time.Millisecond
+	busyBytes = 32 << 20               // A log is busy if it takes this much in a second.
+	busyDelay = 200 * time.Millisecond // The reader of a busy log stays this far behind.
 )
 
-// delay returns how long to hold a message back.
-func (p *pacer) delay(stamp time.Time, size int) time.Duration {
-	if second := stamp.Unix(); second != p.second {
-		p.second, p.bytes, p.earlier = second, 0, p.bytes
+func (p *pacer) wait(msg jetstream.Msg) {
+	meta, err := msg.Metadata()
+	if err != nil {
+		return // cursor.read reports it.
 	}
-	if p.bytes += size; max(p.bytes, p.earlier) < busyBytes {
+	time.Sleep(p.delay(meta.Timestamp, len(msg.Data())))
+}
+
+// delay counts a message, and returns how long to hold it back. A negative time means not at all.
+func (p *pacer) delay(stamp time.Time, size int) time.Duration {
+	if stamp.Unix() != p.second {
+		*p = pacer{second: stamp.Unix(), previousBytes: p.bytes}
+	}
+	p.bytes += size
+	if max(p.bytes, p.previousBytes) < busyBytes {
 		return 0
 	}
 	return min(busyDelay-time.Since(stamp), busyDelay)

@@ -4,11 +4,14 @@ import (
 	"time"
 )
 
-// A Position is a place in a partition's log. The zero Position is before any.
+// A Position is a place in a partition's log. The zero Position is before the first message of any log.
 type Position struct {
-	Created time.Time `json:"created"` // of the stream: one that is made again counts from 1 again
-	Seq     uint64    `json:"seq"`     // of the last message read
-	Stamp   time.Time `json:"stamp"`   // when the stream stored that
+	// Created is when the stream was made. It tells streams of one name apart: each counts from 1.
+	Created time.Time `json:"created"`
+	// Seq is the sequence of the last message that was read.
+	Seq uint64 `json:"seq"`
+	// Stamp is when the stream stored that message.
+	Stamp time.Time `json:"stamp"`
 }
 
 // Kind is what an Entry holds.
@@ -26,8 +29,11 @@ const (
 // An Entry is the next thing in a partition's log.
 type Entry struct {
 	Kind     Kind
-	Position        // just after it
-	Source   string // of Records: the rest of the subject
+	Position        // the place just after the entry
+	Source   string // for Records, what follows the partition's name in the subject
 	Data     []byte
-	Seen     bool // an earlier daemon wrote ticks after it, and so has logged what it caused
+
+	// Seen says that an earlier run of a daemon wrote a tick after this entry.
+	// That run has read the entry, and has already logged whatever it caused.
+	Seen bool
 }

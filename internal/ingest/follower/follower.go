@@ -1,6 +1,12 @@
+// Package follower reads a partition's log in order, from any position, through every break in the connection.
+//
+// A [Follower] also writes what the daemon adds to the log: a tick each second, which moves
+// the log's time on, and the judging configuration, which is called the policy here.
+// [ReadLog] reads a log once, and writes nothing.
 package follower
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,8 +18,8 @@ import (
 	"github.com/availd/availd/internal/ingest"
 )
 
-// A Follower reads a partition's log in order, through every break in the bus,
-// and writes its ticks.
+// A Follower delivers the entries of a partition's log, each once and in order.
+// Run is called once. The other exported methods are safe to call from any goroutine.
 type Follower struct {
 	// TickPeriod is the time between two ticks, or zero for a second. Tests shorten it, before Run.
 	// It must not be longer, since one tick advances the log's time by a second at most.
@@ -22,40 +28,44 @@ type Follower struct {
 	bus       *ingest.Bus
 	log       ingest.Log
 	retention ingest.Retention
+	join      Join
 	logger    *zap.Logger
 
-	at       Position // of the last entry delivered
-	resumed  bool     // it has reached the stream once
-	seenUpTo uint64
-
-	join   Join
-	rejoin atomic.Bool // join is due
-	gap    bool        // it has found a gap at its position, and join has been or will be told
-	extent atomic.Pointer[Extent]
+	// Only the goroutine of Run uses these.
+	at       Position // just after the last entry that was delivered
+	resumed  bool     // The stream has been reached at least once.
+	seenUpTo uint64   // the sequence of the log's last tick at that time: see Entry.Seen
+	atGap    bool     // The message after at is missing, and join has been told so or is about to be.
 
 	policies
 	upkeep
 
-	problem  atomic.Pointer[error]
-	rebuilds atomic.Uint64
-	keeps    atomic.Int64 // a time.Duration
+	joinIsDue atomic.Bool
+	extent    atomic.Pointer[Extent]
+	problem   atomic.Pointer[error]
+	rebuilds  atomic.Uint64
+	keeps     atomic.Int64 // a time.Duration
 }
 
 var errStarting = errors.New("reading the log")
 
-// New returns a follower for a daemon whose own judging configuration is policy.
+// New returns a follower that goes on from start. The policy is the daemon's own, which the follower
+// writes to the log. It may differ from start.Policy, which stays in force until the log says otherwise.
 func New(bus *ingest.Bus, partition string, start Start, policy []byte, retention ingest.Retention, join Join, logger *zap.Logger) *Follower {
-	f := &Follower{bus: bus, log: ingest.Log{Partition: partition}, at: start.Position, join: join, retention: retention, logger: logger}
+	f := &Follower{
+		bus: bus, log: ingest.Log{Partition: partition}, retention: retention, join: join, logger: logger,
+		at: start.Position,
+	}
 	f.own.Store(&policy)
 	f.enforce(start.Policy)
-	f.rejoin.Store(true)
+	f.joinIsDue.Store(true)
 	f.extent.Store(new(Extent))
 	f.problem.Store(&errStarting)
 	f.keeps.Store(int64(retention.MaxAge))
 	return f
 }
 
-// Problem returns why f is not following the log right now, if it is not.
+// Problem returns why f is not following the log right now, or nil if it has caught up and is following.
 func (f *Follower) Problem() error {
 	if err := f.bus.Down(); err != nil {
 		return err
@@ -66,11 +76,11 @@ func (f *Follower) Problem() error {
 	return nil
 }
 
-// Extent returns that of the log, as of the last second in which f followed it.
+// Extent returns what the log held when f last looked, which it does at each tick. It asks nothing of the server.
 func (f *Follower) Extent() Extent { return *f.extent.Load() }
 
-// Rejoin has f call its Join again soon.
-func (f *Follower) Rejoin() { f.rejoin.Store(true) }
+// Rejoin makes f call its Join again after the next tick.
+func (f *Follower) Rejoin() { f.joinIsDue.Store(true) }
 
 // Rebuilds counts the consumers that f has given up for new ones.
 func (f *Follower) Rebuilds() uint64 { return f.rebuilds.Load() }
@@ -78,22 +88,26 @@ func (f *Follower) Rebuilds() uint64 { return f.rebuilds.Load() }
 // Keeps returns how long the log keeps a message, at the rate at which it has been filling.
 func (f *Follower) Keeps() time.Duration { return time.Duration(f.keeps.Load()) }
 
-// Run delivers entries until ctx ends, and then what the log still holds, for a few seconds at most.
+// Run delivers entries until ctx ends. It then delivers what the log still holds, for a few
+// seconds at most, so the caller must go on receiving until Run has returned.
 func (f *Follower) Run(ctx context.Context, entries chan<- Entry) {
 	for {
 		err := f.follow(ctx, entries)
 		if ctx.Err() != nil {
 			return
 		}
-		if down := f.bus.Down(); down != nil {
-			err = down
-		}
-		if old := f.problem.Swap(&err); old == nil || (*old).Error() != err.Error() {
-			f.logger.Warn("not following the log; trying again", zap.Error(err))
-		}
-		if !ingest.Pause(ctx) {
+		f.setProblem(cmp.Or(f.bus.Down(), err))
+		if stopped := ingest.Pause(ctx); stopped != nil {
 			return
 		}
+	}
+}
+
+// setProblem notes why f is not following, and logs that unless it was the reason before too.
+func (f *Follower) setProblem(err error) {
+	previous := f.problem.Swap(&err)
+	if previous == nil || (*previous).Error() != err.Error() {
+		f.logger.Warn("not following the log; trying again", zap.Error(err))
 	}
 }
 

@@ -13,23 +13,25 @@ import (
 	"github.com/availd/availd/internal/ingest"
 )
 
-// A judging configuration is one message: YAML, or that in Zstandard if it is long.
+// plainPolicy is the length up to which a policy is stored as plain YAML. A
+// longer one is compressed with Zstandard, because it must fit in one message.
 const plainPolicy = 64 << 10
 
 var zstdMagic = []byte("\x28\xb5\x2f\xfd")
 
-// CheckPolicy returns an error if a judging configuration cannot go through the log.
+// CheckPolicy returns an error if a policy is too long for the log on any server.
 func CheckPolicy(text []byte) error {
 	_, err := packPolicy(text, ingest.MaxMessage-ingest.HeaderRoom)
 	return err
 }
 
-// CheckPolicyFor returns an error if a judging configuration cannot go through b's server, which may take only small messages.
+// CheckPolicyFor returns an error if a policy is too long for the server of b, which may take only small messages.
 func CheckPolicyFor(b *ingest.Bus, text []byte) error {
 	_, err := packPolicy(text, b.MessageLimit())
 	return err
 }
 
+// packPolicy returns the message that carries a policy, in at most room bytes.
 func packPolicy(text []byte, room int) ([]byte, error) {
 	if len(text) <= min(plainPolicy, room) {
 		return text, nil
@@ -49,7 +51,8 @@ func packPolicy(text []byte, room int) ([]byte, error) {
 	return packed, nil
 }
 
-// unpackPolicy returns what it cannot read as it is, for the parser to refuse.
+// unpackPolicy returns the policy in a message. Data that does not
+// decompress is returned as it is, so that the policy's parser refuses it.
 func unpackPolicy(data []byte) []byte {
 	if !bytes.HasPrefix(data, zstdMagic) {
 		return data
@@ -65,22 +68,29 @@ func unpackPolicy(data []byte) []byte {
 	return data
 }
 
-// policies are what a follower knows of judging configurations.
+// policies holds the two policies that a follower knows. They differ until the daemon's own has
+// come back through the log, and again once a replica has written another after it.
 type policies struct {
-	own     atomic.Pointer[[]byte] // the daemon's
-	inForce atomic.Pointer[[]byte] // at the follower's position
-	echoed  atomic.Bool            // own has been in force since the daemon took it
+	own     atomic.Pointer[[]byte] // the one in the daemon's configuration
+	inForce atomic.Pointer[[]byte] // the one that applies at the follower's position
 
-	mu        sync.Mutex // held while the log is written
-	announced bool       // own has been the last in the log since the daemon took it
+	// ownTookEffect says that own has been in force at some time since the daemon was given it.
+	ownTookEffect atomic.Bool
+
+	// mu is held while a policy is written to the log, and guards announced.
+	mu sync.Mutex
+	// announced says that own has been the last policy in the log at some time since the daemon was given it.
+	announced bool
 }
 
 // Own returns the daemon's judging configuration.
 func (p *policies) Own() []byte { return *p.own.Load() }
 
+// enforce notes that text is the policy in force from the follower's position on.
 func (p *policies) enforce(text []byte) {
-	if p.inForce.Store(&text); bytes.Equal(text, p.Own()) {
-		p.echoed.Store(true)
+	p.inForce.Store(&text)
+	if bytes.Equal(text, p.Own()) {
+		p.ownTookEffect.Store(true)
 	}
 }
 
@@ -89,42 +99,51 @@ func (p *policies) enforce(text []byte) {
 func (f *Follower) Announce(ctx context.Context, text []byte) error {
 	f.mu.Lock()
 	f.own.Store(&text)
-	f.echoed.Store(bytes.Equal(text, *f.inForce.Load()))
+	f.ownTookEffect.Store(bytes.Equal(text, *f.inForce.Load()))
 	f.announced = false
 	f.mu.Unlock()
 	return f.announce(ctx, false)
 }
 
-// announce writes the daemon's configuration if it has not yet. If the log may have
-// lost one, it sees to it that there is one: a replica's, once that has taken over.
-func (f *Follower) announce(ctx context.Context, lost bool) error {
+// announce writes the daemon's policy to the log, unless it has done so already. If the log may have
+// lost its policy, announce sees to it that there is one. That is the policy in force, once the
+// daemon's own has had its turn: a replica's later policy must not be undone.
+func (f *Follower) announce(ctx context.Context, mayBeLost bool) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.announced && !lost {
+	if f.announced && !mayBeLost {
 		return nil
 	}
 	stream, err := f.bus.JetStream().Stream(ctx, f.log.Stream())
 	if err != nil {
 		return err
 	}
-	last, err := ingest.OptionalMessage(stream.GetLastMsgForSubject(ctx, f.log.Policy()))
-	switch taken := f.announced && f.echoed.Load(); {
-	case err != nil:
-	case taken && last.Data == nil:
-		err = f.replacePolicy(ctx, last, *f.inForce.Load())
-	case !taken && !bytes.Equal(unpackPolicy(last.Data), f.Own()):
-		err = f.replacePolicy(ctx, last, f.Own())
-	}
-	if err != nil {
+	if err := f.writePolicyIfNeeded(ctx, stream); err != nil {
 		return fmt.Errorf("write the judging configuration: %w", err)
 	}
 	f.announced = true
 	return nil
 }
 
-// replacePolicy writes the last one again before the new. The one in force is also
-// written again when it expires. So whatever retention has taken, the first
-// policy in the log is the one that judged the records before it.
+func (f *Follower) writePolicyIfNeeded(ctx context.Context, stream jetstream.Stream) error {
+	last, err := ingest.OptionalMessage(stream.GetLastMsgForSubject(ctx, f.log.Policy()))
+	if err != nil {
+		return err
+	}
+	ownHadItsTurn := f.announced && f.ownTookEffect.Load()
+	switch {
+	case ownHadItsTurn && last.Data == nil:
+		return f.replacePolicy(ctx, last, *f.inForce.Load())
+	case !ownHadItsTurn && !bytes.Equal(unpackPolicy(last.Data), f.Own()):
+		return f.replacePolicy(ctx, last, f.Own())
+	default:
+		return nil
+	}
+}
+
+// replacePolicy writes the log's last policy again, if it has one, and then text. The policy in force is
+// also written again when it expires. Together these keep an invariant: whatever retention has
+// removed, the first policy in the log is the one that judged the records before it.
 func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamMsg, text []byte) error {
 	packed, err := packPolicy(text, f.bus.MessageLimit())
 	if err != nil {
@@ -135,7 +154,7 @@ func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamM
 		if data == nil {
 			continue
 		}
-		// A replica may be doing the same.
+		// The expected sequence makes this fail if a replica has written a policy meanwhile.
 		ack, err := f.bus.JetStream().Publish(ctx, f.log.Policy(), data, jetstream.WithExpectLastSequencePerSubject(seq))
 		if err != nil {
 			return err
@@ -145,7 +164,8 @@ func (f *Follower) replacePolicy(ctx context.Context, last *jetstream.RawStreamM
 	return nil
 }
 
-// policyAfter returns the one in force just after a sequence that follows a hole, or nil if the log has none.
+// policyAfter returns the first policy in the log after seq, or nil if there is none. By the
+// invariant of replacePolicy, that is the one in force just after a hole that starts at seq.
 func (f *Follower) policyAfter(ctx context.Context, stream jetstream.Stream, seq uint64) ([]byte, error) {
 	msg, err := ingest.OptionalMessage(stream.GetMsg(ctx, seq+1, jetstream.WithGetMsgSubject(f.log.Policy())))
 	if err != nil {

@@ -12,14 +12,14 @@ import (
 	"github.com/availd/availd/internal/ingest"
 )
 
-// ReadLog passes visit what a partition's log holds now, with the sequence at
-// which that ends. It writes nothing to the log.
+// ReadLog calls visit for each entry that a partition's log holds now. With each it passes
+// the sequence of the last one, so that visit can show progress. It writes nothing to the log.
 func ReadLog(ctx context.Context, bus *ingest.Bus, partition string, visit func(entry *Entry, last uint64)) error {
 	if err := bus.Await(ctx, ingest.RequestTimeout); err != nil {
 		return err
 	}
-	l := ingest.Log{Partition: partition}
-	stream, err := bus.JetStream().Stream(ctx, l.Stream())
+	log := ingest.Log{Partition: partition}
+	stream, err := bus.JetStream().Stream(ctx, log.Stream())
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		return fmt.Errorf("%s has no log of partition %q", bus.Name(), partition)
 	}
@@ -27,26 +27,27 @@ func ReadLog(ctx context.Context, bus *ingest.Bus, partition string, visit func(
 		return fmt.Errorf("this login may not read the log at %s: use that of an admin", bus.Name())
 	}
 	if err == nil {
-		err = readAll(ctx, bus, l, stream, visit)
+		err = readAll(ctx, bus, log, stream, visit)
 	}
 	if err != nil {
-		return fmt.Errorf("read stream %s: %w", l.Stream(), err)
+		return fmt.Errorf("read stream %s: %w", log.Stream(), err)
 	}
 	return nil
 }
 
-func readAll(ctx context.Context, bus *ingest.Bus, l ingest.Log, stream jetstream.Stream, visit func(*Entry, uint64)) error {
+func readAll(ctx context.Context, bus *ingest.Bus, log ingest.Log, stream jetstream.Stream, visit func(*Entry, uint64)) error {
 	state := stream.CachedInfo().State
 	if state.Msgs == 0 {
 		return nil
 	}
-	c, err := openCursor(ctx, bus, l, stream, 0)
+	c, err := openCursor(ctx, bus, log, stream, 0)
 	if err != nil {
 		return err
 	}
 	defer c.close()
 
-	for seq := state.FirstSeq - 1; seq < state.LastSeq; {
+	seq := state.FirstSeq - 1
+	for seq < state.LastSeq {
 		select {
 		case <-time.After(2 * ingest.RequestTimeout):
 			return errors.New("the server has stopped delivering")

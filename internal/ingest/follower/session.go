@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	stallSeconds = 5               // without a message, though a tick is written in each
-	drainTimeout = 5 * time.Second // for the rest of the log at shutdown
+	// stallSeconds is how long a consumer may deliver nothing, although ticks are being written, before it is replaced.
+	stallSeconds = 5
+	// drainTimeout is how long a follower that has been stopped goes on delivering the rest of the log.
+	drainTimeout = 5 * time.Second
 )
 
 var (
@@ -27,34 +29,42 @@ var (
 	errRejoin      = errors.New("a replica has a better state")
 )
 
-// A session is a follower's use of one cursor, and the ticks that show it to be alive.
+// A session is a follower's use of one cursor. A goroutine of its own writes the ticks, whose
+// return shows that the cursor is alive. Any error ends the session, and Run then opens another.
 type session struct {
 	*Follower
-	stream      jetstream.Stream
-	cursor      *cursor
-	entries     chan<- Entry
-	failed      chan error
-	target      uint64 // the tick whose return shows that the session has caught up
-	caughtUp    atomic.Bool
-	stopTicking func()
+	stream  jetstream.Stream
+	cursor  *cursor
+	entries chan<- Entry
+
+	// firstTick is the sequence of the tick that opened the session. Once that
+	// has come back, all that the log held before it has been delivered.
+	firstTick uint64
+	caughtUp  atomic.Bool
+
+	tickingFailed chan error
+	stopTicking   func()
 }
 
-func (f *Follower) openSession(ctx context.Context, stream jetstream.Stream, entries chan<- Entry) (s *session, err error) {
-	s = &session{Follower: f, stream: stream, entries: entries, failed: make(chan error, 1)}
+func (f *Follower) openSession(ctx context.Context, stream jetstream.Stream, entries chan<- Entry) (*session, error) {
 	reconnects := f.bus.Conn().Stats().Reconnects
-	if s.target, err = f.tick(ctx); err != nil {
+	firstTick, err := f.tick(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if s.cursor, err = openCursor(ctx, f.bus, f.log, stream, f.at.Seq); err != nil {
+	c, err := openCursor(ctx, f.bus, f.log, stream, f.at.Seq)
+	if err != nil {
 		return nil, err
 	}
+	s := &session{Follower: f, stream: stream, cursor: c, entries: entries, firstTick: firstTick, tickingFailed: make(chan error, 1)}
 
-	life, end := context.WithCancel(context.WithoutCancel(ctx))
-	var ticker sync.WaitGroup
-	ticker.Go(func() { s.failed <- s.keepTicking(life, reconnects) })
+	// Only stopTicking ends the ticks. If ctx did too, run could take that for a failure, and not drain the log.
+	tickCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	var ticking sync.WaitGroup
+	ticking.Go(func() { s.tickingFailed <- s.keepTicking(tickCtx, reconnects) })
 	s.stopTicking = func() {
-		end()
-		ticker.Wait()
+		cancel()
+		ticking.Wait()
 	}
 	return s, nil
 }
@@ -64,7 +74,7 @@ func (s *session) close() {
 	s.cursor.close()
 }
 
-// tick writes one, and returns its sequence.
+// tick writes a tick to the log, and returns its sequence.
 func (f *Follower) tick(ctx context.Context) (uint64, error) {
 	ack, err := f.bus.JetStream().Publish(ctx, f.log.Ticks(), nil)
 	if err != nil {
@@ -73,12 +83,15 @@ func (f *Follower) tick(ctx context.Context) (uint64, error) {
 	return ack.Sequence, nil
 }
 
+// keepTicking writes a tick and inspects the stream in each period, until there is a reason to end
+// the session. One reason is that the client's count of reconnections has moved on from reconnects.
 func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
-	for due := time.Tick(cmp.Or(s.TickPeriod, time.Second)); ; {
+	periods := time.Tick(cmp.Or(s.TickPeriod, time.Second))
+	for {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
-		case <-due:
+		case <-periods:
 		}
 		if s.bus.Conn().Stats().Reconnects != reconnects {
 			return errReconnected
@@ -86,49 +99,66 @@ func (s *session) keepTicking(ctx context.Context, reconnects uint64) error {
 		if _, err := s.tick(ctx); err != nil {
 			return err
 		}
-		info, err := s.stream.Info(ctx, jetstream.WithSubjectFilter(s.log.Policy()))
-		if err != nil {
-			return err
-		}
-		s.watchStream(ctx, info)
-		if s.extent.Store(&Extent{info.Created, info.State.FirstSeq}); s.rejoin.Load() {
-			return errRejoin
-		}
-		// The one in force is known only at the end of the log.
-		if err := s.announce(ctx, len(info.State.Subjects) == 0 && s.caughtUp.Load()); err != nil && !ingest.LostRace(err) {
+		if err := s.inspectStream(ctx); err != nil {
 			return err
 		}
 	}
 }
 
-// watchStream notes how long the stream keeps a message, and keeps its configuration right.
-func (s *session) watchStream(ctx context.Context, info *jetstream.StreamInfo) {
+// inspectStream notes what the stream holds, and sees to it that its settings are right and that it has a policy.
+func (s *session) inspectStream(ctx context.Context) error {
+	info, err := s.stream.Info(ctx, jetstream.WithSubjectFilter(s.log.Policy()))
+	if err != nil {
+		return err
+	}
 	s.keeps.Store(int64(keeps(info)))
-	cfg := s.repair(ctx, info.Config)
+	s.maintainSettings(ctx, info.Config)
+	s.extent.Store(&Extent{Created: info.Created, First: info.State.FirstSeq})
+	if s.joinIsDue.Load() {
+		return errRejoin
+	}
 
-	// Not before the log is read, since a lower limit drops messages; and once, since another daemon may differ.
-	if s.caughtUp.Load() && !s.limited {
-		s.limited = true
-		if err := s.limit(ctx, cfg); err != nil {
-			s.logger.Error("the stream keeps its old max_age, max_bytes or replicas", zap.Error(err))
-		}
+	// A policy that has expired is written again only at the end of the log, since only there is it known which is in force.
+	policyHasExpired := len(info.State.Subjects) == 0
+	err = s.announce(ctx, policyHasExpired && s.caughtUp.Load())
+	if ingest.LostRace(err) {
+		return nil // A replica has written a policy, and the next inspection will find it.
+	}
+	return err
+}
+
+// maintainSettings repairs the stream, whose configuration is cfg, and gives it the daemon's limits.
+func (s *session) maintainSettings(ctx context.Context, cfg jetstream.StreamConfig) {
+	cfg = s.repair(ctx, cfg)
+
+	// The limits wait until the log has been read, since a lower limit drops messages.
+	// They are set only once, since another daemon may have been given other limits.
+	if !s.caughtUp.Load() || s.triedLimits {
+		return
+	}
+	s.triedLimits = true
+	if err := s.setLimits(ctx, cfg); err != nil {
+		s.logger.Error("the stream keeps its old max_age, max_bytes or replicas", zap.Error(err))
 	}
 }
 
+// run delivers entries until the session fails or ctx ends.
 func (s *session) run(ctx context.Context) error {
-	silent := 0
-	for second := time.Tick(time.Second); ; {
+	silentSeconds := 0
+	seconds := time.Tick(time.Second)
+	for {
 		select {
 		case msg := <-s.cursor.messages:
 			if err := s.deliver(ctx, msg); err != nil {
 				return err
 			}
-			silent = 0
-		case <-second:
-			if silent++; silent > stallSeconds {
+			silentSeconds = 0
+		case <-seconds:
+			silentSeconds++
+			if silentSeconds > stallSeconds {
 				return errStalled
 			}
-		case err := <-s.failed:
+		case err := <-s.tickingFailed:
 			return err
 		case <-ctx.Done():
 			return s.drain(context.WithoutCancel(ctx))
@@ -136,9 +166,9 @@ func (s *session) run(ctx context.Context) error {
 	}
 }
 
-// drain delivers what the log holds by now.
+// drain writes a last tick, and delivers all up to it.
 func (s *session) drain(ctx context.Context) error {
-	// A tick after the last one read would look like a hole, once it has expired.
+	// No tick may follow the last one that is read. If it expired before the next run, it would look like a hole.
 	s.stopTicking()
 	ctx, cancel := context.WithTimeout(ctx, drainTimeout)
 	defer cancel()
@@ -154,44 +184,54 @@ func (s *session) drain(ctx context.Context) error {
 	return err
 }
 
+// deliver passes on the entry of a message, with a Hole before it or a CaughtUp after it where one is due.
 func (s *session) deliver(ctx context.Context, msg jetstream.Msg) error {
 	entry, err := s.cursor.read(msg)
 	if err != nil {
 		return err
 	}
 	if entry.Seq <= s.at.Seq {
-		return nil // the consumer is on a server that was behind, and began at its end
+		return nil // The consumer was made on a server that was behind, and began at the end of that server's copy.
 	}
 	if entry.Seq > s.at.Seq+1 {
-		if err := s.cross(ctx, entry.Seq); err != nil {
+		if err := s.crossGap(ctx, entry.Seq); err != nil {
 			return err
 		}
 	}
-	if s.gap = false; entry.Kind == Policy {
+	s.atGap = false
+	if entry.Kind == Policy {
 		s.enforce(entry.Data)
 	}
-	entry.Created, entry.Seen = s.at.Created, entry.Seq <= s.seenUpTo
+	entry.Created = s.at.Created
+	entry.Seen = entry.Seq <= s.seenUpTo
 	s.at = entry.Position
 	s.entries <- entry
 
-	if s.at.Seq >= s.target && !s.caughtUp.Swap(true) {
+	if s.at.Seq >= s.firstTick && !s.caughtUp.Load() {
+		s.caughtUp.Store(true)
 		s.entries <- Entry{Kind: CaughtUp, Position: s.at}
 		s.problem.Store(nil)
 	}
 	return nil
 }
 
-// cross moves up to the message next. The server passes over what it no longer holds, and does not say so.
-func (s *session) cross(ctx context.Context, next uint64) error {
-	// Only the stream's leader is to be believed.
-	if msg, err := ingest.OptionalMessage(s.stream.GetMsg(ctx, s.at.Seq+1)); err != nil || msg.Sequence != 0 {
-		return cmp.Or(err, errDropped)
+// crossGap deals with messages that the consumer has skipped before the sequence next. The server skips
+// what it no longer holds, and does not say so. The first time, crossGap ends the session, so that
+// the Join may find a snapshot from beyond the gap. The second time, it delivers a Hole.
+func (s *session) crossGap(ctx context.Context, next uint64) error {
+	// The consumer may be on a server whose copy is incomplete, so the stream's leader is asked.
+	skipped, err := ingest.OptionalMessage(s.stream.GetMsg(ctx, s.at.Seq+1))
+	if err != nil {
+		return err
 	}
-	if !s.gap {
-		s.gap = true
+	if skipped.Sequence != 0 {
+		return errDropped
+	}
+	if !s.atGap {
+		s.atGap = true
 		return errGap
 	}
-	// One of them may have changed the policy.
+	// One of the lost messages may have changed the policy.
 	policy, err := s.policyAfter(ctx, s.stream, s.at.Seq)
 	if err != nil {
 		return err

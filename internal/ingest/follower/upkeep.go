@@ -11,25 +11,29 @@ import (
 	"github.com/availd/availd/internal/ingest"
 )
 
-// upkeep is what a follower knows of its stream's configuration.
+// upkeep is what a follower knows of its stream's configuration. Run uses it
+// between sessions, and the goroutine that ticks uses it during one.
 type upkeep struct {
-	limited   bool                   // it has tried to give the stream its limits
-	rewritten bool                   // another client has changed the stream, which has not got its limits back
-	sound     jetstream.StreamConfig // the last that was seen before that; zero if none was
+	triedLimits bool                   // The follower has tried to give the stream its limits.
+	rewritten   bool                   // Another client has changed the stream, which has not got its limits back yet.
+	lastGood    jetstream.StreamConfig // the configuration before that change; zero if none was seen
 }
 
-// repair mends the stream, whose configuration is cfg, and returns the mended one. It leaves
-// the stream's age and size to limit. If it fails, the stream may serve all the same.
+// repair puts back the settings that a log needs, given the stream's configuration, and returns the
+// repaired one. Age and size are left to setLimits. A failure is only logged: the stream may serve all the same.
 func (f *Follower) repair(ctx context.Context, cfg jetstream.StreamConfig) jetstream.StreamConfig {
-	changed := f.log.Mend(&cfg)
-	// A daemon always sets an age, and an operator who edits one setting leaves the description.
-	wasReset := cfg.MaxAge == 0 || cfg.Description == "" && f.sound.Description != ""
-	justFound := !f.rewritten && (len(changed) > 0 || wasReset)
+	changed := f.log.Repair(&cfg)
+
+	// A daemon always sets an age, and an operator who edits one setting leaves the description alone.
+	// So if either is gone, a client has replaced the whole configuration.
+	lostDescription := cfg.Description == "" && f.lastGood.Description != ""
+	isRewritten := len(changed) > 0 || cfg.MaxAge == 0 || lostDescription
+	justFound := isRewritten && !f.rewritten
 	if justFound {
-		f.rewritten, f.limited = true, false
+		f.rewritten, f.triedLimits = true, false
 	}
 	if !f.rewritten {
-		f.sound = cfg
+		f.lastGood = cfg
 	}
 	if len(changed) == 0 {
 		return cfg
@@ -40,7 +44,7 @@ func (f *Follower) repair(ctx context.Context, cfg jetstream.StreamConfig) jetst
 	fields := []zap.Field{zap.String("stream", cfg.Name), zap.Strings("settings", changed)}
 	switch {
 	case err == nil:
-		f.limited = false
+		f.triedLimits = false
 		f.logger.Warn("repaired the stream: "+ingest.RewriteAdvice, fields...)
 	case justFound:
 		f.logger.Error("cannot repair the stream", append(fields, zap.Error(err))...)
@@ -48,32 +52,38 @@ func (f *Follower) repair(ctx context.Context, cfg jetstream.StreamConfig) jetst
 	return cfg
 }
 
-// limit gives the stream, whose configuration is cfg, the daemon's age, size and number of copies.
-func (f *Follower) limit(ctx context.Context, cfg jetstream.StreamConfig) (err error) {
+// setLimits gives the stream, whose configuration is cfg, the daemon's age, size and number of copies.
+func (f *Follower) setLimits(ctx context.Context, cfg jetstream.StreamConfig) error {
 	if f.rewritten {
-		cfg, err = f.restoreLimits(ctx, cfg)
-	} else if f.retention.Apply(&cfg) {
-		_, err = f.bus.JetStream().UpdateStream(ctx, cfg)
+		restored, err := f.restoreLimits(ctx, cfg)
+		if err != nil {
+			return err
+		}
+		return f.bus.Replicate(ctx, restored)
 	}
-	if err != nil {
-		return err
+	changed := f.retention.Apply(&cfg)
+	if changed {
+		if _, err := f.bus.JetStream().UpdateStream(ctx, cfg); err != nil {
+			return err
+		}
 	}
 	return f.bus.Replicate(ctx, cfg)
 }
 
-// restoreLimits goes by what the stream had before it was rewritten, wherever the daemon's configuration is silent.
+// restoreLimits gives a rewritten stream the daemon's limits, and returns its new configuration.
+// Where the daemon sets no limit, the stream gets back the one that it had before.
 func (f *Follower) restoreLimits(ctx context.Context, cfg jetstream.StreamConfig) (_ jetstream.StreamConfig, err error) {
 	cfg.Description = f.log.Description()
-	cfg.MaxBytes = cmp.Or(f.sound.MaxBytes, cfg.MaxBytes)
-	cfg.Replicas = cmp.Or(f.sound.Replicas, cfg.Replicas)
+	cfg.MaxBytes = cmp.Or(f.lastGood.MaxBytes, cfg.MaxBytes)
+	cfg.Replicas = cmp.Or(f.lastGood.Replicas, cfg.Replicas)
 	f.retention.Apply(&cfg)
 
 	var stream jetstream.Stream
-	sizeIsKnown := cfg.MaxBytes > 0 || f.sound.MaxBytes != 0
+	sizeIsKnown := cfg.MaxBytes > 0 || f.lastGood.MaxBytes != 0
 	if sizeIsKnown {
 		stream, err = f.bus.JetStream().UpdateStream(ctx, cfg)
 	} else {
-		stream, err = f.bus.Reserve(ctx, f.bus.JetStream().UpdateStream, cfg, ingest.DefaultLogBytes, ingest.LogShare)
+		stream, err = f.bus.Resize(ctx, cfg, ingest.DefaultLogSize)
 	}
 	if err != nil {
 		return cfg, err
@@ -87,13 +97,12 @@ func (f *Follower) restoreLimits(ctx context.Context, cfg jetstream.StreamConfig
 
 // keeps returns how long a stream keeps a message, at the rate at which it has been filling.
 func keeps(info *jetstream.StreamInfo) time.Duration {
-	seconds := info.Config.MaxAge.Seconds()
-	if seconds == 0 {
-		seconds = (100 * 365 * 24 * time.Hour).Seconds()
-	}
-	if s := &info.State; info.Config.MaxBytes > 0 && s.Bytes > 0 {
-		held := max(s.LastTime.Sub(s.FirstTime), time.Second)
-		seconds = min(seconds, held.Seconds()*float64(info.Config.MaxBytes)/float64(s.Bytes))
+	const forever = 100 * 365 * 24 * time.Hour
+	seconds := cmp.Or(info.Config.MaxAge, forever).Seconds()
+	if info.Config.MaxBytes > 0 && info.State.Bytes > 0 {
+		held := max(info.State.LastTime.Sub(info.State.FirstTime), time.Second)
+		secondsToFill := held.Seconds() * float64(info.Config.MaxBytes) / float64(info.State.Bytes)
+		seconds = min(seconds, secondsToFill)
 	}
 	return time.Duration(seconds * float64(time.Second))
 }

@@ -8,24 +8,24 @@ import (
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-// A batcher packs records into messages, and keeps one direction's second in
-// one message where it fits: were a publisher held up between two halves, the
-// second would close, and be judged, on the first half alone.
+// A batcher packs records into messages, and keeps one direction's second in one message where it
+// fits. If a publisher were held up between two halves of a second, the daemon would close that
+// second, and judge it, on the first half alone.
 type batcher struct {
-	queue []*parcel // in order of their first records
-	open  map[parcelKey]*parcel
-	size  int // bytes in the queue
-	clock int // counts calls of age
+	queue []*group            // in the order of their first records
+	open  map[groupKey]*group // those in the queue that take more records
+	size  int                 // bytes in the queue
+	clock int                 // how often age has been called
 }
 
-// A parcel is the records that should travel together.
-type parcel struct {
-	key   parcelKey
+// A group is the records that should travel in one message.
+type group struct {
+	key   groupKey
 	lines []byte
-	born  int // the clock at its first record
+	born  int // the batcher's clock at its first record
 }
 
-type parcelKey struct {
+type groupKey struct {
 	conn   string
 	dir    record.Dir
 	second int64
@@ -33,37 +33,39 @@ type parcelKey struct {
 
 func (b *batcher) add(r *record.Record) { b.addLine(r, codec.AppendJSON(nil, r)) }
 
-// addLine adds r, which line spells.
+// addLine adds r, of which line is the JSON.
 func (b *batcher) addLine(r *record.Record, line []byte) {
-	// These two speak of what came before them, so they must overtake nothing.
+	// Heartbeats and retirements speak of the records before them, so they must not join an earlier group and overtake any.
 	alone := r.Event == record.EventHeartbeat || r.Event == record.EventRetire
-	b.put(parcelKey{string(r.Conn), r.Dir, r.Second}, alone, line)
+	b.put(groupKey{string(r.Conn), r.Dir, r.Second}, alone, line)
 }
 
-// addPoint adds a line of line protocol, with its line end, whose tags stand for its direction.
+// addPoint adds a line of line protocol, with its line end. Its measurement and tags stand for its connection and direction.
 func (b *batcher) addPoint(line []byte, p *codec.Point) {
 	series := slices.Clone(p.Measurement)
 	for _, tag := range p.Cells[:p.Tags] {
-		series = append(append(series, 0), tag.Text...)
+		series = append(series, 0)
+		series = append(series, tag.Text...)
 	}
-	second, _, _ := codec.ParseTime(p.Time) // the daemon will refuse a bad one
+	second, _, _ := codec.ParseTime(p.Time) // The daemon will refuse a bad time.
 	alone := bytes.Contains(line, []byte("heartbeat")) || bytes.Contains(line, []byte("retire"))
-	b.put(parcelKey{conn: string(series), second: second}, alone, line)
+	b.put(groupKey{conn: string(series), second: second}, alone, line)
 }
 
-func (b *batcher) put(key parcelKey, alone bool, line []byte) {
-	p := b.open[key]
-	if p == nil || alone {
-		p = &parcel{key: key, lines: make([]byte, 0, 96), born: b.clock}
-		b.queue = append(b.queue, p)
+// put adds line to the open group of its key or, if it must go alone, to a group of its own at the end of the queue.
+func (b *batcher) put(key groupKey, alone bool, line []byte) {
+	g := b.open[key]
+	if g == nil || alone {
+		g = &group{key: key, lines: make([]byte, 0, 96), born: b.clock}
+		b.queue = append(b.queue, g)
 	}
 	if !alone {
 		if b.open == nil {
-			b.open = map[parcelKey]*parcel{}
+			b.open = map[groupKey]*group{}
 		}
-		b.open[key] = p
+		b.open[key] = g
 	}
-	p.lines = append(p.lines, line...)
+	g.lines = append(g.lines, line...)
 	b.size += len(line)
 }
 
@@ -72,33 +74,35 @@ const agesPerSecond = 10
 
 func (b *batcher) age() { b.clock++ }
 
-// settled reports whether p has had a whole second to grow. That goes by the
-// publisher's clock, so that no record's ts can hold the others up, or hurry them.
-func (b *batcher) settled(p *parcel) bool { return b.clock-p.born > agesPerSecond }
+// settled reports whether g has had a whole second to grow. That goes by the publisher's
+// clock, so that no record's timestamp can hold the others up, or hurry them.
+func (b *batcher) settled(g *group) bool { return b.clock-g.born > agesPerSecond }
 
-// cut removes a message of about limit bytes at most from the head of the
-// queue, and stops at the first parcel that is not ready.
-func (b *batcher) cut(limit int, ready func(*parcel) bool) (message []byte) {
+// cut removes a message from the head of the queue, and stops at the first group that is not ready.
+// The message has at most limit bytes, unless it is a single line that is longer.
+func (b *batcher) cut(limit int, ready func(*group) bool) (message []byte) {
 	for len(b.queue) > 0 && ready(b.queue[0]) {
-		p := b.queue[0]
-		if len(message)+len(p.lines) > limit {
+		g := b.queue[0]
+		if len(message)+len(g.lines) > limit {
 			if len(message) > 0 {
-				break
+				break // The group will start the next message.
 			}
-			end := len(firstLines(p.lines, limit))
-			if end < len(p.lines) {
-				message, p.lines = p.lines[:end:end], p.lines[end:]
+			// The group is too long for any message, so it is cut between two lines.
+			end := len(firstLines(g.lines, limit))
+			if end < len(g.lines) {
+				message, g.lines = g.lines[:end:end], g.lines[end:]
 				break
 			}
 		}
 		if message == nil {
 			message = make([]byte, 0, min(limit, b.size))
 		}
-		message = append(message, p.lines...)
-		if b.open[p.key] == p {
-			delete(b.open, p.key)
+		message = append(message, g.lines...)
+		if b.open[g.key] == g {
+			delete(b.open, g.key)
 		}
-		b.queue[0], b.queue = nil, b.queue[1:]
+		b.queue[0] = nil
+		b.queue = b.queue[1:]
 	}
 	b.size -= len(message)
 	return message

@@ -16,8 +16,10 @@ import (
 )
 
 const (
-	maxLookahead = 8 << 20  // bytes of records held back, in case more of their second follow
-	maxLead      = 16 << 20 // bytes by which the input may outrun a server that is acknowledging
+	// maxBatched is how many bytes of records a batcher holds back, in case more of their second follow.
+	maxBatched = 8 << 20
+	// maxLead is by how many bytes the input may outrun a server that is acknowledging.
+	maxLead = 16 << 20
 )
 
 var (
@@ -27,28 +29,30 @@ var (
 	ErrStopped = errors.New("publishing has stopped")
 )
 
-// A publisher takes the records of one partition. They gather in its batcher for a second at
-// most, and then wait in its queue, from which one goroutine sends them in order (see sender.go).
-// The lock is never held across a call to the bus, which may take seconds when the link is down.
+// A partitionPublisher takes the records of one partition. They gather in its batcher for a second
+// at most, and then wait in its queue, from which one goroutine sends them in order (see sender.go).
 type partitionPublisher struct {
-	bus       *ingest.Bus
-	partition string
-	options   Options
-	queue     *spool.Queue
-	lookahead int // maxLookahead, or less for a small queue
-	running   sync.WaitGroup
+	bus        *ingest.Bus
+	partition  string
+	options    Options
+	queue      *spool.Queue
+	batchLimit int // maxBatched, or less for a small queue
+	running    sync.WaitGroup
 
-	mu       sync.Mutex
-	changed  sync.Cond // the queue has grown or shrunk, or a field below has changed
-	batch    batcher
-	overflow overflow
-	line     []byte // scratch
-	limit    int    // of a message's size, as last seen
-	lead     int    // bytes added beyond those acknowledged, since the server last failed
-	cutOff   bool   // the last try to reach the server failed
-	ended    bool   // no more records are taken
+	// mu guards all the fields below. It is never held across
+	// a call to the bus, which may take seconds when the link is down.
+	mu      sync.Mutex
+	changed sync.Cond // signalled when the queue has grown or shrunk, or a field below has changed
 
-	spooled, acknowledged uint64 // records
+	batch        batcher
+	overflow     overflow
+	line         []byte // a buffer for the record that is being added
+	messageLimit int    // the bus's, as last seen
+	lead         int    // bytes added beyond those acknowledged, since the server last failed
+	unreachable  bool   // The last try to reach the server failed.
+	ended        bool   // No more records are taken.
+
+	spooled, acknowledged uint64 // counts of records
 	skipped               error  // the first thing that the sender had to leave out
 	err                   error  // why the sender has given up
 }
@@ -56,8 +60,9 @@ type partitionPublisher struct {
 func newPartitionPublisher(bus *ingest.Bus, partition string, queue *spool.Queue, options Options) *partitionPublisher {
 	p := &partitionPublisher{bus: bus, partition: partition, options: options, queue: queue}
 	p.changed.L = &p.mu
-	p.lookahead = int(min(maxLookahead, queue.Capacity()/4))
-	p.limit, p.cutOff = bus.MessageLimit(), bus.Down() != nil
+	p.batchLimit = int(min(maxBatched, queue.Capacity()/4))
+	p.messageLimit = bus.MessageLimit()
+	p.unreachable = bus.Down() != nil
 
 	// One dropped record from a wrong clock must not silence heartbeats for good.
 	gap := queue.Gap()
@@ -65,10 +70,10 @@ func newPartitionPublisher(bus *ingest.Bus, partition string, queue *spool.Queue
 	return p
 }
 
-// start runs p until all its input is acknowledged or ctx ends, or until it gives up, which it tells to failed.
+// start runs p until all its input is acknowledged, or ctx ends, or p gives up. If it gives up, it sends on failed.
 func (p *partitionPublisher) start(ctx context.Context, failed chan<- struct{}) {
 	ctx, done := context.WithCancel(ctx)
-	p.running.Go(func() { every(ctx, time.Second/agesPerSecond, p.linger) })
+	p.running.Go(func() { every(ctx, time.Second/agesPerSecond, p.spillSettled) })
 	p.running.Go(func() { every(ctx, time.Second, p.syncer()) })
 	p.running.Go(func() {
 		defer done()
@@ -82,11 +87,12 @@ func (p *partitionPublisher) start(ctx context.Context, failed chan<- struct{}) 
 }
 
 func every(ctx context.Context, period time.Duration, do func()) {
-	for tick := time.Tick(period); ; {
+	ticks := time.Tick(period)
+	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-tick:
+		case <-ticks:
 			do()
 		}
 	}
@@ -100,12 +106,14 @@ func (p *partitionPublisher) update(change func()) {
 	p.changed.Broadcast()
 }
 
-// waitWhile must be called with the lock held.
+// waitWhile returns once condition is false or ctx has ended. The caller must hold p.mu.
 func (p *partitionPublisher) waitWhile(ctx context.Context, condition func() bool) error {
 	if !condition() {
 		return nil
 	}
-	defer context.AfterFunc(ctx, func() { p.update(func() {}) })()
+	wake := func() { p.update(func() {}) }
+	cancelWake := context.AfterFunc(ctx, wake)
+	defer cancelWake()
 	for condition() && ctx.Err() == nil {
 		p.changed.Wait()
 	}
@@ -127,7 +135,7 @@ func (p *partitionPublisher) add(ctx context.Context, r *record.Record) error {
 	default:
 		p.batch.addLine(r, p.line)
 	}
-	p.spill(p.lookahead, always)
+	p.spill(p.batchLimit, always)
 	return nil
 }
 
@@ -141,12 +149,14 @@ func (p *partitionPublisher) addPoint(ctx context.Context, line []byte, point *c
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.line = append(append(p.line[:0], line...), '\n')
+	p.line = append(p.line[:0], line...)
+	p.line = append(p.line, '\n')
 	fits, err := p.makeRoom(ctx, len(p.line))
 	if err != nil {
 		return err
 	}
 
+	// The line is read only if the overflow needs to know what it says.
 	var r *record.Record
 	readable := false
 	if !fits || p.overflow.gap.Seconds() > 0 {
@@ -162,27 +172,18 @@ func (p *partitionPublisher) addPoint(ctx context.Context, line []byte, point *c
 	default:
 		p.batch.addPoint(p.line, point)
 	}
-	p.spill(p.lookahead, always)
+	p.spill(p.batchLimit, always)
 	return nil
 }
 
-// makeRoom reports whether a line of that size is to be kept. A server that is acknowledging
-// sets the pace, or a fast pipe would overflow the spool though nothing is wrong. One that is out of
-// reach holds up only input that can wait.
+// makeRoom waits for as long as the input should be held up, and then reports whether a line of that size is to be kept.
 func (p *partitionPublisher) makeRoom(ctx context.Context, size int) (fits bool, err error) {
-	if size > p.limit {
-		return false, tooLong(size, p.limit)
+	if size > p.messageLimit {
+		return false, tooLong(size, p.messageLimit)
 	}
 	err = p.waitWhile(ctx, func() bool {
 		fits = p.queue.HasRoom(p.batch.size + size)
-		switch {
-		case p.ended:
-			return false
-		case p.cutOff:
-			return !fits && !p.options.Live
-		default:
-			return !fits || p.lead > min(maxLead, 2*p.lookahead) && p.queue.Waiting() > 0
-		}
+		return p.mustWait(fits)
 	})
 	if err != nil {
 		return false, err
@@ -191,10 +192,11 @@ func (p *partitionPublisher) makeRoom(ctx context.Context, size int) (fits bool,
 		return false, errors.Join(ErrStopped, p.err)
 	}
 
-	// Only the server's return or ample room ends an overflow, or small records would slip in between large ones that were dropped.
+	// Only the server's return or ample room ends an overflow. Otherwise
+	// small records would slip in between large ones that were dropped.
 	overflowing := p.overflow.current.records > 0
 	switch {
-	case overflowing && p.cutOff && !p.queue.HasRoom(p.batch.size+size+p.lookahead):
+	case overflowing && p.unreachable && !p.queue.HasRoom(p.batch.size+size+p.batchLimit):
 		return false, nil
 	case overflowing:
 		p.options.Warn(p.overflow.current.asError())
@@ -208,19 +210,35 @@ func (p *partitionPublisher) makeRoom(ctx context.Context, size int) (fits bool,
 	return true, nil
 }
 
+// mustWait reports whether the next line is to be held up, given whether the queue has room for it.
+// A server that is acknowledging sets the pace, or a fast pipe would overflow the spool though nothing
+// is wrong. A server that is out of reach holds up only input that can wait.
+func (p *partitionPublisher) mustWait(fits bool) bool {
+	switch {
+	case p.ended:
+		return false
+	case p.unreachable:
+		return !fits && !p.options.Live
+	default:
+		isFarAhead := p.lead > min(maxLead, 2*p.batchLimit) && p.queue.Waiting() > 0
+		return !fits || isFarAhead
+	}
+}
+
 func tooLong(size, limit int) error {
 	return fmt.Errorf("%w: it takes %d bytes, and the server's max_payload leaves room for %d", ErrTooLong, size, limit)
 }
 
-func always(*parcel) bool { return true }
+// always is the test of readiness with which spill takes groups however young they are.
+func always(*group) bool { return true }
 
-// spill moves parcels to the queue while they are ready and more than keep bytes are in the batcher.
-func (p *partitionPublisher) spill(keep int, ready func(*parcel) bool) {
+// spill moves groups to the queue while they are ready and more than keep bytes are in the batcher.
+func (p *partitionPublisher) spill(keep int, ready func(*group) bool) {
 	if p.overflow.current.records > 0 {
 		p.queue.SetGap(spool.Gap(p.overflow.gap))
 	}
 	for p.batch.size > keep {
-		message := p.batch.cut(p.limit, ready)
+		message := p.batch.cut(p.messageLimit, ready)
 		if len(message) == 0 {
 			return
 		}
@@ -232,21 +250,22 @@ func (p *partitionPublisher) spill(keep int, ready func(*parcel) bool) {
 	}
 }
 
-func (p *partitionPublisher) linger() {
+// spillSettled ages the batcher, and moves the groups that have had their second to the queue.
+func (p *partitionPublisher) spillSettled() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.batch.age()
 	p.spill(0, p.batch.settled)
 }
 
-// syncer returns a function that syncs the queue, and tells when that begins to fail.
+// syncer returns a function that syncs the queue, and warns the first time that this fails.
 func (p *partitionPublisher) syncer() func() {
-	told := false
+	warned := false
 	return func() {
 		err := p.queue.Sync()
-		if err != nil && !told {
+		if err != nil && !warned {
 			p.options.Warn(fmt.Errorf("the spool is not safe on disk: %w", err))
-			told = true
+			warned = true
 		}
 	}
 }
@@ -255,7 +274,8 @@ func (p *partitionPublisher) flush(ctx context.Context) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.spill(0, always)
-	if err := p.waitWhile(ctx, func() bool { return !p.ended && p.queue.Waiting() > 0 }); err != nil {
+	isSending := func() bool { return !p.ended && p.queue.Waiting() > 0 }
+	if err := p.waitWhile(ctx, isSending); err != nil {
 		return err
 	}
 	if p.ended {

@@ -11,10 +11,14 @@ import (
 // of the list does not matter, and a new partition takes only its own share from
 // the others. Collectors rely on this, so it must never change.
 func Place(partitions []string, conn []byte) (index int) {
-	var room [64 + 1 + record.MaxName]byte
+	var buffer [64 + 1 + record.MaxName]byte // This holds the longest key, so nothing is allocated.
 	var highest uint64
 	for i, name := range partitions {
-		if sum := xxhash.Sum64(append(append(append(room[:0], name...), '/'), conn...)); sum > highest {
+		key := append(buffer[:0], name...)
+		key = append(key, '/')
+		key = append(key, conn...)
+		sum := xxhash.Sum64(key)
+		if sum > highest {
 			index, highest = i, sum
 		}
 	}

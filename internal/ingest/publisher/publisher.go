@@ -1,3 +1,9 @@
+// Package publisher sends a collector's records to the logs of their partitions, each once and in order.
+//
+// A record passes through three stages, which each partition has to itself. It waits in a batcher
+// for up to a second, with the other records of its direction and second (batch.go). Then it waits
+// in a spool, for as long as the server is out of reach (spooling.go). One goroutine sends from
+// there, a message at a time (sender.go). If the spool is full, the record is dropped (overflow.go).
 package publisher
 
 import (
@@ -12,9 +18,12 @@ import (
 
 // Options say where records go, where they wait, and how long to try.
 type Options struct {
-	Source         string
-	ConnectTimeout time.Duration // for the first acknowledgement
-	RetryFor       time.Duration // for each later one; 0 is for ever
+	// Source names the collector. It ends the subject of each message.
+	Source string
+	// ConnectTimeout is how long to try for the first acknowledgement.
+	ConnectTimeout time.Duration
+	// RetryFor is how long to try for each later one. If it is 0, there is no limit.
+	RetryFor time.Duration
 
 	// Live says that the records come from a collector that must not be held up. While the server
 	// is out of reach they go to the spool, and when that is full they are dropped. Otherwise Add waits.
@@ -25,7 +34,7 @@ type Options struct {
 	Warn func(error)
 }
 
-// A Publisher publishes each record to its connection's partition, and each heartbeat to all.
+// A Publisher sends each record to its connection's partition, and each heartbeat to all partitions.
 type Publisher struct {
 	partitions []string
 	publishers []*partitionPublisher
@@ -33,8 +42,8 @@ type Publisher struct {
 	stop       context.CancelFunc
 }
 
-// New starts to send what an earlier run left in the spool. Unless it has a spool
-// to put records in, it waits for the connection. The caller must Close the Publisher.
+// New returns a publisher, which starts to send what an earlier run left in the spool. If records
+// have no disk to wait on, New first waits for the connection. The caller must Close the publisher.
 func New(ctx context.Context, bus *ingest.Bus, partitions []string, options Options) (*Publisher, error) {
 	if options.Warn == nil {
 		options.Warn = func(error) {}
@@ -48,65 +57,67 @@ func New(ctx context.Context, bus *ingest.Bus, partitions []string, options Opti
 	if err != nil {
 		return nil, err
 	}
-	s := &Publisher{partitions: partitions, failed: make(chan struct{}, len(partitions))}
-	ctx, s.stop = context.WithCancel(ctx)
+	p := &Publisher{partitions: partitions, failed: make(chan struct{}, len(partitions))}
+	ctx, p.stop = context.WithCancel(ctx)
 	for i, name := range partitions {
-		p := newPartitionPublisher(bus, name, queues[i], options)
-		p.start(ctx, s.failed)
-		s.publishers = append(s.publishers, p)
+		part := newPartitionPublisher(bus, name, queues[i], options)
+		part.start(ctx, p.failed)
+		p.publishers = append(p.publishers, part)
 	}
-	return s, nil
+	return p, nil
 }
 
-// Failed yields once s has given up on the server, so that a caller whose collector is silent need not wait for Add to say so.
-func (s *Publisher) Failed() <-chan struct{} { return s.failed }
+// Failed returns a channel that yields once p has given up on the server.
+// A caller whose collector is silent then need not wait for the next Add to say so.
+func (p *Publisher) Failed() <-chan struct{} { return p.failed }
 
 // Add queues r. After ErrTooLong, later records are still taken.
-func (s *Publisher) Add(ctx context.Context, r *record.Record) error {
+func (p *Publisher) Add(ctx context.Context, r *record.Record) error {
 	if r.Event != record.EventHeartbeat {
-		return s.publishers[Place(s.partitions, r.Conn)].add(ctx, r)
+		return p.publishers[Place(p.partitions, r.Conn)].add(ctx, r)
 	}
-	for _, p := range s.publishers {
-		if err := p.add(ctx, r); err != nil {
+	for _, part := range p.publishers {
+		if err := part.add(ctx, r); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// AddPoint is Add for a line of line protocol, which the daemon is to read by its
-// own inputs. Only that knows its connection, so there must be one partition.
-func (s *Publisher) AddPoint(ctx context.Context, line []byte, point *codec.Point) error {
-	return s.publishers[0].addPoint(ctx, line, point)
+// AddPoint is Add for a line of line protocol, which is sent as it is. Only the daemon's configured
+// inputs can tell which connection the line is of, so p must have just one partition.
+func (p *Publisher) AddPoint(ctx context.Context, line []byte, point *codec.Point) error {
+	return p.publishers[0].addPoint(ctx, line, point)
 }
 
 // Flush returns once all that is queued has been acknowledged.
-func (s *Publisher) Flush(ctx context.Context) error {
-	for _, p := range s.publishers {
-		if err := p.flush(ctx); err != nil {
+func (p *Publisher) Flush(ctx context.Context) error {
+	for _, part := range p.publishers {
+		if err := part.flush(ctx); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Close spools what s holds in memory, and sends all that it can until ctx ends. It returns how many
+// Close spools what p holds in memory, and sends all that it can until ctx ends. It returns how many
 // records were acknowledged in all, and an error unless that is every one. It may be called during an Add.
-func (s *Publisher) Close(ctx context.Context) (records uint64, err error) {
-	for _, p := range s.publishers {
-		p.endInput()
+func (p *Publisher) Close(ctx context.Context) (records uint64, err error) {
+	for _, part := range p.publishers {
+		part.endInput()
 	}
-	defer s.stop()
-	defer context.AfterFunc(ctx, s.stop)()
+	defer p.stop()
+	cancelStop := context.AfterFunc(ctx, p.stop)
+	defer cancelStop()
 
 	var failure, losses error
-	for _, p := range s.publishers {
-		p.running.Wait()
-		records += p.acknowledged
-		if failure == nil { // the partitions share a server, and so as a rule their reason
-			failure = p.err
+	for _, part := range p.publishers {
+		part.running.Wait()
+		records += part.acknowledged
+		if failure == nil { // The partitions share a server, so one reason stands for all.
+			failure = part.err
 		}
-		losses = errors.Join(losses, p.closeSpool())
+		losses = errors.Join(losses, part.closeSpool())
 	}
 	return records, errors.Join(failure, losses)
 }

@@ -17,17 +17,17 @@ import (
 
 // sendAll passes the queue on until the input has ended and all is acknowledged, or until ctx ends.
 func (p *partitionPublisher) sendAll(ctx context.Context) error {
-	// With a lasting spool the collector may have been started behind a cut link, which send allows for.
+	// A collector with a lasting spool may start while its link is down. outOfPatience decides for that one.
 	if p.queue.Path() == "" {
 		if err := p.bus.Await(ctx, p.options.ConnectTimeout); err != nil {
 			return err
 		}
-		p.update(func() { p.cutOff = false })
+		p.update(func() { p.unreachable = false })
 	}
 	for p.awaitRecords(ctx) {
 		batch, err := p.queue.Next(p.learnLimit())
 		switch {
-		case errors.Is(err, spool.ErrTorn): // it is part of the last second before a kill, which is lost in any case
+		case errors.Is(err, spool.ErrTorn): // The torn write is part of the last second before a kill, which is lost in any case.
 			p.options.Warn(err)
 		case errors.Is(err, spool.ErrDamaged):
 			p.skip(err)
@@ -44,17 +44,18 @@ func (p *partitionPublisher) sendAll(ctx context.Context) error {
 	return nil
 }
 
-// awaitRecords reports whether there is more to send.
+// awaitRecords waits until the queue has records or the input has ended, and reports whether there is more to send.
 func (p *partitionPublisher) awaitRecords(ctx context.Context) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	_ = p.waitWhile(ctx, func() bool { return !p.ended && p.queue.Waiting() == 0 }) // closeSpool tells of what a stop leaves
+	_ = p.waitWhile(ctx, func() bool { return !p.ended && p.queue.Waiting() == 0 }) // If ctx ends, closeSpool reports what is left.
 	return ctx.Err() == nil && p.queue.Waiting() > 0
 }
 
+// learnLimit returns the bus's limit on a message, which may change with each reconnection, and notes it for the batcher.
 func (p *partitionPublisher) learnLimit() int {
 	limit := p.bus.MessageLimit()
-	p.update(func() { p.limit = limit })
+	p.update(func() { p.messageLimit = limit })
 	return limit
 }
 
@@ -68,36 +69,50 @@ func (p *partitionPublisher) skip(reason error) {
 // is one message, unless it was spooled before the server had told of a smaller limit.
 func (p *partitionPublisher) sendBatch(ctx context.Context, batch spool.Batch) error {
 	subject := ingest.Log{Partition: p.partition}.Records() + "." + batch.Label
-	for from, start, told := 0, time.Now(), false; from < len(batch.Data); {
+	offset := 0
+	firstTry, warned := time.Now(), false // of the message at offset
+	for offset < len(batch.Data) {
 		limit := p.learnLimit()
-		message := firstLines(batch.Data[from:], limit)
+		message := firstLines(batch.Data[offset:], limit)
 		if len(message) > limit {
 			p.skip(fmt.Errorf("the line that starts %q is %w", codec.Excerpt(message, 60), tooLong(len(message), limit)))
-			from += len(message)
+			offset += len(message)
 			continue
 		}
 
-		id := fmt.Sprintf("%s-%d-%d", batch.ID, from, len(message)) // the same at each try, so that it is stored once
-		_, err := p.bus.JetStream().Publish(ctx, subject, message, jetstream.WithMsgID(id))
+		// The ID is the same at each try, so the server stores the message only once.
+		id := fmt.Sprintf("%s-%d-%d", batch.ID, offset, len(message))
+		err := p.sendMessage(ctx, subject, id, message)
 		if err == nil {
-			p.update(func() {
-				p.cutOff = false
-				p.acknowledged += countLines(message)
-			})
-			from, start, told = from+len(message), time.Now(), false
+			offset += len(message)
+			firstTry, warned = time.Now(), false
 			continue
 		}
-
-		p.update(func() { p.cutOff, p.lead = true, 0 })
-		err = p.explain(err)
-		if permanent(err) || p.outOfPatience(time.Since(start)) || !ingest.Pause(ctx) {
+		if isPermanent(err) || p.outOfPatience(time.Since(firstTry)) {
 			return err
 		}
-		if !told {
+		if stopped := ingest.Pause(ctx); stopped != nil {
+			return err
+		}
+		if !warned {
 			p.options.Warn(fmt.Errorf("retrying: %w", err))
-			told = true
+			warned = true
 		}
 	}
+	return nil
+}
+
+// sendMessage makes one try, and notes whether the server acknowledged it.
+func (p *partitionPublisher) sendMessage(ctx context.Context, subject, id string, message []byte) error {
+	_, err := p.bus.JetStream().Publish(ctx, subject, message, jetstream.WithMsgID(id))
+	if err != nil {
+		p.update(func() { p.unreachable, p.lead = true, 0 })
+		return p.explain(err)
+	}
+	p.update(func() {
+		p.unreachable = false
+		p.acknowledged += countLines(message)
+	})
 	return nil
 }
 
@@ -116,6 +131,7 @@ func (p *partitionPublisher) outOfPatience(tried time.Duration) bool {
 	}
 }
 
+// explain turns the error of a try into one that says what a user should check.
 func (p *partitionPublisher) explain(err error) error {
 	if down := p.bus.Down(); down != nil {
 		return down
@@ -129,7 +145,8 @@ func (p *partitionPublisher) explain(err error) error {
 	return fmt.Errorf("publish to %s: %w", p.bus.Name(), err)
 }
 
-func permanent(err error) bool {
+// isPermanent reports whether the server has refused a message in such a way that another try cannot help.
+func isPermanent(err error) bool {
 	refusal, ok := errors.AsType[*jetstream.APIError](err)
 	return ok && refusal.Code == http.StatusBadRequest
 }

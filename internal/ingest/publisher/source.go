@@ -24,7 +24,7 @@ import (
 // connections of its source, so two collectors must not share a name, while one that starts again must keep its own.
 type DefaultSource struct {
 	Name     string
-	Borrowed bool // the usual name was taken, so this one is for a single run
+	Borrowed bool // The usual name was taken, so this one is for a single run.
 
 	claim io.Closer
 }
@@ -35,7 +35,7 @@ func ClaimSource(urls string, options Options) DefaultSource {
 	name := hostName()
 	switch {
 	case options.Spool.Dir != "":
-		dir, _ := filepath.Abs(options.Spool.Dir) // without a working directory the spool fails too, and says why
+		dir, _ := filepath.Abs(options.Spool.Dir) // If this fails, opening the spool fails too, and says why.
 		name += fmt.Sprintf(".spool-%08x", uint32(xxhash.Sum64String(dir)))
 	case !options.Live:
 		name += ".files"
@@ -51,10 +51,11 @@ func ClaimSource(urls string, options Options) DefaultSource {
 // Release lets a later run have the name.
 func (s DefaultSource) Release() {
 	if s.claim != nil {
-		_ = s.claim.Close() // it ends with the process at the latest
+		_ = s.claim.Close() // The claim ends with the process at the latest.
 	}
 }
 
+// hostName returns the name of this host, or a fixed one if that cannot be part of a subject.
 func hostName() string {
 	host, err := os.Hostname()
 	if err != nil || ingest.CheckSource(host) != nil {
@@ -63,13 +64,14 @@ func hostName() string {
 	return host
 }
 
+// firstPort returns the port of the first server in a list of URLs.
 func firstPort(urls string) string {
 	first, _, _ := strings.Cut(ingest.Redact(urls), ",")
 	_, address, hasScheme := strings.Cut(first, "://")
 	if !hasScheme {
 		address = first
 	}
-	_, port, _ := net.SplitHostPort(strings.Trim(address, " /")) // without one, the default applies
+	_, port, _ := net.SplitHostPort(strings.Trim(address, " /")) // Without a port, the default applies.
 	return cmp.Or(port, strconv.Itoa(nats.DefaultPort))
 }
 

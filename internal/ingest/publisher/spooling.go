@@ -13,15 +13,19 @@ import (
 
 // SpoolOptions say where records wait for the server.
 type SpoolOptions struct {
-	Dir  string // if empty, a live collector's wait in temporary files, and any others in memory
-	Name string // tells the collectors that share Dir apart; may be empty
-	Max  int64  // bytes, which the partitions share evenly
+	// Dir is a directory in which records outlast the process. If it is empty, the
+	// records of a live collector wait in temporary files, and any others in memory.
+	Dir string
+	// Name tells apart the collectors that share Dir. It may be empty.
+	Name string
+	// Max is the size of the spool in bytes, which the partitions share evenly.
+	Max int64
 }
 
 // spooled reports whether records wait on a disk.
 func (o *Options) spooled() bool { return o.Live || o.Spool.Dir != "" }
 
-// openQueues returns one for each partition, so that a partition that is down holds up no other.
+// openQueues returns a queue for each partition, so that a partition that is down holds up no other.
 func (o *Options) openQueues(partitions []string) (queues []*spool.Queue, err error) {
 	capacity := o.Spool.Max / int64(len(partitions))
 	if o.Spool.Dir != "" {
@@ -37,7 +41,8 @@ func (o *Options) openQueues(partitions []string) (queues []*spool.Queue, err er
 	return queues, nil
 }
 
-// openLastingQueues tells of all that earlier runs have left, so that old records are neither sent nor kept back in silence.
+// openLastingQueues opens the queues in Spool.Dir. It warns of all that earlier
+// runs have left there, so that old records are neither sent nor kept back in silence.
 func (o *Options) openLastingQueues(partitions []string, capacity int64) ([]*spool.Queue, error) {
 	var names []string
 	for _, name := range partitions {
@@ -62,12 +67,13 @@ func (o *Options) openLastingQueues(partitions []string, capacity int64) ([]*spo
 	return queues, nil
 }
 
-// closeSpool says what was dropped or is left unsent. The goroutines of p must have ended.
+// closeSpool closes the queue, and returns an error that says what was dropped or is left unsent. The goroutines of p must have ended.
 func (p *partitionPublisher) closeSpool() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var unsent error
-	switch waiting := p.queue.Waiting(); {
+	waiting := p.queue.Waiting()
+	switch {
 	case waiting > 0 && p.queue.Path() != "":
 		unsent = fmt.Errorf("%s of records stay in %s, for the next publish with this --spool-dir", inBytes(waiting), p.queue.Path())
 	case waiting > 0 && p.options.Live:

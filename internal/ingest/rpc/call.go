@@ -22,28 +22,29 @@ type Peer struct {
 var ErrNoPeer = errors.New("no daemon answers")
 
 // Call returns the first daemon to greet a call on a topic.
-func Call(ctx context.Context, b *ingest.Bus, topic string) (*Peer, error) {
-	if err := b.Down(); err != nil {
+func Call(ctx context.Context, bus *ingest.Bus, topic string) (*Peer, error) {
+	if err := bus.Down(); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	msg, err := b.Conn().RequestWithContext(ctx, callSubject+topic, nil)
+	greeting, err := bus.Conn().RequestWithContext(ctx, callSubject+topic, nil)
 	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, context.DeadlineExceeded) {
 		return nil, ErrNoPeer
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
-	return &Peer{msg.Data, b, msg.Header.Get(addressHeader)}, nil
+	return &Peer{Greeting: greeting.Data, bus: bus, address: greeting.Header.Get(addressHeader)}, nil
 }
 
-// Ask gives read the answer to a question. That ends with io.EOF only if it is whole.
+// Ask sends a question to the peer, and passes its answer to read. The answer ends with io.EOF only if it is whole.
 func (p *Peer) Ask(ctx context.Context, question []byte, read func(io.Reader) error) error {
 	inbox, err := p.bus.Conn().SubscribeSync(p.bus.Conn().NewInbox())
 	if err != nil {
 		return err
 	}
-	defer func() { _ = inbox.Unsubscribe() }() // which also stops the peer
+	defer func() { _ = inbox.Unsubscribe() }() // This also stops the peer's work on the answer.
 	answer := &pieceReader{ctx: ctx, bus: p.bus, inbox: inbox, unasked: question}
 	if err := answer.askMore(p.address); err != nil {
 		return err
@@ -51,12 +52,13 @@ func (p *Peer) Ask(ctx context.Context, question []byte, read func(io.Reader) er
 	return read(answer)
 }
 
+// A pieceReader reads an answer from an inbox, and sends the rest of the question when the peer asks for it.
 type pieceReader struct {
 	ctx     context.Context
 	bus     *ingest.Bus
 	inbox   *nats.Subscription
-	unasked []byte // the rest of the question
-	piece   []byte
+	unasked []byte // the part of the question that has not been sent
+	piece   []byte // the part of the answer that has come and has not been read
 	err     error
 }
 
@@ -83,6 +85,7 @@ func (r *pieceReader) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// next waits for the peer's next message, and returns the piece of the answer in it, which may be empty.
 func (r *pieceReader) next() ([]byte, error) {
 	ctx, cancel := context.WithTimeout(r.ctx, pieceTimeout)
 	defer cancel()
@@ -96,7 +99,7 @@ func (r *pieceReader) next() ([]byte, error) {
 	switch end := msg.Header.Get(endHeader); end {
 	case "":
 		return msg.Data, msg.Respond(nil)
-	case "ok":
+	case endOK:
 		return nil, io.EOF
 	default:
 		return nil, fmt.Errorf("its holder says: %s", end)

@@ -1,3 +1,5 @@
+// Package snapshots keeps copies of a partition's ledger in a NATS object
+// store, so that a daemon can start from one when the log does not reach back far enough.
 package snapshots
 
 import (
@@ -19,64 +21,71 @@ import (
 	"github.com/availd/availd/internal/ingest"
 )
 
-// A Store is the object store that holds the snapshots of a partition's ledger.
+// A Store holds the snapshots of one partition.
 //
-// A Put that fails can leave a broken object in place of a good one. So each
-// snapshot has a name of its own, and loses the mark of a draft once it has been read back.
+// A write that fails can leave a broken object in place of a good one. So each snapshot
+// has a name of its own, and that name marks it as a draft until it has been read back whole.
 type Store struct {
 	bus    *ingest.Bus
 	bucket string
 }
 
-// A Snapshot is one on a Store.
+// A Snapshot describes one copy of a ledger in a Store.
 type Snapshot struct {
-	Name  string
-	Label string // whatever its maker said of it
+	Name  string // chosen by Put; it starts with the time in UTC
+	Label string // the text that was given to Put
 }
 
 const (
 	draftMark = ".draft"
-	draftLife = 15 * time.Minute // after its last write
+	// draftLife is how long after its last write an unfinished snapshot is taken to be abandoned.
+	draftLife = 15 * time.Minute
 	labelKey  = "availd"
 
-	chunkBytes = 128 << 10 // unless the server takes less
+	chunkBytes    = 128 << 10 // unless the server takes less in a message
+	readBackTries = 4
 )
 
-// NewStore returns that of a partition. The store is made with the first snapshot.
+// NewStore returns the store of a partition. Nothing is made on the server before the first Put.
 func NewStore(bus *ingest.Bus, partition string) *Store {
-	return &Store{bus, "AVAILD_SNAPSHOTS_" + partition}
+	return &Store{bus: bus, bucket: "AVAILD_SNAPSHOTS_" + partition}
 }
 
-// List returns those that were whole when they were made.
+// List returns the snapshots that were whole when they were made. It leaves drafts out.
 func (s *Store) List(ctx context.Context) (snapshots []Snapshot, err error) {
 	_, objects, err := s.objects(ctx)
-	for _, o := range objects {
-		if !strings.HasSuffix(o.Name, draftMark) {
-			snapshots = append(snapshots, Snapshot{o.Name, o.Metadata[labelKey]})
+	for _, object := range objects {
+		if !isDraft(object) {
+			snapshots = append(snapshots, Snapshot{Name: object.Name, Label: object.Metadata[labelKey]})
 		}
 	}
 	return snapshots, err
 }
 
+func isDraft(object *jetstream.ObjectInfo) bool { return strings.HasSuffix(object.Name, draftMark) }
+
+// objects returns the object store and all that it holds. A store that does not exist holds nothing, and is nil.
 func (s *Store) objects(ctx context.Context) (store jetstream.ObjectStore, objects []*jetstream.ObjectInfo, err error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*ingest.RequestTimeout)
 	defer cancel()
-	if store, err = s.bus.JetStream().ObjectStore(ctx, s.bucket); err == nil {
+	store, err = s.bus.JetStream().ObjectStore(ctx, s.bucket)
+	if err == nil {
 		objects, err = store.List(ctx)
 	}
-	if err == nil || errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrNoObjectsFound) {
-		return store, objects, nil
+	isEmpty := errors.Is(err, jetstream.ErrBucketNotFound) || errors.Is(err, jetstream.ErrNoObjectsFound)
+	if err != nil && !isEmpty {
+		return nil, nil, fmt.Errorf("list %s: %w", s.bucket, err)
 	}
-	return nil, nil, fmt.Errorf("list %s: %w", s.bucket, err)
+	return store, objects, nil
 }
 
-// Put adds the file at path.
+// Put adds the file at path as a new snapshot.
 func (s *Store) Put(ctx context.Context, path, label string) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = file.Close() }() // it was only read
+	defer func() { _ = file.Close() }() // The file was only read.
 	info, err := file.Stat()
 	if err != nil {
 		return err
@@ -87,23 +96,32 @@ func (s *Store) Put(ctx context.Context, path, label string) error {
 	}
 
 	name := time.Now().UTC().Format("20060102T150405Z-") + rand.Text()[:8]
-	meta := jetstream.ObjectMeta{
+	draft := jetstream.ObjectMeta{
 		Name: name + draftMark, Metadata: map[string]string{labelKey: label},
 		Opts: &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(chunkBytes, s.bus.MessageLimit()))},
 	}
-	if _, err := store.Put(ctx, meta, pacedReader{file, s.bus}); err != nil {
+	if _, err := store.Put(ctx, draft, pacedReader{file, s.bus}); err != nil {
 		return fmt.Errorf("write to %s: %w", s.bucket, err)
 	}
-	// A server that is a moment behind may be the one to answer.
-	for tries := 1; ; tries++ {
-		if err = s.Get(ctx, meta.Name, io.Discard); err == nil {
-			err = store.UpdateMeta(ctx, meta.Name, jetstream.ObjectMeta{Name: name, Metadata: meta.Metadata})
-		}
+	if err := s.confirm(ctx, store, draft, name); err != nil {
+		return fmt.Errorf("read back from %s: %w", s.bucket, err)
+	}
+	return nil
+}
+
+// confirm reads a draft back, and then gives it its final name. It tries
+// several times, because the server that answers may be a moment behind.
+func (s *Store) confirm(ctx context.Context, store jetstream.ObjectStore, draft jetstream.ObjectMeta, name string) error {
+	for try := 1; ; try++ {
+		err := s.Get(ctx, draft.Name, io.Discard)
 		if err == nil {
-			return nil
+			err = store.UpdateMeta(ctx, draft.Name, jetstream.ObjectMeta{Name: name, Metadata: draft.Metadata})
 		}
-		if tries == 4 || !ingest.Pause(ctx) {
-			return fmt.Errorf("read back from %s: %w", s.bucket, err)
+		if err == nil || try == readBackTries {
+			return err
+		}
+		if stopped := ingest.Pause(ctx); stopped != nil {
+			return err
 		}
 	}
 }
@@ -121,13 +139,14 @@ func (r pacedReader) Read(p []byte) (int, error) {
 	return r.Reader.Read(p)
 }
 
-// open returns the store, with room for a snapshot of the given size.
+// open returns the object store, with room for a snapshot of the given size.
 func (s *Store) open(ctx context.Context, size int64) (jetstream.ObjectStore, error) {
-	needed := 2*size + ingest.MinStreamBytes // a replica may be writing one too
+	needed := 2*size + ingest.MinStreamBytes // A replica may be writing a snapshot too.
 	store, err := s.bus.JetStream().ObjectStore(ctx, s.bucket)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
 		return s.create(ctx, needed)
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	stream, err := s.stream(ctx)
@@ -135,14 +154,18 @@ func (s *Store) open(ctx context.Context, size int64) (jetstream.ObjectStore, er
 		return nil, err
 	}
 	info := stream.CachedInfo()
-	if err := s.bus.Replicate(ctx, info.Config); err != nil {
+	cfg := info.Config
+	if err := s.bus.Replicate(ctx, cfg); err != nil {
 		return nil, err
 	}
 
-	cfg, wanted := info.Config, int64(info.State.Bytes)+needed
-	if limited := cfg.MaxBytes > 0; limited && cfg.MaxBytes < wanted {
-		cfg.MaxBytes, cfg.Replicas = wanted, cmp.Or(s.bus.Replicas, cfg.Replicas)
-		_, _ = s.bus.JetStream().UpdateStream(ctx, cfg) // the snapshot may fit all the same, and if not, writing it says so
+	wanted := int64(info.State.Bytes) + needed
+	isLimited := cfg.MaxBytes > 0
+	if isLimited && cfg.MaxBytes < wanted {
+		cfg.MaxBytes = wanted
+		cfg.Replicas = cmp.Or(s.bus.Replicas, cfg.Replicas)
+		// If the server refuses, the snapshot may fit all the same. If it does not, writing it says so.
+		_, _ = s.bus.JetStream().UpdateStream(ctx, cfg)
 	}
 	return store, nil
 }
@@ -158,17 +181,18 @@ func (s *Store) create(ctx context.Context, size int64) (jetstream.ObjectStore, 
 	return store, err
 }
 
+// stream returns the stream in which NATS keeps the object store.
 func (s *Store) stream(ctx context.Context) (jetstream.Stream, error) {
 	return s.bus.JetStream().Stream(ctx, "OBJ_"+s.bucket)
 }
 
-// Get copies one to w, and checks its digest.
+// Get copies the named snapshot to w, and returns an error unless its digest is right.
 func (s *Store) Get(ctx context.Context, name string, w io.Writer) error {
-	// An object that lacks chunks would be waited for without end.
+	// The client would wait for ever for the missing chunks of a broken object, so each MiB has a time limit.
+	const stallTimeout = 2 * ingest.RequestTimeout
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	const patience = 2 * ingest.RequestTimeout
-	watchdog := time.AfterFunc(patience, cancel)
+	watchdog := time.AfterFunc(stallTimeout, cancel)
 	defer watchdog.Stop()
 
 	store, err := s.bus.JetStream().ObjectStore(ctx, s.bucket)
@@ -180,7 +204,9 @@ func (s *Store) Get(ctx context.Context, name string, w io.Writer) error {
 		return err
 	}
 	for err == nil {
-		if _, err = io.CopyN(w, object, 1<<20); !watchdog.Reset(patience) {
+		_, err = io.CopyN(w, object, 1<<20)
+		inTime := watchdog.Reset(stallTimeout)
+		if !inTime {
 			err = errors.New("its chunks have stopped coming")
 		}
 	}
@@ -190,7 +216,8 @@ func (s *Store) Get(ctx context.Context, name string, w io.Writer) error {
 	return errors.Join(err, object.Close())
 }
 
-// Prune deletes some snapshots, and what daemons that died in mid-write have left.
+// Prune deletes the named snapshots. It also deletes what was left by daemons
+// that died while they wrote one: old drafts, and old chunks that belong to no object.
 func (s *Store) Prune(ctx context.Context, names []string) error {
 	store, objects, err := s.objects(ctx)
 	if err != nil {
@@ -200,22 +227,26 @@ func (s *Store) Prune(ctx context.Context, names []string) error {
 	if err != nil {
 		return err
 	}
-	chunks := "$O." + s.bucket + ".C."
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunks+"*"))
+	chunkPrefix := "$O." + s.bucket + ".C."
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(chunkPrefix+"*"))
 	if err != nil {
 		return err
 	}
-	for _, o := range objects {
-		delete(info.State.Subjects, chunks+o.NUID)
-		if slices.Contains(names, o.Name) || strings.HasSuffix(o.Name, draftMark) && time.Since(o.ModTime) > draftLife {
-			// Delete would leave a marker of each for ever.
-			meta := "$O." + s.bucket + ".M." + base64.URLEncoding.EncodeToString([]byte(o.Name))
-			err = errors.Join(err, store.Delete(ctx, o.Name), stream.Purge(ctx, jetstream.WithPurgeSubject(meta)))
+	orphans := info.State.Subjects // Each object has one subject for its chunks. Those that stay in here have no object.
+	for _, object := range objects {
+		delete(orphans, chunkPrefix+object.NUID)
+		isAbandoned := isDraft(object) && time.Since(object.ModTime) > draftLife
+		if isAbandoned || slices.Contains(names, object.Name) {
+			err = errors.Join(err, store.Delete(ctx, object.Name))
+			// Delete leaves a marker in the object's place, which would stay for ever.
+			marker := "$O." + s.bucket + ".M." + base64.URLEncoding.EncodeToString([]byte(object.Name))
+			err = errors.Join(err, stream.Purge(ctx, jetstream.WithPurgeSubject(marker)))
 		}
 	}
-	for orphan := range info.State.Subjects {
-		if last, failed := stream.GetLastMsgForSubject(ctx, orphan); failed == nil && time.Since(last.Time) > draftLife {
-			err = errors.Join(err, stream.Purge(ctx, jetstream.WithPurgeSubject(orphan)))
+	for subject := range orphans {
+		lastChunk, lookupErr := stream.GetLastMsgForSubject(ctx, subject)
+		if lookupErr == nil && time.Since(lastChunk.Time) > draftLife {
+			err = errors.Join(err, stream.Purge(ctx, jetstream.WithPurgeSubject(subject)))
 		}
 	}
 	return err
