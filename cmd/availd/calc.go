@@ -15,6 +15,7 @@ import (
 	"github.com/availd/availd/internal/sla/estimate"
 )
 
+// calcCommand gathers the calculators. Each is a function of package calc, to which its command only passes the flags.
 func calcCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "calc",
@@ -39,7 +40,8 @@ func answer(work func(cmd *cobra.Command, args []string) (*calc.Result, error)) 
 		if output != "text" && output != "json" {
 			return usagef("--output: %q is neither text nor json", output)
 		}
-		switch result, err := work(cmd, args); {
+		result, err := work(cmd, args)
+		switch {
 		case errors.As(err, new(calc.ArgumentError)):
 			return usageError{err}
 		case err != nil:
@@ -88,9 +90,11 @@ func needFlags(names ...string) cobra.PositionalArgs {
 	})
 }
 
+// joinCommand returns a command that works out a whole from its parts.
 func joinCommand(name, short string, join func([]string) (*calc.Result, error)) *cobra.Command {
 	return &cobra.Command{
-		Use: name + " PART...", Short: short,
+		Use:     name + " PART...",
+		Short:   short,
 		Long:    short + ".\nA part is an availability and an MTBO, such as 99.5%/1200h, or one of\n" + contract.PresetNames() + ".",
 		Example: "  availd calc " + name + " x137-national-a 99.9%/2000h",
 		Args:    cobra.MinimumNArgs(1),
@@ -101,7 +105,8 @@ func joinCommand(name, short string, join func([]string) (*calc.Result, error)) 
 func relatedCommand() *cobra.Command {
 	var availability, mtbo, mttr string
 	cmd := &cobra.Command{
-		Use: "related", Short: "What follows from any two of availability, MTBO and MTTR (X.137 §5.4)",
+		Use:     "related",
+		Short:   "What follows from any two of availability, MTBO and MTTR (X.137 §5.4)",
 		Example: "  availd calc related --availability 99.5% --mtbo 1200h",
 		Args:    cobra.NoArgs,
 		RunE:    answer(func(*cobra.Command, []string) (*calc.Result, error) { return calc.Related(availability, mtbo, mttr) }),
@@ -117,7 +122,8 @@ func minimalTestCommand() *cobra.Command {
 	var attempts int
 	var csv tableFlags
 	cmd := &cobra.Command{
-		Use: "minimal-test [FILE]", Short: "Judge five-minute tests, or give the chance of each verdict (X.137 A.1, X.147 I.1)",
+		Use:   "minimal-test [FILE]",
+		Short: "Judge five-minute tests, or give the chance of each verdict (X.137 A.1, X.147 I.1)",
 		Long: `With a CSV file, minimal-test judges each row as one test. Its columns are:
 
   X.137     setups, setup_failures, resets, bits, bits_offered, bit_errors, disconnects,
@@ -128,7 +134,10 @@ func minimalTestCommand() *cobra.Command {
 With --failure-probability, it gives the chance of each verdict of the first phase.`,
 		Example: "  availd calc minimal-test results.csv\n  availd calc minimal-test --failure-probability 0.7",
 		Args: func(cmd *cobra.Command, args []string) error {
-			if odds := cmd.Flags().Changed("failure-probability"); odds && len(args) == 0 || !odds && len(args) == 1 && !cmd.Flags().Changed("attempts") {
+			hasProbability := cmd.Flags().Changed("failure-probability")
+			asksForChances := hasProbability && len(args) == 0
+			asksForVerdicts := !hasProbability && len(args) == 1 && !cmd.Flags().Changed("attempts")
+			if asksForChances || asksForVerdicts {
 				return nil
 			}
 			return errors.New("give either one file, or --failure-probability and perhaps --attempts")
@@ -149,7 +158,8 @@ With --failure-probability, it gives the chance of each verdict of the first pha
 func sprtCommand() *cobra.Command {
 	var z, risk, outcomes string
 	cmd := &cobra.Command{
-		Use: "sprt", Short: "Size and run the sequential test of call set-ups (X.137 A.4)",
+		Use:     "sprt",
+		Short:   "Size and run the sequential test of call set-ups (X.137 A.4)",
 		Example: "  availd calc sprt --z 0.5 --error 5% --outcomes ffsffffff",
 		Args:    needFlags("z", "error"),
 		RunE:    answer(func(*cobra.Command, []string) (*calc.Result, error) { return calc.SPRT(z, risk, outcomes) }),
@@ -164,7 +174,8 @@ func planCommand() *cobra.Command {
 	var c calc.Campaign
 	var path, zone string
 	cmd := &cobra.Command{
-		Use: "plan", Short: "Pick the times of tests over the scheduled service time (X.137 A.2)",
+		Use:   "plan",
+		Short: "Pick the times of tests over the scheduled service time (X.137 A.2)",
 		Example: `  availd calc plan --from 2026-01-01 --to 2026-07-01 --samples 300 --seed 7
   availd calc plan --from 2026-01-01 --to 2027-01-01 --weekly 'Mon-Fri 08:00-18:00' --timezone Europe/Paris
   availd calc plan --from 2026-01-01 --to 2027-01-01 --config configs/contracts.yaml --conn branch-1`,
@@ -177,7 +188,8 @@ func planCommand() *cobra.Command {
 			if err != nil {
 				return nil, err
 			}
-			if c.Zone, err = config.ParseZone(cmp.Or(zone, cfg.Zone.String())); err != nil {
+			c.Zone, err = config.ParseZone(cmp.Or(zone, cfg.Zone.String()))
+			if err != nil {
 				return nil, usagef("--timezone: %w", err)
 			}
 			c.Contract = cfg.Contract
@@ -200,7 +212,8 @@ func samplingCommand() *cobra.Command {
 	var f calc.SamplingFlags
 	var csv tableFlags
 	cmd := &cobra.Command{
-		Use: "sampling FILE", Short: "Estimate availability and MTBSO from test results (X.137 A.2, A.3)",
+		Use:   "sampling FILE",
+		Short: "Estimate availability and MTBSO from test results (X.137 A.2, A.3)",
 		Long: `Sampling reads a CSV file with a row for each test: ts, and result as pass or fail.
 For MTBSO, consecutive tests share a name in the column interval. The bias
 correction needs one more test after each interval: mark it yes in the column
@@ -222,7 +235,8 @@ func inaccessibilityCommand() *cobra.Command {
 	var period, reserve string
 	var csv tableFlags
 	cmd := &cobra.Command{
-		Use: "inaccessibility FILE", Short: "Inaccessibility of an exchange from its fault modes (E.550 Annexes A and B)",
+		Use:   "inaccessibility FILE",
+		Short: "Inaccessibility of an exchange from its fault modes (E.550 Annexes A and B)",
 		Long: `Inaccessibility reads a CSV file with a row for each fault mode: b, the share of
 traffic that it denies; m, how often it came in the period; t, its mean length in hours.`,
 		Example: "  availd calc inaccessibility faults.csv --reserve 20%",
@@ -241,7 +255,8 @@ func erlangCommand() *cobra.Command {
 	var circuits, failed int
 	var traffic float64
 	cmd := &cobra.Command{
-		Use: "erlang", Short: "The traffic lost when some circuits of a group fail (E.550 A-6)",
+		Use:     "erlang",
+		Short:   "The traffic lost when some circuits of a group fail (E.550 A-6)",
 		Example: "  availd calc erlang --circuits 30 --failed 6 --traffic 20",
 		Args:    needFlags("circuits", "traffic"),
 		RunE:    answer(func(*cobra.Command, []string) (*calc.Result, error) { return calc.Erlang(circuits, failed, traffic) }),

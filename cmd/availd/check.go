@@ -26,34 +26,38 @@ valid one it shows the rules in order, the windows of its maintenance notices,
 and any setting that may surprise.`,
 		Example: `  availd check --config configs/frame-relay.yaml`,
 		Args:    cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) > 0 && judging.path != "" {
-				return usagef("name one file, with --config or without")
-			}
-			if len(args) > 0 {
-				judging.path = args[0]
-			}
-			cfg, err := judging.load()
-			if err != nil {
-				return err
-			}
-			if err := daemon.Check(cfg); err != nil {
-				return err
-			}
-			out := bufio.NewWriter(cmd.OutOrStdout())
-			fmt.Fprintf(out, "%s is valid.\n\n", display.Line(cmp.Or(judging.path, "The default configuration")))
-			writeRules(out, cfg.Policy)
-			writeNotices(out, cfg)
-			for _, advice := range cfg.Advice {
-				fmt.Fprintf(out, "\nNote: %s.\n", display.Line(advice))
-			}
-			return out.Flush()
-		},
+		RunE:    func(cmd *cobra.Command, args []string) error { return runCheck(cmd, judging, args) },
 	}
 	judging.register(cmd)
 	return cmd
 }
 
+func runCheck(cmd *cobra.Command, judging configFlags, args []string) error {
+	if len(args) > 0 && judging.path != "" {
+		return usagef("name one file, with --config or without")
+	}
+	if len(args) > 0 {
+		judging.path = args[0]
+	}
+	cfg, err := judging.load()
+	if err != nil {
+		return err
+	}
+	if err := daemon.Check(cfg); err != nil {
+		return err
+	}
+	out := bufio.NewWriter(cmd.OutOrStdout())
+	fmt.Fprintf(out, "%s is valid.\n\n", display.Line(cmp.Or(judging.path, "The default configuration")))
+	writeRules(out, cfg.Policy)
+	writeNotices(out, cfg)
+	writeWarnings(out, cfg.Warnings)
+	for _, advice := range cfg.Advice {
+		fmt.Fprintf(out, "\nNote: %s.\n", display.Line(advice))
+	}
+	return out.Flush()
+}
+
+// writeRules lists the rules in the order in which a connection is matched against them.
 func writeRules(out *bufio.Writer, policy *profile.Policy) {
 	const shown = 3
 	t := display.NewTable(out, "CONNECTIONS", "PROFILE", "METHOD", "GROUP")
@@ -70,33 +74,40 @@ func writeRules(out *bufio.Writer, policy *profile.Policy) {
 	t.Flush()
 }
 
+// writeNotices lists the windows of each maintenance notice, or why it has none.
 func writeNotices(out *bufio.Writer, cfg *config.Config) {
-	const shown = 20 // windows of one notice
-	if len(cfg.Notices) > 0 {
-		fmt.Fprintln(out)
-		t := display.NewTable(out, "NOTICE", "START", "END", ">LENGTH", "CONNECTIONS", "FILE")
-		clock := func(second int64) string { return time.Unix(second, 0).In(cfg.Zone).Format(time.RFC3339) }
-		for _, n := range cfg.Notices {
-			id, file, names := display.Name(n.ID), display.Name(n.File), slices.Clone(n.Objects)
-			for _, glob := range n.Match {
-				names = append(names, string(glob))
-			}
-			for _, w := range n.Windows[:min(len(n.Windows), shown)] {
-				t.Add(id, clock(w.From), clock(w.To), display.Seconds(w.Seconds()), cmp.Or(display.Line(strings.Join(names, ", ")), "(none)"), file)
-			}
-			if more := len(n.Windows) - shown; more > 0 {
-				t.Add(id, fmt.Sprintf("and %d more", more), "", "", "", file)
-			}
-			if n.Void != "" {
-				t.Add(id, "("+string(n.Void)+")", "", "", "", file)
-			}
-		}
-		t.Flush()
+	const windowsShown = 20
+	if len(cfg.Notices) == 0 {
+		return
 	}
-	for i, warning := range cfg.Warnings {
-		if i == 0 {
-			fmt.Fprintln(out)
+	fmt.Fprintln(out)
+	t := display.NewTable(out, "NOTICE", "START", "END", ">LENGTH", "CONNECTIONS", "FILE")
+	clock := func(second int64) string { return time.Unix(second, 0).In(cfg.Zone).Format(time.RFC3339) }
+	for _, n := range cfg.Notices {
+		id, file := display.Name(n.ID), display.Name(n.File)
+		names := slices.Clone(n.Objects)
+		for _, glob := range n.Match {
+			names = append(names, string(glob))
 		}
+		connections := cmp.Or(display.Line(strings.Join(names, ", ")), "(none)")
+		for _, w := range n.Windows[:min(len(n.Windows), windowsShown)] {
+			t.Add(id, clock(w.From), clock(w.To), display.Seconds(w.Seconds()), connections, file)
+		}
+		if more := len(n.Windows) - windowsShown; more > 0 {
+			t.Add(id, fmt.Sprintf("and %d more", more), "", "", "", file)
+		}
+		if n.Void != "" {
+			t.Add(id, "("+string(n.Void)+")", "", "", "", file)
+		}
+	}
+	t.Flush()
+}
+
+func writeWarnings(out *bufio.Writer, warnings []string) {
+	if len(warnings) > 0 {
+		fmt.Fprintln(out)
+	}
+	for _, warning := range warnings {
 		fmt.Fprintf(out, "Warning: %s.\n", display.Line(warning))
 	}
 }

@@ -39,38 +39,42 @@ flags alone, so that trying a configuration never touches real data.`,
 		Example: `  availd demo
   availd demo --http-listen 127.0.0.1:8080 --nats-listen 127.0.0.1:0`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) (err error) {
-			if flags.dataDir == "" {
-				if flags.dataDir, err = os.MkdirTemp("", "availd-demo-"); err != nil {
-					return err
-				}
-				defer func() { err = errors.Join(err, os.RemoveAll(flags.dataDir)) }()
-			}
-			flags.builtin = daemon.DemoContract(time.Now())
-			cfg, err := flags.loadDemo()
-			if err != nil {
-				return err
-			}
-			log, level, err := flags.logger(cmd.ErrOrStderr())
-			if err != nil {
-				return err
-			}
-			// The outages of the history would scroll the addresses off the screen.
-			wanted := level.Level()
-			level.SetLevel(max(wanted, zap.ErrorLevel))
-			return runDaemon(cmd, cfg, flags.loadDemo, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error {
-				plan := daemon.DemoPlan(time.Now())
-				return d.Demo(ctx, plan, func() {
-					fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Connections, d.HTTPURL, d.NATSURL)
-					level.SetLevel(wanted)
-				})
-			})
-		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return runDemo(cmd, &flags) },
 	}
 	flags.register(cmd, "a temporary one")
 	return cmd
 }
 
+func runDemo(cmd *cobra.Command, flags *daemonFlags) (err error) {
+	if flags.dataDir == "" {
+		flags.dataDir, err = os.MkdirTemp("", "availd-demo-")
+		if err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, os.RemoveAll(flags.dataDir)) }()
+	}
+	flags.builtin = daemon.DemoContract(time.Now())
+	cfg, err := flags.loadDemo()
+	if err != nil {
+		return err
+	}
+	log, level, err := flags.logger(cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	// The outages of the history would scroll the addresses off the screen.
+	wanted := level.Level()
+	level.SetLevel(max(wanted, zap.ErrorLevel))
+	return runDaemon(cmd, cfg, flags.loadDemo, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error {
+		plan := daemon.DemoPlan(time.Now())
+		return d.Demo(ctx, plan, func() {
+			fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Connections, d.HTTPURL, d.NATSURL)
+			level.SetLevel(wanted)
+		})
+	})
+}
+
+// loadDemo is load with rules for the simulated connections. It ignores an outside server that only the file names.
 func (f *daemonFlags) loadDemo() (*config.Config, error) {
 	cfg, err := f.load()
 	if err != nil {

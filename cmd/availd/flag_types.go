@@ -27,7 +27,7 @@ func (c choice) Set(word string) error {
 	return nil
 }
 
-// A byteSize is a flag that is written as nats.max_bytes is.
+// A byteSize is a flag that takes a size such as 500MB, as the key nats.max_bytes does.
 type byteSize int64
 
 func (s *byteSize) String() string { return humanize.IBytes(uint64(*s)) }

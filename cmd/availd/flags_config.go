@@ -14,7 +14,7 @@ import (
 type configFlags struct {
 	path      string
 	overrides config.Overrides
-	builtin   []byte // stands in for the file, if there is none
+	builtin   []byte // is the configuration to use when no file is named
 }
 
 func (f *configFlags) register(cmd *cobra.Command) {
@@ -23,6 +23,7 @@ func (f *configFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.overrides.Block, "block", "", "block `length` of the default profile, such as 5m")
 }
 
+// load reads the configuration afresh at each call. A fault in --method or --block is a usage error.
 func (f *configFlags) load() (cfg *config.Config, err error) {
 	if f.path == "" {
 		cfg, err = config.Parse("", f.builtin, f.overrides)

@@ -13,7 +13,7 @@ import (
 	"github.com/availd/availd/internal/app/daemon"
 )
 
-// daemonFlags are those of serve and demo. One that is given wins over the file.
+// daemonFlags are shared by serve and demo. A flag that is given wins over the configuration file.
 type daemonFlags struct {
 	configFlags
 	dataDir, httpListen, natsListen, natsURL string
@@ -23,10 +23,10 @@ type daemonFlags struct {
 	tickPeriod, checkpointPeriod             time.Duration
 }
 
-func (f *daemonFlags) register(cmd *cobra.Command, dataDir string) {
+func (f *daemonFlags) register(cmd *cobra.Command, defaultDataDir string) {
 	f.configFlags.register(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.dataDir, "data-dir", "", "`directory` for the daemon's data (default: "+dataDir+")")
+	flags.StringVar(&f.dataDir, "data-dir", "", "`directory` for the daemon's data (default: "+defaultDataDir+")")
 	flags.StringVar(&f.httpListen, "http-listen", "", "`address` for HTTP (default: "+config.DefaultHTTP+")")
 	flags.StringVar(&f.webConfig, "web-config-file", "", "Prometheus web configuration `file`, for TLS and passwords on HTTP")
 	flags.StringVar(&f.natsListen, "nats-listen", "", "`address` of the embedded NATS server (default: "+config.DefaultNATS+")")
@@ -53,14 +53,27 @@ func (f *daemonFlags) options(cmd *cobra.Command, log *zap.Logger) daemon.Option
 	}
 }
 
-func (f *daemonFlags) load() (*config.Config, error) {
+func (f *daemonFlags) checkAddresses() error {
 	if f.natsListen != "" && f.natsURL != "" {
-		return nil, usagef("--nats-listen is for the embedded server, and --nats-url names an outside one: give one or the other")
+		return usagef("--nats-listen is for the embedded server, and --nats-url names an outside one: give one or the other")
 	}
-	for name, address := range map[string]string{"--http-listen": f.httpListen, "--nats-listen": f.natsListen, "--pprof-listen": f.pprofListen} {
-		if _, err := config.ParseListen(address); address != "" && err != nil {
-			return nil, usagef("%s: %w", name, err)
+	for _, flag := range []struct{ name, address string }{
+		{"--http-listen", f.httpListen}, {"--nats-listen", f.natsListen}, {"--pprof-listen", f.pprofListen},
+	} {
+		if flag.address == "" {
+			continue
 		}
+		if _, err := config.ParseListen(flag.address); err != nil {
+			return usagef("%s: %w", flag.name, err)
+		}
+	}
+	return nil
+}
+
+// load reads the configuration and lays the flags over it, at the start and at each reload.
+func (f *daemonFlags) load() (*config.Config, error) {
+	if err := f.checkAddresses(); err != nil {
+		return nil, err
 	}
 	cfg, err := f.configFlags.load()
 	if err != nil {
@@ -82,6 +95,7 @@ func (f *daemonFlags) load() (*config.Config, error) {
 	return cfg, nil
 }
 
+// logger returns the log that the flags ask for, and its level, which may be changed while it is in use.
 func (f *daemonFlags) logger(w io.Writer) (*zap.Logger, zap.AtomicLevel, error) {
 	level, err := zap.ParseAtomicLevel(f.logLevel)
 	if err != nil {
@@ -89,11 +103,15 @@ func (f *daemonFlags) logger(w io.Writer) (*zap.Logger, zap.AtomicLevel, error) 
 	}
 	layout := zap.NewProductionEncoderConfig()
 	layout.EncodeTime = zapcore.ISO8601TimeEncoder
+	format := f.logFormat
+	if format == "" && isTerminal(w) {
+		format = "console"
+	}
 	var encoder zapcore.Encoder
-	switch {
-	case f.logFormat == "console", f.logFormat == "" && isTerminal(w):
+	switch format {
+	case "console":
 		encoder = zapcore.NewConsoleEncoder(layout)
-	case f.logFormat == "json", f.logFormat == "":
+	case "json", "":
 		encoder = zapcore.NewJSONEncoder(layout)
 	default:
 		return nil, level, usagef("--log-format: %q is neither console nor json", f.logFormat)

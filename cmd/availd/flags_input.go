@@ -33,12 +33,15 @@ func (f *tableFlags) registerTimes(cmd *cobra.Command) {
 	flags.Var(choice{&f.RepeatedHour, []string{"first", "second", "in-order"}}, "repeated-hour", "which of a local time that occurs twice is meant")
 }
 
-func (f *tableFlags) conventions(fallback *time.Location) (c table.Conventions, err error) {
-	c = f.Conventions
-	if c.Zone, err = config.ParseZone(cmp.Or(f.zone, fallback.String())); err != nil {
-		return c, usagef("--timezone: %w", err)
+// conventions returns what the flags say, with the zone fallback if --timezone is not given.
+func (f *tableFlags) conventions(fallback *time.Location) (table.Conventions, error) {
+	zone, err := config.ParseZone(cmp.Or(f.zone, fallback.String()))
+	if err != nil {
+		return table.Conventions{}, usagef("--timezone: %w", err)
 	}
-	return c, nil
+	conventions := f.Conventions
+	conventions.Zone = zone
+	return conventions, nil
 }
 
 // inputFlags say how files become records.
@@ -59,30 +62,48 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	f.registerTimes(cmd)
 }
 
-func (f *inputFlags) options(cfg *config.Config) (o format.Options, err error) {
-	o = format.Options{Format: f.format, Input: cfg.FileInput, Measurements: cfg.Policy.Inputs}
+// options lays the flags over what the configuration says of files.
+func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 	if f.seconds < 0 || f.seconds > record.MaxSeconds {
-		return o, usagef("--seconds must be from 1 to %d, not %d", record.MaxSeconds, f.seconds)
+		return format.Options{}, usagef("--seconds must be from 1 to %d, not %d", record.MaxSeconds, f.seconds)
 	}
-	o.Input.DefaultConn, o.Input.Seconds, o.Input.Fields = f.conn, f.seconds, map[string]string{}
-	maps.Copy(o.Input.Fields, cfg.FileInput.Fields)
-	for _, pair := range f.maps {
+	columns, err := parseMaps(f.maps)
+	if err != nil {
+		return format.Options{}, err
+	}
+	conventions, err := f.conventions(cfg.Zone)
+	if err != nil {
+		return format.Options{}, err
+	}
+
+	files := cfg.FileInput
+	files.DefaultConn, files.Seconds = f.conn, f.seconds
+	files.Fields = map[string]string{}
+	maps.Copy(files.Fields, cfg.FileInput.Fields)
+	maps.Copy(files.Fields, columns)
+
+	// Line protocol takes the flags, but nothing of what the configuration says of other files.
+	maps.DeleteFunc(columns, func(field, column string) bool { return cfg.FileInput.Fields[field] == column })
+	points := codec.Input{DefaultConn: f.conn, Seconds: f.seconds, Fields: columns}
+	if _, mapped := columns["conn"]; mapped {
+		files.Conn = nil // --map conn=COLUMN wins over the name that the configuration would compose
+	}
+	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions}, nil
+}
+
+// parseMaps returns the column that --map gives for each field.
+func parseMaps(pairs []string) (map[string]string, error) {
+	columns := map[string]string{}
+	for _, pair := range pairs {
 		field, column, _ := strings.Cut(pair, "=")
 		if column == "" {
-			return o, usagef("--map: %q is not FIELD=COLUMN, such as sent=tx", pair)
+			return nil, usagef("--map: %q is not FIELD=COLUMN, such as sent=tx", pair)
 		}
 		field = strings.ToLower(strings.TrimSpace(field))
 		if err := codec.CheckField(field); err != nil {
-			return o, usagef("--map: %w", err)
+			return nil, usagef("--map: %w", err)
 		}
-		o.Input.Fields[field] = column
+		columns[field] = column
 	}
-	// Line protocol takes the flags, but not the input that is for other files.
-	o.Points = codec.Input{DefaultConn: f.conn, Seconds: f.seconds, Fields: maps.Clone(o.Input.Fields)}
-	maps.DeleteFunc(o.Points.Fields, func(field, name string) bool { return cfg.FileInput.Fields[field] == name })
-	if _, mapped := o.Points.Fields["conn"]; mapped {
-		o.Input.Conn = nil
-	}
-	o.Conventions, err = f.conventions(cfg.Zone)
-	return o, err
+	return columns, nil
 }

@@ -18,6 +18,7 @@ func registerLogin(cmd *cobra.Command, login *access.Login) {
 	registerTLS(cmd, "nats-", &login.TLS)
 }
 
+// registerTLS adds a client's flags for TLS, each with a name that starts with prefix.
 func registerTLS(cmd *cobra.Command, prefix string, files *access.TLS) {
 	flags := cmd.Flags()
 	flags.StringVar(&files.CAFile, prefix+"ca-file", "", "`file` with the authority that signs the server's certificate (default: the system's)")

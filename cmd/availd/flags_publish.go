@@ -44,7 +44,7 @@ func (f *publishFlags) registerSpool(cmd *cobra.Command) {
 }
 
 const (
-	// After a signal, the input has this long to end: a collector that got the same signal may have last words.
+	// After a signal, the input has this long to end: a collector that got the same signal may still write its last records.
 	inputGrace = time.Second
 	// The server has this long, from the signal too, to acknowledge the rest.
 	serverGrace = 3 * time.Second
@@ -52,17 +52,24 @@ const (
 
 var errInputLeft = errors.New("stopped before the end of the input")
 
-// publish connects, runs send, and returns once all that it added is acknowledged. A signal
-// or a failure ends it sooner, and then send may still be waiting for its input.
-func (f *publishFlags) publish(cmd *cobra.Command, send func(*publisher.Publisher) error) (records uint64, err error) {
+func (f *publishFlags) check() error {
 	if err := checkPartitions(f.partitions); err != nil {
-		return 0, err
+		return err
 	}
 	if err := ingest.CheckSource(f.options.Source); err != nil {
-		return 0, usagef("--source: %w", err)
+		return usagef("--source: %w", err)
 	}
 	if f.options.ConnectTimeout <= 0 {
-		return 0, usagef("--connect-timeout must be above 0")
+		return usagef("--connect-timeout must be above 0")
+	}
+	return nil
+}
+
+// publish connects, runs send, and returns once all that send added is acknowledged. A signal
+// or a failure ends it sooner, and then send may still be waiting for its input.
+func (f *publishFlags) publish(cmd *cobra.Command, send func(*publisher.Publisher) error) (records uint64, err error) {
+	if err := f.check(); err != nil {
+		return 0, err
 	}
 	f.options.Warn = func(err error) { cmd.PrintErrln("availd:", display.Line(err.Error())) }
 
@@ -101,6 +108,7 @@ func after(ctx context.Context, delay time.Duration) context.Context {
 	return later
 }
 
+// checkPartitions checks the value of --partition.
 func checkPartitions(names []string) error {
 	if len(names) == 0 {
 		return usagef("--partition names none")
@@ -108,7 +116,8 @@ func checkPartitions(names []string) error {
 	for i, name := range names {
 		if _, err := config.ParsePartition(name); err != nil {
 			return usagef("--partition: %w", err)
-		} else if slices.Contains(names[:i], name) {
+		}
+		if slices.Contains(names[:i], name) {
 			return usagef("--partition: %q is listed twice", name)
 		}
 	}

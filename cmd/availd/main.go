@@ -1,5 +1,8 @@
 // Availd measures the availability of network connections to the second, as
 // carriers' contracts define it.
+//
+// This package holds only the command line: a file for each subcommand, and a
+// flags_ file for each group of flags that several of them share.
 package main
 
 import (
@@ -22,7 +25,30 @@ const (
 
 func main() { os.Exit(run()) }
 
+// run carries out the command line, and returns the exit status.
 func run() int {
+	root := rootCommand()
+	// Whatever fails before a command starts is a fault in the command line.
+	started := false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	cmd, err := root.ExecuteC()
+	if err == nil {
+		return 0
+	}
+	for line := range strings.Lines(err.Error()) {
+		line = strings.TrimSpace(line)
+		if line != "" {
+			fmt.Fprintln(os.Stderr, "availd:", display.Line(line))
+		}
+	}
+	if !started || isUsageError(err) {
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "availd",
 		Short: "Measure the availability of network connections to the second",
@@ -39,31 +65,19 @@ and gives the availability ratio and the mean time between outages of each conne
 	nameCommitInVersion(root)
 	root.AddCommand(serveCommand(), demoCommand(), replayCommand(), publishCommand(),
 		reportCommand(), simulateCommand(), checkCommand(), backupCommand(), calcCommand())
-
-	// What fails before a command runs is its command line.
-	parsed := false
-	root.PersistentPreRun = func(*cobra.Command, []string) { parsed = true }
-	cmd, err := root.ExecuteC()
-	if err == nil {
-		return 0
-	}
-	for line := range strings.Lines(err.Error()) {
-		if line = strings.TrimSpace(line); line != "" {
-			fmt.Fprintln(os.Stderr, "availd:", display.Line(line))
-		}
-	}
-	if !parsed || errors.As(err, new(usageError)) || errors.As(err, new(report.QueryError)) {
-		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
-		return exitUsage
-	}
-	return exitFailed
+	return root
 }
 
-// A usageError is a fault in the command line.
+// A usageError is a fault in the command line, which gives the status exitUsage.
 type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+func isUsageError(err error) bool {
+	return errors.As(err, new(usageError)) || errors.As(err, new(report.QueryError))
+}
+
+// needFiles checks the arguments of a command that reads records.
 func needFiles(_ *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return errors.New("name a file of records, or - for standard input")

@@ -21,7 +21,7 @@ import (
 )
 
 func publishCommand() *cobra.Command {
-	var p publishing
+	var p publishRun
 	cmd := &cobra.Command{
 		Use:   "publish FILE...",
 		Short: "Send files or a pipe of records to the daemon",
@@ -44,21 +44,25 @@ status is 0 only if there were records, and every one was valid and acknowledged
 	return cmd
 }
 
-// A publishing is one run of publish. It is the source.Sink of its input.
-type publishing struct {
+// A publishRun is one run of publish. It is the source.Sink of its input.
+type publishRun struct {
 	target     publishFlags
 	files      inputFlags
 	configPath string
 
-	cmd        *cobra.Command
-	bar        *input.Progress
-	out        *publisher.Publisher
-	order      newestSeconds // nil once the input has gone back in time
-	feeds      *survey.Survey
-	mapper     codec.Mapper
-	misspelt   map[string]bool // what the user has been told of fields
-	hasRecords map[string]bool // by the name of the input
-	borrowed   bool            // the source is one for this run alone, and the user has not been told
+	cmd    *cobra.Command
+	bar    *input.Progress
+	out    *publisher.Publisher
+	feeds  *survey.Survey // chooses a method for each feed
+	mapper codec.Mapper
+
+	// These keep each warning from being given twice.
+	newest               newestSeconds   // is nil once the input has gone back in time
+	toldMisspelt         map[string]bool // holds the warnings of misspelt fields that have been given
+	warnOfBorrowedSource bool            // the source's name lasts for this run alone, and the user has not been told
+
+	// hasRecords holds the names of the inputs that gave a record, whether valid or not.
+	hasRecords map[string]bool
 
 	// daemonReadsPoints is true if nothing here changes how line protocol is read, or where its lines go.
 	daemonReadsPoints bool
@@ -68,10 +72,10 @@ type publishing struct {
 	invalid   atomic.Uint64
 }
 
-func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
+func (p *publishRun) run(cmd *cobra.Command, paths []string) (err error) {
 	p.cmd, p.bar = cmd, progress(cmd, "publishing")
-	p.order, p.hasRecords = newestSeconds{}, map[string]bool{}
-	p.feeds, p.misspelt = survey.New(), map[string]bool{}
+	p.newest, p.hasRecords = newestSeconds{}, map[string]bool{}
+	p.feeds, p.toldMisspelt = survey.New(), map[string]bool{}
 	in, err := p.open(paths)
 	if err != nil {
 		return err
@@ -83,7 +87,7 @@ func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
 	if options.Source == "" {
 		claimed := publisher.ClaimSource(p.target.url, *options)
 		defer claimed.Release()
-		options.Source, p.borrowed = claimed.Name, claimed.Borrowed
+		options.Source, p.warnOfBorrowedSource = claimed.Name, claimed.Borrowed
 	}
 	sent, err := p.target.publish(cmd, func(out *publisher.Publisher) error {
 		p.out = out
@@ -92,7 +96,7 @@ func (p *publishing) run(cmd *cobra.Command, paths []string) (err error) {
 	return p.conclude(sent, err)
 }
 
-func (p *publishing) open(paths []string) (*input.Files, error) {
+func (p *publishRun) open(paths []string) (*input.Files, error) {
 	cfg, err := config.Load(p.configPath, config.Overrides{})
 	if err != nil {
 		return nil, err
@@ -107,10 +111,10 @@ func (p *publishing) open(paths []string) (*input.Files, error) {
 }
 
 // read passes on all of the input, and names the files that had nothing to give.
-func (p *publishing) read(in *input.Files) error {
+func (p *publishRun) read(in *input.Files) error {
 	var sink source.Sink = p
 	if p.daemonReadsPoints {
-		sink = forwarding{p}
+		sink = pointForwarder{p}
 	}
 	if err := in.RunAfterPreview(p.cmd.Context(), p.feeds.Add, sink); err != nil {
 		return err
@@ -124,7 +128,7 @@ func (p *publishing) read(in *input.Files) error {
 }
 
 // Fault tells why a place has no record, unless its line is of a measurement that is ignored.
-func (p *publishing) Fault(_ *record.Record, at source.Place, reason error) error {
+func (p *publishRun) Fault(_ *record.Record, at source.Place, reason error) error {
 	if !errors.Is(reason, codec.ErrOtherMeasurement) {
 		p.reject(at, reason)
 	}
@@ -132,34 +136,34 @@ func (p *publishing) Fault(_ *record.Record, at source.Place, reason error) erro
 }
 
 // Record passes on a record, with advice on its method, and warns of what the daemon may make of it.
-func (p *publishing) Record(r *record.Record, at source.Place) error {
-	if p.order != nil && p.order.stepsBack(r) {
-		p.order = nil
+func (p *publishRun) Record(r *record.Record, at source.Place) error {
+	if p.newest != nil && p.newest.stepsBack(r) {
+		p.newest = nil
 		p.tell(at, errOutOfOrder)
 	}
-	if p.borrowed && r.Event == record.EventHeartbeat && len(r.Source) == 0 {
-		p.borrowed = false
+	if p.warnOfBorrowedSource && r.Event == record.EventHeartbeat && len(r.Source) == 0 {
+		p.warnOfBorrowedSource = false
 		p.tell(at, errBorrowedSource)
 	}
-	if r.Misspelt != "" && !p.misspelt[r.Misspelt] && len(p.misspelt) < replay.MaxRejects {
-		p.misspelt[r.Misspelt] = true
+	if r.Misspelt != "" && !p.toldMisspelt[r.Misspelt] && len(p.toldMisspelt) < replay.MaxRejects {
+		p.toldMisspelt[r.Misspelt] = true
 		p.tell(at, errors.New("warning: "+r.Misspelt))
 	}
 	r.JudgeAs = cmp.Or(r.JudgeAs, p.advise(r))
-	return p.account(at, p.out.Add(p.cmd.Context(), r))
+	return p.noteOutcome(at, p.out.Add(p.cmd.Context(), r))
 }
 
 // advise returns the method that replay would choose for the feed of r, as far as that is known, or "".
-func (p *publishing) advise(r *record.Record) string {
+func (p *publishRun) advise(r *record.Record) string {
 	p.feeds.Add(r)
 	return p.feeds.Method(r.Conn)
 }
 
-// forwarding is a publishing that is a source.PointSink too.
-type forwarding struct{ *publishing }
+// pointForwarder is a publishRun that is a source.PointSink too.
+type pointForwarder struct{ *publishRun }
 
 // Point passes on a line of line protocol as it is, but for advice on its method.
-func (p forwarding) Point(line []byte, point *codec.Point, at source.Place) error {
+func (p pointForwarder) Point(line []byte, point *codec.Point, at source.Place) error {
 	p.forwarded.Store(true)
 	// Only a line under a record's own names can be understood here. The daemon's inputs read the others.
 	var r record.Record
@@ -168,11 +172,11 @@ func (p forwarding) Point(line []byte, point *codec.Point, at source.Place) erro
 			line = codec.WithTag(line, "judge_as", method)
 		}
 	}
-	return p.account(at, p.out.AddPoint(p.cmd.Context(), line, point))
+	return p.noteOutcome(at, p.out.AddPoint(p.cmd.Context(), line, point))
 }
 
-// account notes how it went to pass on a record, and returns err unless that costs only the record.
-func (p *publishing) account(at source.Place, err error) error {
+// noteOutcome takes the result of passing on a record. It returns err, unless that error costs only the one record.
+func (p *publishRun) noteOutcome(at source.Place, err error) error {
 	if errors.Is(err, publisher.ErrTooLong) {
 		p.reject(at, err)
 		return nil
@@ -181,7 +185,8 @@ func (p *publishing) account(at source.Place, err error) error {
 	return err
 }
 
-func (p *publishing) reject(at source.Place, reason error) {
+// reject counts an invalid record. Only the first few are shown, so that a file of the wrong kind does not fill the screen.
+func (p *publishRun) reject(at source.Place, reason error) {
 	p.hasRecords[at.File] = true
 	invalid := p.invalid.Add(1)
 	if invalid <= replay.MaxRejects {
@@ -189,13 +194,14 @@ func (p *publishing) reject(at source.Place, reason error) {
 	}
 }
 
-func (p *publishing) tell(at source.Place, reason error) {
+// tell writes a line about a place in the input, clear of the progress bar.
+func (p *publishRun) tell(at source.Place, reason error) {
 	p.bar.Clear()
 	tellReject(p.cmd, at, reason)
 }
 
 // conclude tells what was sent, and returns why the run has failed, if it has.
-func (p *publishing) conclude(sent uint64, err error) error {
+func (p *publishRun) conclude(sent uint64, err error) error {
 	if err == nil && sent == 0 {
 		err = errors.New("nothing was published")
 	}
@@ -212,7 +218,7 @@ var errBorrowedSource = errors.New("warning: another publish on this host has th
 
 var errOutOfOrder = errors.New("warning: this record is older than one before it, so the daemon may drop it and others as late: sort the file by time, or judge it with replay")
 
-// newestSeconds holds that of each connection, by direction.
+// newestSeconds holds the latest second that each connection has had a record for, by direction.
 type newestSeconds map[string]*[2]int64
 
 // stepsBack notes r, and reports whether it trails its direction by more than the default lateness.

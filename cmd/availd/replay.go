@@ -81,12 +81,17 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	if _, err := report.Of(query, cfg.Contract); err != nil {
-		return err // too large whatever the input, so that need not be read
+		return err // the report is too large whatever the input holds, so the input need not be read
 	}
 	for _, warning := range cfg.Warnings {
 		cmd.PrintErrln("Warning:", display.Line(warning))
 	}
-	result, err := f.judge(cmd, cfg, paths)
+	var result *replay.Result
+	if f.natsURL != "" {
+		result, err = f.judgeLog(cmd, cfg)
+	} else {
+		result, err = f.judgeFiles(cmd, cfg, paths)
+	}
 	if err != nil {
 		return err
 	}
@@ -95,22 +100,31 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(encode.For(query.Output).Write(cmd.Context(), cmd.OutOrStdout(), figures), report.Incomplete(figures.Faults()), tellRejects(cmd, result))
+	// The figures come first, and then whatever casts doubt on them.
+	writeErr := encode.For(query.Output).Write(cmd.Context(), cmd.OutOrStdout(), figures)
+	incomplete := report.Incomplete(figures.Faults())
+	rejected := tellRejects(cmd, result)
+	return errors.Join(writeErr, incomplete, rejected)
 }
 
-func (f *replayFlags) judge(cmd *cobra.Command, cfg *config.Config, paths []string) (_ *replay.Result, err error) {
+// judgeLog judges what the logs of the partitions still hold.
+func (f *replayFlags) judgeLog(cmd *cobra.Command, cfg *config.Config) (*replay.Result, error) {
 	bar := progress(cmd, "reading")
-	if f.natsURL != "" {
-		bus, err := ingest.Connect(f.natsURL, f.login)
-		if err != nil {
-			return nil, err
-		}
-		defer bus.Close()
-		if len(f.partitions) == 0 {
-			f.partitions = cfg.Partitions
-		}
-		return replay.Log(cmd.Context(), cfg.Policy, bus, slices.Compact(slices.Sorted(slices.Values(f.partitions))), bar)
+	bus, err := ingest.Connect(f.natsURL, f.login)
+	if err != nil {
+		return nil, err
 	}
+	defer bus.Close()
+	partitions := f.partitions
+	if len(partitions) == 0 {
+		partitions = cfg.Partitions
+	}
+	eachOnce := slices.Compact(slices.Sorted(slices.Values(partitions)))
+	return replay.Log(cmd.Context(), cfg.Policy, bus, eachOnce, bar)
+}
+
+func (f *replayFlags) judgeFiles(cmd *cobra.Command, cfg *config.Config, paths []string) (_ *replay.Result, err error) {
+	bar := progress(cmd, "reading")
 	options, err := f.input.options(cfg)
 	if err != nil {
 		return nil, err
@@ -172,6 +186,7 @@ func tellReject(cmd *cobra.Command, at source.Place, reason error) {
 	cmd.PrintErrln(display.Line(fmt.Sprintf("%s: %v", at, reason)))
 }
 
+// invalidRecords returns the error that n invalid records end a command with, or nil if there were none.
 func invalidRecords(n uint64) error {
 	switch {
 	case n == 0:

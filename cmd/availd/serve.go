@@ -34,7 +34,8 @@ the configuration, and SIGTERM stops it cleanly.`,
 			if err != nil {
 				return err
 			}
-			return runDaemon(cmd, cfg, flags.load, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error { return d.Wait(ctx) })
+			wait := func(ctx context.Context, d *daemon.Daemon) error { return d.Wait(ctx) }
+			return runDaemon(cmd, cfg, flags.load, flags.options(cmd, log), wait)
 		},
 	}
 	flags.register(cmd, "availd-data")
@@ -42,10 +43,10 @@ the configuration, and SIGTERM stops it cleanly.`,
 	return cmd
 }
 
-// runDaemon starts one, and stops it when while returns. SIGTERM ends while's
-// context, and SIGHUP gives the daemon what reload returns.
+// runDaemon starts a daemon, calls work, and stops the daemon when work returns. SIGINT or
+// SIGTERM ends work's context, and SIGHUP gives the daemon the configuration that reload returns.
 func runDaemon(cmd *cobra.Command, cfg *config.Config, reload func() (*config.Config, error), options daemon.Options,
-	while func(context.Context, *daemon.Daemon) error,
+	work func(context.Context, *daemon.Daemon) error,
 ) error {
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -67,8 +68,8 @@ func runDaemon(cmd *cobra.Command, cfg *config.Config, reload func() (*config.Co
 			}
 		}
 	})
-	err = while(ctx, d)
-	stop() // a second signal does not wait
+	err = work(ctx, d)
+	stop() // from here on, a second signal ends the process at once
 	reloading.Wait()
 	d.Stop()
 	options.Log.Info("availd stopped")

@@ -41,26 +41,7 @@ Judge a feed by the same --method, or any of them by the file of --print-config.
   availd simulate --print-config > sim.yaml; availd serve --config sim.yaml &
   availd simulate --method all --live --nats-url nats://127.0.0.1:4222`,
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			if f.printConfig {
-				return printSimulatedConfig(cmd)
-			}
-			if err := f.complete(time.Now()); err != nil {
-				return err
-			}
-			if err := f.writeTruth(cmd); err != nil {
-				return err
-			}
-			if f.target.url == "" {
-				return f.plan.Run(cmd.Context(), simulate.Lines(cmd.OutOrStdout()), f.live)
-			}
-			f.target.options.Source = "simulate"
-			sent, err := f.target.publish(cmd, func(pub *publisher.Publisher) error { return f.plan.Run(cmd.Context(), pub, f.live) })
-			if err == nil {
-				cmd.PrintErrln(display.Count(sent, "record"), "acknowledged")
-			}
-			return err
-		},
+		RunE: f.run,
 	}
 	f.target.register(cmd, "", "`URL` of the NATS server (default: write to standard output)")
 	flags := cmd.Flags()
@@ -75,10 +56,32 @@ Judge a feed by the same --method, or any of them by the file of --print-config.
 	return cmd
 }
 
+func (f *simulateFlags) run(cmd *cobra.Command, _ []string) error {
+	if f.printConfig {
+		return printSimulatedConfig(cmd)
+	}
+	if err := f.complete(time.Now()); err != nil {
+		return err
+	}
+	if err := f.writeTruth(cmd); err != nil {
+		return err
+	}
+	if f.target.url == "" {
+		return f.plan.Run(cmd.Context(), simulate.Lines(cmd.OutOrStdout()), f.live)
+	}
+	f.target.options.Source = "simulate"
+	sent, err := f.target.publish(cmd, func(pub *publisher.Publisher) error { return f.plan.Run(cmd.Context(), pub, f.live) })
+	if err == nil {
+		cmd.PrintErrln(display.Count(sent, "record"), "acknowledged")
+	}
+	return err
+}
+
 // complete checks the flags, and fills in the rest of the plan.
 func (f *simulateFlags) complete(now time.Time) (err error) {
 	const maxConnections = 10_000_000
-	switch f.plan.Methods = simulate.Methods(); {
+	f.plan.Methods = simulate.Methods()
+	switch {
 	case f.plan.Connections < 1 || f.plan.Connections > maxConnections:
 		return usagef("--connections must be from 1 to %d", maxConnections)
 	case f.duration < time.Second:
@@ -95,7 +98,8 @@ func (f *simulateFlags) complete(now time.Time) (err error) {
 	case f.start == "" && f.target.url != "":
 		f.plan.Start = now.Add(-f.duration).Unix()
 	default:
-		if f.plan.Start, err = calendar.ParseTime(cmp.Or(f.start, fixedStart), time.UTC); err != nil {
+		f.plan.Start, err = calendar.ParseTime(cmp.Or(f.start, fixedStart), time.UTC)
+		if err != nil {
 			return usagef("--start: %w", err)
 		}
 	}
@@ -103,6 +107,7 @@ func (f *simulateFlags) complete(now time.Time) (err error) {
 	return nil
 }
 
+// writeTruth writes the true outages to --truth, or else says how many there are.
 func (f *simulateFlags) writeTruth(cmd *cobra.Command) error {
 	truth := f.plan.Truth()
 	if f.truth == "" {

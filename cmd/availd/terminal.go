@@ -15,7 +15,7 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(f.Fd()))
 }
 
-// progress returns nil unless somebody is watching.
+// progress returns a progress bar for standard error. If that is no terminal it returns nil, which is a bar that shows nothing.
 func progress(cmd *cobra.Command, verb string) *input.Progress {
 	if !isTerminal(cmd.ErrOrStderr()) {
 		return nil
