@@ -93,6 +93,9 @@ func (r *rig) spans(c *history.Connection, within timeline.Range) []timeline.Spa
 }
 
 func TestHistoryCostsARowADayAtMostAndNoMemory(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it judges days of records")
+	}
 	const days = 5
 	r, unstored := newRig(t, ""), newRig(t, "")
 	unstored.burst(epoch, epoch+days*day)

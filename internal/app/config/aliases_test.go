@@ -26,6 +26,9 @@ func TestAliasesThatStandForTooMuchAreRefused(t *testing.T) {
 }
 
 func TestALargeInventoryMayShareItsTerms(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it reads a large inventory")
+	}
 	const rules = 20_000
 	var text strings.Builder
 	text.WriteString("connections:\n- &gold {match: first, group: gold, objective: {availability: 99.9%}, labels: {")

@@ -33,7 +33,7 @@ func (l *local) greet(ctx context.Context) ([]byte, error) {
 	if !g.Following || time.Since(g.Stamp) > 5*time.Second {
 		time.Sleep(time.Second / 2) // so that a replica which is up to date is heard first
 	}
-	return encode(g)
+	return gobEncode(g)
 }
 
 // answer writes the parts of the answer to another daemon's question.

@@ -79,7 +79,7 @@ func (r *rule) profileRule() *profile.Rule {
 // topic is the one on which the holders of a partition answer.
 func topic(partition string) string { return "partition." + partition }
 
-func encode[T any](value T) ([]byte, error) {
+func gobEncode[T any](value T) ([]byte, error) {
 	var data bytes.Buffer
 	err := gob.NewEncoder(&data).Encode(value)
 	return data.Bytes(), err

@@ -45,7 +45,7 @@ func (r *remote) call(ctx context.Context) error {
 
 // ask returns a whole answer or none, so that a replica can take over from a holder that fails halfway.
 func (r *remote) ask(ctx context.Context, q question) ([]*part, error) {
-	data, err := encode(q)
+	data, err := gobEncode(q)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,9 @@ func check(t *testing.T, err error) {
 func options(t *testing.T, dir string, log *zap.Logger) Options {
 	cfg, err := config.Parse("test", nil, config.Overrides{})
 	check(t, err)
-	return Options{Name: "main", Dir: dir, Policy: config.MarshalPolicy(cfg.Policy), ParsePolicy: config.UnmarshalPolicy, Log: log}
+	return Options{
+		Name: "main", Dir: dir, Policy: config.MarshalPolicy(cfg.Policy), ParsePolicy: config.UnmarshalPolicy, Log: log,
+	}
 }
 
 func newBus(t *testing.T) *ingest.Bus {
