@@ -9,13 +9,14 @@ import (
 	"github.com/availd/availd/internal/source/table"
 )
 
-// Inaccessibility gives that of an exchange from a table of its fault modes over a period. reserve may be empty.
+// Inaccessibility works out the share of calls that an exchange denies, from a table of its fault modes over
+// a period. If reserve is not empty, it adds the instantaneous figure of E.550 Annex B.
 func Inaccessibility(f File, period, reserve string) (*Result, error) {
 	length, err := seconds("--period", period)
 	if err != nil {
 		return nil, err
 	}
-	spare, _, err := probability("--reserve", cmp.Or(reserve, "1"), span{one: true})
+	spare, _, err := probability("--reserve", cmp.Or(reserve, "1"), aboveZero)
 	if err != nil {
 		return nil, err
 	}
@@ -31,15 +32,18 @@ func Inaccessibility(f File, period, reserve string) (*Result, error) {
 	if reserve != "" {
 		r.explanation += "\nThe instantaneous figure adds the time that the reserve takes to clear the backlog (Annex B)."
 		felt := estimate.Instantaneous(modes, hours, spare)
-		if r.addInaccessibility("instantaneous_", ", instantaneous", felt); felt.Sum() > 1 {
+		r.addInaccessibility("instantaneous_", ", instantaneous", felt)
+		if felt.Sum() > 1 {
 			return nil, fmt.Errorf("a reserve of %s never clears the demand that these faults hold back, so Annex B does not apply", reserve)
 		}
 	}
 	return r, nil
 }
 
+// readFaultModes reads a table with the columns of E.550 Table A.1. Its faults must fit in a period of so many hours.
 func readFaultModes(f File, hours float64) (modes []estimate.FaultMode, warnings []string, err error) {
-	columns, faulty := []string{"b", "m", "t"}, 0.0
+	columns := []string{"b", "m", "t"}
+	faultHours := 0.0
 	warnings, err = f.each(columns, columns, func(row *table.Row) error {
 		b, errB := row.Number("b", table.Share)
 		m, errM := row.Number("m", table.Any)
@@ -50,10 +54,11 @@ func readFaultModes(f File, hours float64) (modes []estimate.FaultMode, warnings
 		if b > 1 {
 			return row.Errorf("b must be from 0 to 1, written as 0.4 or 40%%, not %s", row.Text("b"))
 		}
-		if faulty+m*duration > hours {
+		if faultHours+m*duration > hours {
 			return row.Errorf("the faults so far last longer than the period of %s h: t is in hours", digits(hours))
 		}
-		modes, faulty = append(modes, estimate.FaultMode{Share: b, Count: m, Hours: duration}), faulty+m*duration
+		modes = append(modes, estimate.FaultMode{Share: b, Count: m, Hours: duration})
+		faultHours += m * duration
 		return nil
 	})
 	return modes, warnings, err

@@ -10,14 +10,14 @@ import (
 	"github.com/availd/availd/internal/wire/charset"
 )
 
-// A File is a table to answer from.
+// A File is a table that a question is answered from.
 type File struct {
 	Name string
 	io.Reader
 	table.Conventions
 }
 
-// each visits the rows of f, and stops at the first fault. It returns a warning
+// each visits the rows of f, and stops at the first error. It returns a warning
 // for columns that it does not know, so that a misspelt one does not pass in silence.
 func (f File) each(known, required []string, visit func(*table.Row) error) (warnings []string, err error) {
 	rows, err := table.NewReader(f.Name, charset.Unicode(f.Reader), known, required, f.Conventions)
@@ -33,27 +33,41 @@ func (f File) each(known, required []string, visit func(*table.Row) error) (warn
 	}
 	rows.Numeric(known...)
 
-	for visited := 0; ; {
+	visited := 0
+	for {
 		row, err := rows.Next()
-		switch {
-		case errors.Is(err, io.EOF) && visited == 0:
-			return nil, fmt.Errorf("%s has no rows under its header", f.Name)
-		case errors.Is(err, io.EOF):
-			if unknown := rows.Unknown(); len(unknown) > 0 {
-				warnings = append(warnings, fmt.Sprintf("these columns were not read: %q", unknown))
-			}
-			return warnings, nil
-		case err == nil && row.IsTotal() && len(required) > 0 && visit(row) == nil: // E.550 calls a kind of fault so
-			warnings = append(warnings, fmt.Sprintf("line %d is counted like any other: delete it if it is a row of totals", row.Line))
-			visited++
-		case err == nil && row.IsTotal():
-			warnings = append(warnings, fmt.Sprintf("line %d is taken for a row of totals, and passed over", row.Line))
-		case err == nil:
-			err = visit(row)
-			visited++
+		if errors.Is(err, io.EOF) {
+			break
 		}
 		if err != nil {
 			return nil, err
 		}
+		if !row.IsTotal() {
+			if err := visit(row); err != nil {
+				return nil, err
+			}
+			visited++
+			continue
+		}
+
+		// E.550 calls a kind of fault "total", so a row of that name counts if it has all that a row requires.
+		counted := false
+		if len(required) > 0 {
+			counted = visit(row) == nil
+		}
+		if counted {
+			visited++
+			warnings = append(warnings, fmt.Sprintf("line %d is counted like any other: delete it if it is a row of totals", row.Line))
+		} else {
+			warnings = append(warnings, fmt.Sprintf("line %d is taken for a row of totals, and passed over", row.Line))
+		}
 	}
+
+	if visited == 0 {
+		return nil, fmt.Errorf("%s has no rows under its header", f.Name)
+	}
+	if unknown := rows.Unknown(); len(unknown) > 0 {
+		warnings = append(warnings, fmt.Sprintf("these columns were not read: %q", unknown))
+	}
+	return warnings, nil
 }

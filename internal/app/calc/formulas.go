@@ -9,13 +9,13 @@ import (
 	"github.com/availd/availd/internal/sla/estimate"
 )
 
-// Series joins parts end to end.
+// Series gives the availability and mean times of parts that are joined end to end.
 func Series(parts []string) (*Result, error) {
 	return join(parts, estimate.Series,
 		"Independent parts in series: availabilities multiply, and failure rates add (X.137 Annex B).")
 }
 
-// Parallel joins parts that protect each other.
+// Parallel gives the availability and mean times of parts that protect each other.
 func Parallel(parts []string) (*Result, error) {
 	return join(parts, estimate.Parallel,
 		"Independent parts in parallel: unavailabilities multiply, and restoral rates add.\nThis formula is availd's own, not one of the Recommendations.")
@@ -44,24 +44,9 @@ func describe(m estimate.Model, explanation string) *Result {
 	return r
 }
 
-// Related gives the parameters that follow from any two of three.
+// Related gives the parameters that follow from two of availability, MTBO and MTTR. The third must be empty.
 func Related(availability, mtbo, mttr string) (*Result, error) {
-	_, u, errA := probability("--availability", availability, span{})
-	up, errUp := seconds("--mtbo", mtbo)
-	down, errDown := seconds("--mttr", mttr)
-
-	var m estimate.Model
-	var err error
-	switch [3]bool{availability != "", mtbo != "", mttr != ""} {
-	case [3]bool{true, true, false}:
-		m, err = estimate.Model{Unavailability: u, MTBO: up}, cmp.Or(errA, errUp)
-	case [3]bool{true, false, true}:
-		m, err = estimate.FromMTTR(u, down), cmp.Or(errA, errDown)
-	case [3]bool{false, true, true}:
-		m, err = estimate.FromTimes(up, down), cmp.Or(errUp, errDown)
-	default:
-		err = badArgument("give exactly two of --availability, --mtbo and --mttr")
-	}
+	m, err := modelFromTwo(availability, mtbo, mttr)
 	if err != nil {
 		return nil, err
 	}
@@ -76,9 +61,27 @@ func Related(availability, mtbo, mttr string) (*Result, error) {
 	return r, nil
 }
 
+func modelFromTwo(availability, mtbo, mttr string) (estimate.Model, error) {
+	_, unavailability, errAvailability := probability("--availability", availability, strictlyBetween)
+	up, errMTBO := seconds("--mtbo", mtbo)
+	down, errMTTR := seconds("--mttr", mttr)
+
+	hasAvailability, hasMTBO, hasMTTR := availability != "", mtbo != "", mttr != ""
+	switch {
+	case hasAvailability && hasMTBO && !hasMTTR:
+		return estimate.Model{Unavailability: unavailability, MTBO: up}, cmp.Or(errAvailability, errMTBO)
+	case hasAvailability && hasMTTR && !hasMTBO:
+		return estimate.FromMTTR(unavailability, down), cmp.Or(errAvailability, errMTTR)
+	case hasMTBO && hasMTTR && !hasAvailability:
+		return estimate.FromTimes(up, down), cmp.Or(errMTBO, errMTTR)
+	default:
+		return estimate.Model{}, badArgument("give exactly two of --availability, --mtbo and --mttr")
+	}
+}
+
 // Verdicts gives the chance of each verdict of the minimal test's first phase.
 func Verdicts(failureProbability string, attempts int) (*Result, error) {
-	p, _, err := probability("--failure-probability", failureProbability, span{true, true})
+	p, _, err := probability("--failure-probability", failureProbability, zeroToOne)
 	if err != nil {
 		return nil, err
 	}
@@ -113,25 +116,22 @@ func SPRT(zText, riskText, outcomes string) (*Result, error) {
 
 	r := &Result{explanation: "The sequential probability ratio test tells set-ups that fail with a probability below z\nfrom those that fail with one above 0.9 (X.137 (1997) A.4)."}
 	u, l := test.Shortest()
-	unavailable, available, exact := test.Expected()
+	unavailable, available, isExact := test.Expected()
 	r.add("u", "Failures in a row that end it (U)", count(u))
 	r.add("l", "Successes in a row that end it (L)", count(l))
 	r.add("expected_attempts_unavailable", "Expected attempts if unavailable", plain(unavailable))
 	r.add("expected_attempts_available", "Expected attempts if available", plain(available))
-	if r.add("exact", "", truth(exact, "", "")); !exact {
+	r.add("exact", "", truth(isExact, "", ""))
+	if !isExact {
 		r.warnings = []string{"z is so near 0.9 that the expected attempts are the approximations A-7 and A-8"}
 	}
 	if outcomes == "" {
 		return r, nil
 	}
 
-	var failed []bool
-	for _, c := range strings.ToLower(outcomes) {
-		if c == 'f' || c == 's' {
-			failed = append(failed, c == 'f')
-		} else if c != ' ' && c != ',' {
-			return nil, badArgument("--outcomes has %q: write f for each failed set-up, and s for each success", c)
-		}
+	failed, err := parseOutcomes(outcomes)
+	if err != nil {
+		return nil, err
 	}
 	decision, attempts := test.Run(failed)
 	r.add("decision", "Decision", text(decision.String()))
@@ -139,7 +139,21 @@ func SPRT(zText, riskText, outcomes string) (*Result, error) {
 	return r, nil
 }
 
-// Erlang gives what the failure of some circuits of a group costs.
+// parseOutcomes returns whether each set-up failed.
+func parseOutcomes(outcomes string) (failed []bool, err error) {
+	for _, c := range strings.ToLower(outcomes) {
+		switch c {
+		case 'f', 's':
+			failed = append(failed, c == 'f')
+		case ' ', ',':
+		default:
+			return nil, badArgument("--outcomes has %q: write f for each failed set-up, and s for each success", c)
+		}
+	}
+	return failed, nil
+}
+
+// Erlang gives the share of its traffic that a group of circuits loses when some of them fail.
 func Erlang(circuits, failed int, traffic float64) (*Result, error) {
 	const maxCircuits, maxTraffic = 10_000_000, 1e12
 	switch {

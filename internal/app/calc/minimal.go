@@ -10,13 +10,16 @@ import (
 	"github.com/availd/availd/internal/wire/display"
 )
 
+// longestTestSeconds is the most that a test may last (X.137 §4).
+const longestTestSeconds = 20 * 60
+
 // testCounters are the record's counters that a minimal test is judged on.
 var testCounters = record.SetOf(
 	record.Setups, record.SetupFailures, record.Resets, record.BitsOffered, record.Bits, record.BitErrors, record.Disconnects, record.LinkDownMS,
 	record.Sent, record.Received, record.Lost, record.SentDE, record.ReceivedDE, record.LostDE, record.Errored, record.Extra)
 
-// needs names, for a count that is the numerator of a ratio, those of which one gives its denominator.
-var needs = map[record.Counter]record.Set{
+// denominators lists, for each count that is a share of something, the counts of which a row must give one.
+var denominators = map[record.Counter]record.Set{
 	record.SetupFailures: record.SetOf(record.Setups),
 	record.BitErrors:     record.SetOf(record.Bits),
 	record.Errored:       record.SetOf(record.Received, record.ReceivedDE),
@@ -36,9 +39,13 @@ func MinimalTests(f File) (*Result, error) {
 	passed := 0
 	var err error
 	r.warnings, err = f.each(columns, nil, func(row *table.Row) error {
-		failed, err := judgeTest(row)
+		test, err := readTest(row)
 		if err != nil {
 			return err
+		}
+		failed, err := test.Failures()
+		if err != nil {
+			return row.Errorf("%w", err)
 		}
 		result, label := "fail", cmp.Or(row.Text("test"), row.Text("ts"))
 		if len(failed) == 0 {
@@ -57,45 +64,56 @@ func MinimalTests(f File) (*Result, error) {
 	return r, err
 }
 
-func judgeTest(row *table.Row) (failed []string, err error) {
-	test, cir := estimate.Test{Seconds: estimate.TestSeconds}, uint64(0)
-	read := func(column string, into *uint64) bool {
-		if err == nil && row.Text(column) != "" {
-			var n float64
-			n, err = row.Number(column, table.Whole)
-			*into = uint64(n)
-			return true
-		}
-		return false
+// readTest reads the counts of one test, and checks that they can be judged.
+func readTest(row *table.Row) (*estimate.Test, error) {
+	test := &estimate.Test{Seconds: estimate.TestSeconds}
+	var cir uint64
+	type cell struct {
+		column string
+		into   *uint64
 	}
-	read("seconds", &test.Seconds)
-	hasCIR := read("cir", &cir)
-	measured := read("longest_down_ms", &test.LongestDownMS)
-	measured = read("longest_busy_ms", &test.LongestBusyMS) || measured
+	cells := []cell{
+		{"seconds", &test.Seconds}, {"cir", &cir},
+		{"longest_down_ms", &test.LongestDownMS}, {"longest_busy_ms", &test.LongestBusyMS},
+	}
+	has := func(column string) bool { return row.Text(column) != "" }
 	for c := range testCounters.All() {
-		if read(c.String(), &test.N[c]) {
+		cells = append(cells, cell{c.String(), &test.N[c]})
+		if has(c.String()) {
 			test.Given |= record.SetOf(c)
 		}
 	}
-	switch {
-	case err != nil:
-		return nil, err
-	case test.Given == 0 && !measured:
+	for _, cell := range cells {
+		if !has(cell.column) {
+			continue
+		}
+		n, err := row.Number(cell.column, table.Whole)
+		if err != nil {
+			return nil, err
+		}
+		*cell.into = uint64(n)
+	}
+
+	if test.Given == 0 && !has("longest_down_ms") && !has("longest_busy_ms") {
 		return nil, row.Errorf("the test has no count to judge: give some of %s", testCounters)
-	case test.Seconds < estimate.TestSeconds || test.Seconds > 4*estimate.TestSeconds:
+	}
+	if test.Seconds < estimate.TestSeconds || test.Seconds > longestTestSeconds {
 		return nil, row.Errorf("seconds: a test lasts from 300 to 1200, not %d", test.Seconds)
 	}
 	if err := test.Derive(); err != nil {
 		return nil, row.Errorf("%w", err)
 	}
 	for c := range testCounters.All() {
-		if of := needs[c]; of != 0 && test.N[c] > 0 && test.Given&of == 0 {
+		of, isShare := denominators[c]
+		if isShare && test.N[c] > 0 && test.Given&of == 0 {
 			return nil, row.Errorf("%s is a share of something: give %s too", c, strings.ReplaceAll(of.String(), ", ", " or "))
 		}
 	}
-	test.Committed = cir > 0 || !hasCIR && test.N[record.Sent] > 0
-	if failed, err = test.Failures(); err != nil {
-		return nil, row.Errorf("%w", err)
+
+	if has("cir") {
+		test.Committed = cir > 0
+	} else {
+		test.Committed = test.N[record.Sent] > 0
 	}
-	return failed, nil
+	return test, nil
 }

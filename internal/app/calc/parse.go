@@ -17,23 +17,41 @@ type ArgumentError struct{ error }
 
 func badArgument(format string, args ...any) error { return ArgumentError{fmt.Errorf(format, args...)} }
 
-// A span says which ends of [0, 1] a probability may take.
-type span struct{ zero, one bool }
-
-func (s span) String() string {
-	return map[span]string{
-		{true, true}: "from 0 to 1", {false, true}: "above 0 and at most 1", {false, false}: "above 0 and below 1",
-	}[s]
+// A probabilityRange says which ends of [0, 1] a probability may take.
+type probabilityRange struct {
+	zero, one bool
+	words     string
 }
 
-// probability reads one, and returns it with 1 less it, each as exact as a float can be.
-func probability(what, text string, allowed span) (p, rest float64, err error) {
-	r, err := exact.ParseRatio(text)
-	if err != nil || r.Num > r.Den || r.Num == 0 && !allowed.zero || r.Num == r.Den && !allowed.one {
-		return 0, 0, badArgument("%s must be %s, written as 0.995 or 99.5%%, not %q", what, allowed, text)
+var (
+	zeroToOne       = probabilityRange{zero: true, one: true, words: "from 0 to 1"}
+	aboveZero       = probabilityRange{one: true, words: "above 0 and at most 1"}
+	strictlyBetween = probabilityRange{words: "above 0 and below 1"}
+)
+
+func (allowed probabilityRange) holds(r exact.Ratio) bool {
+	switch r.Num {
+	case 0:
+		return allowed.zero
+	case r.Den:
+		return allowed.one
+	default:
+		return r.Num < r.Den
 	}
-	return r.Float(), exact.Ratio{Num: r.Den - r.Num, Den: r.Den}.Float(), nil
 }
+
+// probability reads the flag or argument that what names. It returns the complement too, since
+// subtracting a float near 1 from 1 would lose its digits.
+func probability(what, text string, allowed probabilityRange) (p, rest float64, err error) {
+	r, err := exact.ParseRatio(text)
+	if err != nil || !allowed.holds(r) {
+		return 0, 0, badArgument("%s must be %s, written as 0.995 or 99.5%%, not %q", what, allowed.words, text)
+	}
+	return r.Float(), complement(r), nil
+}
+
+// complement returns 1 − r.
+func complement(r exact.Ratio) float64 { return exact.Ratio{Num: r.Den - r.Num, Den: r.Den}.Float() }
 
 var withUnit = regexp.MustCompile(`^(\d{0,12}\.?\d{1,12}) ?(s|m|min|h|d|y)$`)
 
@@ -61,10 +79,10 @@ func part(text string) (m estimate.Model, err error) {
 		if !ok {
 			return m, badArgument("%q is not a part: write one as 99.5%%/1200h, or use one of %s", text, contract.PresetNames())
 		}
-		a := o.Availability
-		return estimate.Model{Unavailability: exact.Ratio{Num: a.Den - a.Num, Den: a.Den}.Float(), MTBO: float64(o.MTBO)}, nil
+		return estimate.Model{Unavailability: complement(o.Availability), MTBO: float64(o.MTBO)}, nil
 	}
-	if _, m.Unavailability, err = probability("the availability of "+text, text[:slash], span{one: true}); err != nil {
+	_, m.Unavailability, err = probability("the availability of "+text, text[:slash], aboveZero)
+	if err != nil {
 		return m, err
 	}
 	m.MTBO, err = seconds("the MTBO of "+text, text[slash+1:])

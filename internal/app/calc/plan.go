@@ -53,6 +53,8 @@ func Plan(c Campaign) (*Result, error) {
 	return r, nil
 }
 
+// service returns the time in which tests may run: the range of the campaign, less what the contract
+// excludes and what lies outside the weekly hours.
 func (c Campaign) service() ([]timeline.Range, error) {
 	var within timeline.Range
 	var err error

@@ -16,14 +16,18 @@ type SamplingFlags struct {
 }
 
 func (f SamplingFlags) parse() (s estimate.Sampling, err error) {
-	if s.Confidence, _, err = probability("--confidence", f.Confidence, span{}); err != nil {
+	if s.Confidence, _, err = probability("--confidence", f.Confidence, strictlyBetween); err != nil {
 		return s, err
 	}
 	sample, err := seconds("--sample", f.Sample)
-	if s.SampleSeconds = int64(sample); err == nil && (sample < estimate.TestSeconds || sample > 4*estimate.TestSeconds) {
-		err = badArgument("--sample must be from 5m to 20m, not %s", f.Sample)
+	if err != nil {
+		return s, err
 	}
-	if err == nil && f.ExpectedMTBSO != "" {
+	if sample < estimate.TestSeconds || sample > longestTestSeconds {
+		return s, badArgument("--sample must be from 5m to 20m, not %s", f.Sample)
+	}
+	s.SampleSeconds = int64(sample)
+	if f.ExpectedMTBSO != "" {
 		s.ExpectedMTBSO, err = seconds("--expected-mtbso", f.ExpectedMTBSO)
 	}
 	return s, err
@@ -67,8 +71,10 @@ func Sampling(file File, flags SamplingFlags) (*Result, error) {
 
 func (r *Result) addEstimate(name, unit, label string, e estimate.Estimate, spell func(float64) value) {
 	v, low, high := spell(e.Value), spell(e.Low), spell(e.High)
-	if v.words += fmt.Sprintf(" (%s to %s)", low.words, high.words); math.IsInf(e.Value, 0) {
+	if math.IsInf(e.Value, 0) {
 		v.words = "over " + low.words
+	} else {
+		v.words += fmt.Sprintf(" (%s to %s)", low.words, high.words)
 	}
 	r.add(name+unit, label, v)
 	r.add(name+"_low"+unit, "", low)
@@ -91,23 +97,26 @@ var (
 	}
 )
 
-func readSample(row *table.Row) (s estimate.Sample, err error) {
+func readSample(row *table.Row) (estimate.Sample, error) {
 	at, err := row.Time("ts")
-	if s.At = at.Unix(); err != nil {
-		return s, err
+	if err != nil {
+		return estimate.Sample{}, err
 	}
-	var known bool
 	result := strings.ToLower(row.Text("result"))
-	if s.Passed, known = results[result]; !known {
-		if s.Passed, known = yesOrNo[result]; !known {
-			return s, row.Errorf("result: %q is neither pass nor fail", row.Text("result"))
-		}
+	passed, known := results[result]
+	if !known {
+		passed, known = yesOrNo[result]
 	}
-	if s.Extra, known = yesOrNo[cmp.Or(strings.ToLower(row.Text("extra")), "no")]; !known {
-		return s, row.Errorf("extra: %q is neither yes nor no", row.Text("extra"))
+	if !known {
+		return estimate.Sample{}, row.Errorf("result: %q is neither pass nor fail", row.Text("result"))
 	}
-	if s.Interval = row.Text("interval"); s.Extra && s.Interval == "" {
-		return s, row.Errorf("an extra sample needs the interval that it follows")
+	extra, known := yesOrNo[cmp.Or(strings.ToLower(row.Text("extra")), "no")]
+	if !known {
+		return estimate.Sample{}, row.Errorf("extra: %q is neither yes nor no", row.Text("extra"))
 	}
-	return s, nil
+	interval := row.Text("interval")
+	if extra && interval == "" {
+		return estimate.Sample{}, row.Errorf("an extra sample needs the interval that it follows")
+	}
+	return estimate.Sample{At: at.Unix(), Passed: passed, Interval: interval, Extra: extra}, nil
 }

@@ -38,8 +38,8 @@ type fault struct {
 	start, end int64
 }
 
-// script is a round, in seconds from the start of each slot. In the last slot
-// the second collector is dead.
+// script has the faults of a round, one for each slot, in seconds from the start of that slot. The first
+// connection of each method follows it. Its last entry is the time for which the second collector is dead.
 var script = [...]fault{
 	{cut, FirstCut, FirstCut + 60},
 	{lossy, 30, 39},
@@ -71,7 +71,8 @@ func (p Plan) lines() []line {
 	for i := range lines {
 		method, nth := p.Methods[i%len(p.Methods)], i/len(p.Methods)
 		k := &kinds[slices.IndexFunc(kinds, func(k kind) bool { return k.method == method })]
-		lines[i] = line{i, fmt.Appendf(nil, "%s%03d", k.prefix, nth+1), nth % len(collectors), k}
+		name := fmt.Appendf(nil, "%s%03d", k.prefix, nth+1)
+		lines[i] = line{index: i, name: name, collector: nth % len(collectors), kind: k}
 	}
 	return lines
 }
@@ -84,7 +85,8 @@ func (p Plan) deadSpell(collector int, slot int64) (fault, bool) {
 	return p.place(script[last], slot), collector == 1 && int(slot)%len(script) == last
 }
 
-// fault returns that of a line in a slot. It is healthy if there is none.
+// fault returns the fault of a line in a slot, whose condition is healthy if there is none. It depends on
+// nothing but the plan, the line and the slot, so that Run and Truth agree.
 func (p Plan) fault(l *line, slot int64) fault {
 	f := script[int(slot)%len(script)]
 	if l.index >= len(p.Methods) {
@@ -92,12 +94,15 @@ func (p Plan) fault(l *line, slot int64) fault {
 	}
 	f = p.place(f, slot)
 	_, dead := p.deadSpell(l.collector, slot)
-	if dead || window.Floor(f.start, l.kind.grain) < p.Start || p.End != 0 && window.Ceil(f.end+calmSeconds, l.kind.grain) > p.End {
+	startsTooEarly := window.Floor(f.start, l.kind.grain) < p.Start
+	endsTooLate := p.End != 0 && window.Ceil(f.end+calmSeconds, l.kind.grain) > p.End
+	if dead || startsTooEarly || endsTooLate {
 		return fault{} // nobody would see all of it
 	}
 	return f
 }
 
+// place turns the seconds of f, which count from the start of a slot, into Unix seconds.
 func (p Plan) place(f fault, slot int64) fault {
 	origin := p.Start + slot*slotSeconds
 	return fault{f.condition, origin + f.start, origin + f.end}
@@ -117,8 +122,10 @@ func drawFault(dice *rand.Rand) fault {
 	}
 }
 
+func (f fault) covers(second int64) bool { return f.start <= second && second < f.end }
+
 func (f fault) at(second int64) condition {
-	if f.start <= second && second < f.end {
+	if f.covers(second) {
 		return f.condition
 	}
 	return healthy

@@ -37,6 +37,7 @@ func Series(parts ...Model) Model {
 		logAvailability += math.Log1p(-p.Unavailability)
 		failureRate += 1 / p.MTBO
 	}
+	// Subtracting from 0, unlike negating, gives +0 for parts that never fail.
 	return Model{0 - math.Expm1(logAvailability), 1 / failureRate}
 }
 

@@ -18,45 +18,74 @@ const (
 // service, which are in order, and at least seven hours apart. It counts the
 // tests that it had to move to keep that distance, which spoils the evenness.
 func Plan(service []timeline.Range, n int, seed uint64) (times []int64, moved int, err error) {
-	var starts []timeline.Range // the seconds at which a test fits
-	for _, r := range service {
-		starts = append(starts, timeline.Range{From: r.From, To: r.To - TestSeconds + 1})
-	}
-	open := timeline.NewMask(starts)
-	ranges, total := open.Ranges(timeline.All), open.Within(timeline.All)
-	before := func(second int64) int64 { return open.Within(timeline.Range{To: second}) }
-	nth := func(i int64) int64 { // the inverse of before
-		r := ranges[sort.Search(len(ranges), func(k int) bool { return before(ranges[k].To) > i })]
-		return r.From + i - before(r.From)
-	}
-
-	// Packed as late as they go, the tests show how many fit, and how late each may be.
-	var latest []int64
-	for i := total - 1; i >= 0 && len(latest) < n; i = before(nth(i)-MinSpacing+1) - 1 {
-		latest = append(latest, i)
-	}
+	starts := newStartTimes(service)
+	latest := starts.latest(n)
 	if len(latest) < n {
 		return nil, 0, fmt.Errorf("at most %d tests fit 7 h apart in that service time: ask for fewer, or lengthen the range", len(latest))
 	}
 
-	// Each falls at some phase of its own share of the service time. It changes to a new
-	// phase only if it could also change back, so every phase stays as likely as any other.
-	dice, earliest := rand.New(rand.NewPCG(seed, 137)), int64(0)
-	at := func(i int, phase float64) int64 {
-		return min(int64((float64(i)+phase)*float64(total)/float64(n)), total-1)
+	// Test i has the i-th of n equal shares of the start times, and falls at some phase of it, from 0 to 1.
+	position := func(i int, phase float64) int64 {
+		return min(int64((float64(i)+phase)*float64(starts.count)/float64(n)), starts.count-1)
 	}
+	spaced := func(i int, previousPhase, phase float64) bool {
+		return starts.at(position(i, phase))-starts.at(position(i-1, previousPhase)) >= MinSpacing
+	}
+
+	dice := rand.New(rand.NewPCG(seed, 137))
 	phase := dice.Float64()
+	var earliest int64
 	for i := range n {
-		apart := func(last, next float64) bool { return nth(at(i, next))-nth(at(i-1, last)) >= MinSpacing }
-		if next := dice.Float64(); i > 0 && apart(phase, next) && apart(next, phase) {
+		// The phase changes only if it could also change back, so every phase stays as likely as any other.
+		next := dice.Float64()
+		if i > 0 && spaced(i, phase, next) && spaced(i, next, phase) {
 			phase = next
 		}
-		second := min(max(at(i, phase), earliest), latest[n-1-i])
-		if second != at(i, phase) {
+		wanted := position(i, phase)
+		chosen := min(max(wanted, earliest), latest[n-1-i])
+		if chosen != wanted {
 			moved++
 		}
-		times = append(times, nth(second))
-		earliest = before(times[i] + MinSpacing)
+		times = append(times, starts.at(chosen))
+		earliest = starts.before(times[i] + MinSpacing)
 	}
 	return times, moved, nil
+}
+
+// startTimes are the seconds at which a whole test fits in the service time. Each has a position
+// among them, from 0, so that tests can be spread evenly over service time that has breaks.
+type startTimes struct {
+	mask   timeline.Mask
+	ranges []timeline.Range
+	count  int64
+}
+
+func newStartTimes(service []timeline.Range) startTimes {
+	var fitting []timeline.Range
+	for _, r := range service {
+		fitting = append(fitting, timeline.Range{From: r.From, To: r.To - TestSeconds + 1})
+	}
+	mask := timeline.NewMask(fitting)
+	return startTimes{mask: mask, ranges: mask.Ranges(timeline.All), count: mask.Within(timeline.All)}
+}
+
+// before counts the start times before a second. For a start time, that is its position.
+func (s startTimes) before(second int64) int64 { return s.mask.Within(timeline.Range{To: second}) }
+
+// at returns the start time that has a position.
+func (s startTimes) at(position int64) int64 {
+	i := sort.Search(len(s.ranges), func(i int) bool { return s.before(s.ranges[i].To) > position })
+	from := s.ranges[i].From
+	return from + position - s.before(from)
+}
+
+// latest packs up to n tests as late as they can go, and returns their positions, last first.
+// That shows how many fit, and how late each may be without crowding out those after it.
+func (s startTimes) latest(n int) (positions []int64) {
+	position := s.count - 1
+	for position >= 0 && len(positions) < n {
+		positions = append(positions, position)
+		position = s.before(s.at(position)-MinSpacing+1) - 1
+	}
+	return positions
 }

@@ -10,7 +10,7 @@ const OutageThreshold = 0.9
 type SPRT struct {
 	z, risk          float64
 	failure, success float64 // what each adds to the log of the likelihood ratio
-	bound            float64 // that decides, either way
+	bound            float64 // the test ends when that log reaches bound, or falls to -bound
 }
 
 // ValidZ reports whether z is above 0, and far enough below 0.9 that rounding does not decide the test.
@@ -21,7 +21,13 @@ func ValidZ(z float64) bool { return z > 0 && z < OutageThreshold-1e-9 }
 func NewSPRT(z, risk float64) SPRT {
 	// decide at equality, which rounding must not hide.
 	bound := math.Log((1-risk)/risk) * (1 - 1e-12)
-	return SPRT{z, risk, math.Log(OutageThreshold / z), math.Log((1 - OutageThreshold) / (1 - z)), bound}
+	return SPRT{
+		z:       z,
+		risk:    risk,
+		failure: math.Log(OutageThreshold / z),
+		success: math.Log((1 - OutageThreshold) / (1 - z)),
+		bound:   bound,
+	}
 }
 
 // A Decision is where a test stands.
@@ -37,7 +43,8 @@ const (
 func (d Decision) String() string { return [...]string{"continue", "available", "unavailable"}[d] }
 
 func (t SPRT) decide(attempts, failures int) Decision {
-	switch ratio := float64(failures)*t.failure + float64(attempts-failures)*t.success; {
+	ratio := float64(failures)*t.failure + float64(attempts-failures)*t.success
+	switch {
 	case ratio >= t.bound:
 		return Unavailable
 	case ratio <= -t.bound:
@@ -48,11 +55,13 @@ func (t SPRT) decide(attempts, failures int) Decision {
 
 // Run returns the decision on attempts that failed or did not, and how many of them it took.
 func (t SPRT) Run(failed []bool) (d Decision, attempts int) {
-	for failures := 0; d == Continue && attempts < len(failed); d = t.decide(attempts, failures) {
+	failures := 0
+	for d == Continue && attempts < len(failed) {
 		if failed[attempts] {
 			failures++
 		}
 		attempts++
+		d = t.decide(attempts, failures)
 	}
 	return d, attempts
 }
@@ -79,7 +88,8 @@ func (t SPRT) Expected() (unavailable, available float64, exact bool) {
 
 // expected adds up, for each number of attempts, the probability that t is still undecided.
 func (t SPRT) expected(p float64) (mean float64) {
-	fewest, chances := 0, []float64{1} // of fewest, fewest+1, ... failures
+	// chances[i] is the probability that the test is undecided, and has seen fewest+i failures.
+	fewest, chances := 0, []float64{1}
 	for attempts, undecided := 1, 1.0; undecided > 1e-14; attempts++ {
 		mean += undecided
 		chances = append(chances, 0)
@@ -88,6 +98,7 @@ func (t SPRT) expected(p float64) (mean float64) {
 		}
 		chances[0] *= 1 - p
 
+		// Drop the counts of failures, at either end, that decide the test.
 		for len(chances) > 0 && t.decide(attempts, fewest) != Continue {
 			fewest, chances = fewest+1, chances[1:]
 		}
