@@ -30,29 +30,29 @@ func newPeriodLabels(subject string, others map[string]string) periodLabels {
 	return l
 }
 
-// subjectFamilies are those that connections, paths and groups have alike. A group has only the first two.
+// subjectFamilies are the metrics that connections, paths and groups have alike. A group has only the first two.
 type subjectFamilies struct {
 	ratio, mtbo                   *family
 	unavailable, excluded         *family
 	objectiveRatio, objectiveMTBO *family
 	met, budget                   *family
 
-	plain *labels
-	from  [timeline.NumPerspectives]periodLabels
+	plain *labels                                // only the subject's name
+	from  [timeline.NumPerspectives]periodLabels // the perspective too
 }
 
 func newSubjectFamilies(prefix, of string) *subjectFamilies {
 	return &subjectFamilies{
-		gauge(prefix+"availability_ratio", "Available time over available and unavailable time, after exclusions."),
-		gauge(prefix+"mtbo_seconds", "Mean time between outages, after exclusions; +Inf if there was none."),
-		gauge(prefix+"unavailable", "1 while it is in the unavailable state, from the network perspective."),
-		gauge(prefix+"excluded", "1 while it is in maintenance or outside its schedule."),
-		gauge(prefix+"objective_availability_ratio", "The least availability ratio that its contract allows."),
-		gauge(prefix+"objective_mtbo_seconds", "The least mean time between outages that its contract allows."),
-		gauge(prefix+"objective_met", "1 if the period so far meets its objective."),
-		gauge(prefix+"budget_left_seconds", "Unavailable time that the period so far could still bear; negative if it is overspent."),
-		newLabels(of, nil),
-		[...]periodLabels{
+		ratio:          gauge(prefix+"availability_ratio", "Available time over available and unavailable time, after exclusions."),
+		mtbo:           gauge(prefix+"mtbo_seconds", "Mean time between outages, after exclusions; +Inf if there was none."),
+		unavailable:    gauge(prefix+"unavailable", "1 while it is in the unavailable state, from the network perspective."),
+		excluded:       gauge(prefix+"excluded", "1 while it is in maintenance or outside its schedule."),
+		objectiveRatio: gauge(prefix+"objective_availability_ratio", "The least availability ratio that its contract allows."),
+		objectiveMTBO:  gauge(prefix+"objective_mtbo_seconds", "The least mean time between outages that its contract allows."),
+		met:            gauge(prefix+"objective_met", "1 if the period so far meets its objective."),
+		budget:         gauge(prefix+"budget_left_seconds", "Unavailable time that the period so far could still bear; negative if it is overspent."),
+		plain:          newLabels(of, nil),
+		from: [...]periodLabels{
 			newPeriodLabels(of, map[string]string{"perspective": timeline.Network.String()}),
 			newPeriodLabels(of, map[string]string{"perspective": timeline.Service.String()}),
 		},
@@ -114,7 +114,7 @@ var (
 		"1 while the judging configuration in force is not that of this daemon's file.")
 	diverged = gauge("ledger_diverged",
 		"1 while this ledger and a replica's each have time that the other lacks.")
-	doubles = gauge("misplaced_connections",
+	misplaced = gauge("misplaced_connections",
 		"Connections that report to another partition too, and count only there.")
 	fleetIncomplete = gauge("fleet_incomplete",
 		"1 while some partition has no live holder, so that the gauges of groups and paths lack its part.")
@@ -124,6 +124,7 @@ var (
 		"Time until the log's retention passes the checkpoint, should that not advance.")
 )
 
+// infoLabels returns the labels of availd_connection_info for a rule's connections.
 func infoLabels(rule *profile.Rule) *labels {
 	others := map[string]string{"method": rule.Profile.Method, "group": rule.Group}
 	maps.Copy(others, rule.Labels)

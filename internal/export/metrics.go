@@ -21,7 +21,7 @@ type Metrics struct {
 	process  *prometheus.Registry
 	reloaded prometheus.Gauge
 
-	full chan struct{} // one full scrape at a time: each holds all of its series in memory
+	fullScrape chan struct{} // admits one at a time, since each holds all of its series in memory
 
 	summaryMu    sync.Mutex
 	summary      *Page
@@ -30,7 +30,7 @@ type Metrics struct {
 
 // NewMetrics returns the metrics of a daemon of the given version.
 func NewMetrics(f *fleet.Fleet, version string, log *zap.Logger) *Metrics {
-	m := &Metrics{fleet: f, log: log, process: prometheus.NewRegistry(), full: make(chan struct{}, 1)}
+	m := &Metrics{fleet: f, log: log, process: prometheus.NewRegistry(), fullScrape: make(chan struct{}, 1)}
 	m.reloaded = prometheus.NewGauge(prometheus.GaugeOpts{
 		Name: "availd_config_last_reload_successful", Help: "0 if the last SIGHUP found a bad configuration, and kept the old one.",
 	})
@@ -43,31 +43,37 @@ func NewMetrics(f *fleet.Fleet, version string, log *zap.Logger) *Metrics {
 	return m
 }
 
-// Reloaded notes whether a configuration was taken.
+// Reloaded notes whether the latest reload of the configuration succeeded.
 func (m *Metrics) Reloaded(ok bool) { m.reloaded.Set(zeroOne(ok)) }
 
 // Full gathers every series.
 func (m *Metrics) Full(ctx context.Context) (*Page, error) {
 	select {
-	case m.full <- struct{}{}:
-		defer func() { <-m.full }()
+	case m.fullScrape <- struct{}{}:
+		defer func() { <-m.fullScrape }()
 		return m.gather(ctx, true)
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
 }
 
-// Summary leaves out the connections that are not in trouble. The result serves
-// for as long again as it took, and at most until it is a second old.
-func (m *Metrics) Summary(ctx context.Context) (_ *Page, err error) {
+// Summary gathers all but the connections that are not in trouble. Its page is used again
+// for as long as it took to gather, and at most until it is a second old, so that
+// many scrapers together cost little more than one.
+func (m *Metrics) Summary(ctx context.Context) (*Page, error) {
 	m.summaryMu.Lock()
 	defer m.summaryMu.Unlock()
-	if began := time.Now(); began.After(m.summaryUntil) {
-		if m.summary, err = m.gather(ctx, false); err == nil {
-			m.summaryUntil = began.Add(min(2*time.Since(began), time.Second))
-		}
+	began := time.Now()
+	if !began.After(m.summaryUntil) {
+		return m.summary, nil
 	}
-	return m.summary, err
+	page, err := m.gather(ctx, false)
+	m.summary = page
+	if err != nil {
+		return nil, err
+	}
+	m.summaryUntil = began.Add(min(2*time.Since(began), time.Second))
+	return page, nil
 }
 
 func (m *Metrics) gather(ctx context.Context, full bool) (*Page, error) {
@@ -75,8 +81,9 @@ func (m *Metrics) gather(ctx context.Context, full bool) (*Page, error) {
 	if err := s.run(ctx, m.fleet); err != nil {
 		return nil, err
 	}
-	var err error
-	if s.process, err = m.process.Gather(); err != nil || s.unreadable != nil {
+	process, err := m.process.Gather()
+	s.process = process
+	if err != nil || s.unreadable != nil {
 		m.log.Error("some gauges are left out of a scrape", zap.Error(errors.Join(err, s.unreadable)))
 	}
 	return s.Page, nil

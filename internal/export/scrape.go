@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
@@ -19,7 +18,7 @@ import (
 	"github.com/availd/availd/internal/sla/standing"
 )
 
-// A scrape fills one page.
+// A scrape fills one page. Its methods put series about the subject that was last named to Page.about.
 type scrape struct {
 	*Page
 	*fleet.Setting
@@ -29,10 +28,10 @@ type scrape struct {
 	periods []running.Period
 	present standing.Present
 	terms   *contract.Reading
-	infos   map[*profile.Rule]*labels
-	alarms  map[string]*labels // for each partition
+	infos   map[*profile.Rule]*labels // of connection_info, which a rule's connections share
+	alarms  map[string]*labels        // of alarm, for each partition
 
-	// A fault of a ledger costs the gauges that need its spans, and no alarm.
+	// unreadable is the latest failure to read a ledger. It costs the gauges that need spans, but never an alarm.
 	unreadable error
 }
 
@@ -47,7 +46,7 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 		s.health(&status[i])
 	}
 	if !complete {
-		return nil
+		return nil // figures of a log that is still being read would mislead
 	}
 
 	gauges, err := f.Gauges(ctx, s.Setting, s.now)
@@ -57,7 +56,9 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 	for i := range status {
 		s.counters(&status[i], gauges)
 	}
-	s.periods, s.terms, s.unreadable = gauges.Periods, s.Running.Read(gauges.Covered, s.now.Unix()), gauges.Unreadable
+	s.periods = gauges.Periods
+	s.terms = s.Running.Read(gauges.Covered, s.now.Unix())
+	s.unreadable = gauges.Unreadable
 	s.present = standing.NewPresent(s.Contract, s.now.Unix())
 	s.groups(gauges)
 	if err := s.connections(ctx, f, gauges.Troubled); err != nil {
@@ -70,6 +71,7 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 	return ctx.Err()
 }
 
+// health puts the series that say how a partition's machinery is doing. They are there even while it catches up.
 func (s *scrape) health(p *partition.Status) {
 	s.alarms[p.Name] = newLabels("connection", map[string]string{"partition": p.Name})
 	s.about(p.Name)
@@ -92,6 +94,7 @@ func (s *scrape) health(p *partition.Status) {
 	s.put(retentionLeft, ofPartition, max(p.Retention-age, 0).Seconds())
 }
 
+// counters puts what a partition has counted, which is right only once it has caught up with its log.
 func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
 	s.about(p.Name)
 	for outcome, n := range p.Tally {
@@ -101,9 +104,10 @@ func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
 	s.put(holes, ofPartition, float64(p.Holes))
 	s.put(configDiffers, ofPartition, zeroOne(p.PolicyDiffers))
 	s.put(diverged, ofPartition, zeroOne(p.Diverged))
-	s.put(doubles, ofPartition, float64(gauges.Misplaced[p.Name]))
+	s.put(misplaced, ofPartition, float64(gauges.Misplaced[p.Name]))
 }
 
+// groups leaves out a group's ratios if any part of their sum is missing.
 func (s *scrape) groups(gauges *fleet.Gauges) {
 	for _, name := range slices.Sorted(maps.Keys(gauges.Groups)) {
 		g := gauges.Groups[name]
@@ -159,7 +163,7 @@ func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 	}
 }
 
-// describe gives the series of a connection that have no period.
+// describe puts the series of a connection that have no period.
 func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 	if s.infos[c.Rule] == nil {
 		s.infos[c.Rule] = infoLabels(c.Rule)
@@ -171,7 +175,7 @@ func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 	}
 	s.put(unobserved, plain, float64(s.present.Connection(c).Unobserved(s.now.Unix())))
 	excluded := s.state(ofConnections, c.Unavailable, terms)
-	s.put(alarm, s.alarms[c.Partition], zeroOne(!excluded && long(c.Long, terms)))
+	s.put(alarm, s.alarms[c.Partition], zeroOne(!excluded && raisesAlarm(c.Long, terms)))
 	if own := c.Rule.Profile.Figures; own != nil {
 		s.ownTotals(own, c.Timelines[timeline.Network].Totals())
 	}
@@ -185,42 +189,29 @@ func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 
 func (s *scrape) paths(ctx context.Context, gauges *fleet.Gauges) {
 	members := gauges.Members
+	isMissing := func(name string) bool { return members[name] == nil }
+	isUnavailable := func(name string) bool { return members[name] != nil && members[name].Unavailable }
 	for i := range s.Contract.Paths {
 		path := &s.Contract.Paths[i]
 		terms := s.terms.Terms(path.Name)
 		s.about(path.Name)
-		excluded := s.state(ofPaths, path.Unavailable(func(name string) bool { return members[name] != nil && members[name].Unavailable }), terms)
-		s.put(pathAlarm, ofPaths.plain, zeroOne(!excluded && alarmed(path, members, terms)))
-		if gauges.Incomplete && slices.ContainsFunc(path.Members(), func(name string) bool { return members[name] == nil }) {
-			continue
+		excluded := s.state(ofPaths, path.Unavailable(isUnavailable), terms)
+		s.put(pathAlarm, ofPaths.plain, zeroOne(!excluded && pathRaisesAlarm(path, members, terms)))
+		if gauges.Incomplete && slices.ContainsFunc(path.Members(), isMissing) {
+			continue // the member may be in a partition that does not answer
 		}
 		for _, over := range s.periods {
-			if m, err := s.Running.PathMeter(ctx, path, members, over, terms.Excluded); err != nil {
+			m, err := s.Running.PathMeter(ctx, path, members, over, terms.Excluded)
+			if err != nil {
 				s.unreadable = err
-			} else {
-				s.figures(ofPaths, timeline.Network, over, m.Totals, terms.Objective)
+				continue
 			}
+			s.figures(ofPaths, timeline.Network, over, m.Totals, terms.Objective)
 		}
 	}
 }
 
-// long reports whether an outage is worth a page.
-func long(outage timeline.Range, terms contract.Terms) bool {
-	return outage.Seconds()-terms.Excluded.Within(outage) >= engine.LongOutage
-}
-
-// alarmed goes by the outages that the members page for, so that a path pages with them, in one notification.
-func alarmed(path *contract.Path, members history.Members, terms contract.Terms) bool {
-	outages := map[string][]timeline.Span{}
-	for _, name := range path.Members() {
-		if c := members[name]; c != nil && c.Long.Seconds() > 0 {
-			outages[name] = []timeline.Span{{Start: c.Long.From, End: c.Long.To, State: timeline.Unavailable}}
-		}
-	}
-	return slices.ContainsFunc(path.Spans(outages), func(s timeline.Span) bool { return long(timeline.Range{From: s.Start, To: s.End}, terms) })
-}
-
-// state gives how a connection or a path stands now, and reports whether it is excluded.
+// state puts how a connection or a path stands now and what it must achieve, and reports whether it is excluded.
 func (s *scrape) state(f *subjectFamilies, unavailable bool, terms contract.Terms) (excluded bool) {
 	excluded, _ = terms.Excluded.Run(s.now.Unix())
 	s.put(f.unavailable, f.plain, zeroOne(unavailable))
@@ -236,14 +227,15 @@ func (s *scrape) state(f *subjectFamilies, unavailable bool, terms contract.Term
 	return excluded
 }
 
-// figures leaves out those of a period with no counted time: a ratio of 1 would claim what nobody saw.
+// figures puts the series of one period. It leaves them out if the period has no counted time:
+// a ratio of 1 would claim what nobody saw.
 func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over running.Period, t timeline.Totals, o *contract.Objective) {
 	ratio, counted := t.AR()
 	if !counted {
 		return
 	}
-	mtbo, failed := t.MTBO()
-	if !failed {
+	mtbo, hadOutage := t.MTBO()
+	if !hadOutage {
 		mtbo = math.Inf(1)
 	}
 	labels := f.from[p].over[over.Kind]

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"strconv"
 
 	"github.com/availd/availd/internal/model/calendar"
@@ -36,6 +35,7 @@ type fleetPage struct {
 	Previous, Next       string
 }
 
+// A tile is a count at the top of the page, which links to those that it counts.
 type tile struct {
 	Label, Class, Link, Paths string
 	Count                     int64
@@ -45,7 +45,7 @@ type tile struct {
 // LinkTo returns the address of a row's page, over the range of this one.
 func (p *fleetPage) LinkTo(a *report.Account) string {
 	query := url.Values{"name": {a.Name}}
-	if period := p.query.Get("period"); period != "" && period != p.usual().String() {
+	if period := p.query.Get("period"); period != "" && period != p.defaultPeriod().String() {
 		query.Set("period", currentName(period))
 	}
 	if a.Path != nil {
@@ -54,6 +54,7 @@ func (p *fleetPage) LinkTo(a *report.Account) string {
 	return "connection?" + query.Encode()
 }
 
+// currentName turns a kind of period, such as "week", into the name of the current one, such as "this-week".
 func currentName(period string) string {
 	switch period {
 	case calendar.Total.String():
@@ -78,9 +79,13 @@ func (rt *routes) fleetPage(w http.ResponseWriter, r *http.Request, f *frame) er
 		return rt.emptyPage(w, r, f)
 	}
 
-	page.count(ranking, census)
+	page.fillTiles(ranking, census)
+	page.fillPaging(ranking, census)
+	page.Groups = groupOptions(census.Group, ranking.Groups)
 	page.Range = f.soFar(census.Period.Kind)
-	if ranks := ranking.Worst[min(census.Limit-pageRows, len(ranking.Worst)):]; len(ranks) > 0 {
+	// The ranking holds the rows of all earlier pages too.
+	earlier := min(census.Limit-pageRows, len(ranking.Worst))
+	if ranks := ranking.Worst[earlier:]; len(ranks) > 0 {
 		if err := page.fillRows(r, ranks); err != nil {
 			return err
 		}
@@ -96,10 +101,10 @@ func (p *fleetPage) census() (rank.Census, error) {
 	for condition := range standing.NumConditions {
 		p.States = append(p.States, options(c.Condition, condition.String(), condition.String())...)
 	}
-	if !slices.ContainsFunc(p.States, func(o option) bool { return o.Chosen }) {
+	if !anyChosen(p.States) {
 		return c, fmt.Errorf("state: there is no %q", c.Condition)
 	}
-	kind, err := calendar.ParsePeriod(cmp.Or(p.query.Get("period"), p.usual().String()))
+	kind, err := calendar.ParsePeriod(cmp.Or(p.query.Get("period"), p.defaultPeriod().String()))
 	if err != nil {
 		return c, fmt.Errorf("period: %w", err)
 	}
@@ -109,40 +114,52 @@ func (p *fleetPage) census() (rank.Census, error) {
 	if err != nil || number < 1 || number > maxPage {
 		return c, fmt.Errorf("page: %q is not from 1 to %d", p.query.Get("page"), maxPage)
 	}
-	c.Period, c.Limit = running.Current(kind, p.Now, p.Clock.Zone), number*pageRows
+	c.Period = running.Current(kind, p.Now, p.Clock.Zone)
+	c.Limit = number * pageRows
 	return c, nil
 }
 
-func (p *fleetPage) count(ranking *rank.Ranking, census rank.Census) {
-	var all int64
-	for _, n := range ranking.Counts[:standing.Retired] {
-		all += int64(n)
-	}
+// fillTiles shows how many are in each kind of trouble, and how many there are in all.
+func (p *fleetPage) fillTiles(ranking *rank.Ranking, census rank.Census) {
 	for _, c := range []standing.Condition{standing.Unavailable, standing.Unobserved, standing.Maintenance} {
-		n := int64(ranking.Counts[c])
-		p.Tiles = append(p.Tiles, tile{
-			Label: c.String(), Class: c.String(), Link: p.link("state", c.String(), "page", ""), Count: n,
-			Chosen: census.Condition == c.String(), Alarm: c == standing.Unavailable && n > 0,
-		})
-		if paths := ranking.Paths[c]; paths > 0 {
-			p.Tiles[len(p.Tiles)-1].Paths = display.Count(paths, "path")
+		t := tile{
+			Label: c.String(), Class: c.String(), Link: p.link("state", c.String(), "page", ""),
+			Count: int64(ranking.Counts[c]), Chosen: census.Condition == c.String(),
 		}
+		t.Alarm = c == standing.Unavailable && t.Count > 0
+		if c == standing.Maintenance {
+			t.Label = "in maintenance"
+		}
+		if paths := ranking.Paths[c]; paths > 0 {
+			t.Paths = display.Count(paths, "path")
+		}
+		p.Tiles = append(p.Tiles, t)
 	}
-	p.Tiles[len(p.Tiles)-1].Label = "in maintenance"
-	p.Tiles = append(p.Tiles, tile{Label: "in all", Link: p.link("state", "", "page", ""), Count: all})
-	p.Groups = groupOptions(census.Group, ranking.Groups)
 
-	number, pages := census.Limit/pageRows, (ranking.Matches+pageRows-1)/pageRows
-	p.First, p.Last, p.Matches = int64(census.Limit-pageRows+1), int64(len(ranking.Worst)), int64(ranking.Matches)
-	if number > 1 {
-		p.Previous = p.link("page", strconv.Itoa(min(number-1, pages)))
+	var notRetired int64
+	for _, n := range ranking.Counts[:standing.Retired] {
+		notRetired += int64(n)
 	}
-	if number < pages {
+	p.Tiles = append(p.Tiles, tile{Label: "in all", Link: p.link("state", "", "page", ""), Count: notRetired})
+}
+
+// fillPaging says which rows are shown, and links to the pages on either side.
+func (p *fleetPage) fillPaging(ranking *rank.Ranking, census rank.Census) {
+	p.First = int64(census.Limit - pageRows + 1)
+	p.Last = int64(len(ranking.Worst))
+	p.Matches = int64(ranking.Matches)
+
+	number := census.Limit / pageRows
+	lastPage := (ranking.Matches + pageRows - 1) / pageRows
+	if number > 1 {
+		p.Previous = p.link("page", strconv.Itoa(min(number-1, lastPage)))
+	}
+	if number < lastPage {
 		p.Next = p.link("page", strconv.Itoa(number+1))
 	}
 }
 
-// fillRows reads the history of those few that are shown.
+// fillRows reads the history of only those connections and paths that are shown.
 func (p *fleetPage) fillRows(r *http.Request, ranks []rank.Rank) error {
 	q := report.Query{From: p.Range.From, To: p.Range.To, Zone: p.Clock.Zone}
 	for _, rank := range ranks {
@@ -150,29 +167,11 @@ func (p *fleetPage) fillRows(r *http.Request, ranks []rank.Rank) error {
 	}
 	accounts, err := p.accounts(r, q, report.Detail{Cells: theme.SmallStrip})
 	for _, rank := range ranks {
-		if a := find(accounts, rank.Name, rank.Path, timeline.Network); a != nil {
+		if a := findAccount(accounts, rank.Name, rank.Path, timeline.Network); a != nil {
 			p.Rows = append(p.Rows, a)
 		}
 	}
 	return err
-}
-
-func (f *frame) accounts(r *http.Request, q report.Query, detail report.Detail) ([]*report.Account, error) {
-	answer, err := f.view.Report(r.Context(), q)
-	if err != nil {
-		return nil, err
-	}
-	detail.Now = f.Now
-	return answer.Accounts(r.Context(), detail)
-}
-
-func find(accounts []*report.Account, name string, path bool, p timeline.Perspective) *report.Account {
-	for _, a := range accounts {
-		if a.Name == name && (a.Path != nil) == path && a.Perspective == p {
-			return a
-		}
-	}
-	return nil
 }
 
 // emptyPage shows the command that sends some records.

@@ -5,21 +5,11 @@ import (
 	"embed"
 	"encoding/base64"
 	"fmt"
-	"html/template"
-	"maps"
 	"net/http"
-	"net/url"
-	"slices"
-	"strings"
 	"time"
 
-	"github.com/availd/availd/internal/model/calendar"
-	"github.com/availd/availd/internal/model/timeline"
-	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/standing"
 	"github.com/availd/availd/internal/sla/theme"
-	"github.com/availd/availd/internal/wire/display"
 )
 
 var (
@@ -35,115 +25,21 @@ var (
 		hashSource(theme.Style), hashSource(script))
 )
 
+// hashSource names an inline style or script in a Content-Security-Policy.
 func hashSource(text string) string {
 	sum := sha256.Sum256([]byte(text))
 	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
-// A frame is what every page knows. All pages lie at the top level and link to
-// each other by relative addresses, so that a proxy can put them under any path.
-type frame struct {
-	Title, Section string
-	Now            int64
-	Clock          theme.Clock
-	Unready        string
-
-	query url.Values
-	view  *fleet.View
+// problemTitles head the page that is shown in place of one that failed.
+var problemTitles = map[int]string{
+	http.StatusBadRequest:         "That cannot be shown",
+	http.StatusNotFound:           "Not found",
+	http.StatusServiceUnavailable: "No figures now",
 }
 
-// Faults returns why the page is incomplete, if it is.
-func (f *frame) Faults() []string {
-	if f.view == nil {
-		return nil
-	}
-	return slices.Concat(f.view.Faults, f.view.Misplaced())
-}
-
-// Script is the one that keeps a page fresh.
-func (*frame) Script() template.JS { return template.JS(script) }
-
-// Detail says what is known of a standing beside its condition.
-func (f *frame) Detail(s standing.Standing) string {
-	var parts []string
-	if s.Since != 0 {
-		parts = append(parts, "for "+display.Seconds(max(f.Now-s.Since, 0)))
-	}
-	if cause := display.Name(string(s.Cause)); s.Condition == standing.Unavailable {
-		parts = append(parts, cause)
-	} else if cause != "" {
-		parts = append(parts, "down: "+cause)
-	}
-	if s.Silent != 0 {
-		parts = append(parts, "unobserved for "+display.Seconds(s.Silent))
-	}
-	return strings.Join(parts, " · ")
-}
-
-// link returns the address of this page with some parameters changed, given as names and values. An empty value drops one.
-func (f *frame) link(changes ...string) string {
-	query := maps.Clone(f.query)
-	for i := 0; i < len(changes); i += 2 {
-		query.Set(changes[i], changes[i+1])
-	}
-	maps.DeleteFunc(query, func(name string, _ []string) bool { return query.Get(name) == "" })
-	return "?" + query.Encode()
-}
-
-// stale reports whether no record is of this month, as when old files are loaded.
-func (f *frame) stale() bool {
-	return f.view.Covered.To != 0 && f.view.Covered.To <= calendar.Month.Holding(f.Now, f.Clock.Zone).From
-}
-
-// usual is the period that a page shows unless told otherwise.
-func (f *frame) usual() calendar.Period {
-	if f.stale() {
-		return calendar.Total
-	}
-	return calendar.Month
-}
-
-// soFar returns the part of a current period that the daemon could have seen.
-func (f *frame) soFar(p calendar.Period) timeline.Range {
-	if f.stale() && p == calendar.Total {
-		return f.view.Covered
-	}
-	r := timeline.Range{From: max(p.Holding(f.Now, f.Clock.Zone).From, f.view.Covered.From), To: max(f.Now, f.view.Covered.To)}
-	if f.view.Covered.To == 0 || r.From >= r.To {
-		r.From = r.To - 1
-	}
-	return r
-}
-
-// An option is one of a list to choose from.
-type option struct {
-	Value, Label string
-	Chosen       bool
-}
-
-// options takes values and labels in turn.
-func options(chosen string, pairs ...string) (list []option) {
-	for i := 0; i < len(pairs); i += 2 {
-		list = append(list, option{pairs[i], pairs[i+1], pairs[i] == chosen})
-	}
-	return list
-}
-
-func groupOptions(chosen string, groups []string) []option {
-	list, found := options(chosen, "", "All"), chosen == ""
-	for _, name := range groups {
-		list, found = append(list, option{name, display.Name(name), name == chosen}), found || name == chosen
-	}
-	if !found {
-		list = append(list, option{chosen, display.Name(chosen), true})
-	}
-	return list
-}
-
-// A notFound says that a page's subject does not exist.
-type notFound struct{ error }
-
-// page serves one that takes the given parameters.
+// page serves a page that takes the given parameters. section is the item of the menu to mark as current.
+// If serve returns an error, it must have written nothing, and a page about the problem is shown instead.
 func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Request, *frame) error, params ...string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
@@ -158,9 +54,7 @@ func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Req
 			return
 		}
 		status := statusOf(err)
-		f.Title, f.Section = map[int]string{
-			http.StatusBadRequest: "That cannot be shown", http.StatusNotFound: "Not found", http.StatusServiceUnavailable: "No figures now",
-		}[status], ""
+		f.Title, f.Section = problemTitles[status], ""
 		w.WriteHeader(status)
 		theme.Render(w, pages, "problem", struct {
 			*frame
@@ -169,6 +63,7 @@ func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Req
 	})
 }
 
+// prepare fills in the parts of a frame that can fail.
 func (rt *routes) prepare(r *http.Request, f *frame, params []string) (err error) {
 	if f.query, err = parseQuery(r.URL.RawQuery, params); err != nil {
 		return err

@@ -38,7 +38,7 @@ func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Value
 	return rt.writeReport(w, r, q, encode.For(q.Output), view)
 }
 
-// writeReport returns an error only if it has written nothing.
+// writeReport works out the answer to q and streams it. It returns an error only if it has written nothing.
 func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Query, format *encode.Format, view *fleet.View) error {
 	answer, err := view.Report(r.Context(), q)
 	if err != nil {
@@ -52,8 +52,9 @@ func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Q
 	if faults := answer.Faults(); len(faults) > 0 {
 		w.Header().Set(IncompleteHeader, url.PathEscape(report.Incomplete(faults).Error()))
 	}
-	body := &patientWriter{ResponseWriter: w}
-	if err = format.Write(r.Context(), body, answer); err == nil || body.written == 0 {
+	body := &deadlineWriter{ResponseWriter: w}
+	err = format.Write(r.Context(), body, answer)
+	if err == nil || body.written == 0 {
 		return err
 	}
 	if r.Context().Err() == nil {
@@ -62,16 +63,17 @@ func (rt *routes) writeReport(w http.ResponseWriter, r *http.Request, q report.Q
 	panic(http.ErrAbortHandler) // breaks the response, so that no client takes a part for the whole
 }
 
-// writePatience is how long a client may read nothing before its report, and the snapshot behind that, are dropped.
-const writePatience = time.Minute
+// writeTimeout is how long a client may read nothing before its report, and the snapshot behind that, are dropped.
+const writeTimeout = time.Minute
 
-type patientWriter struct {
+// A deadlineWriter renews the deadline at each write, so that a long report may take any time while its client reads.
+type deadlineWriter struct {
 	http.ResponseWriter
-	written int
+	written int // bytes so far
 }
 
-func (w *patientWriter) Write(p []byte) (int, error) {
-	if err := http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(writePatience)); err != nil {
+func (w *deadlineWriter) Write(p []byte) (int, error) {
+	if err := http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
 		return 0, err
 	}
 	w.written += len(p)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
@@ -15,7 +16,7 @@ import (
 )
 
 const (
-	statementLines  = 2000 // of each table; a browser takes no more with grace
+	statementLines  = 2000 // of each table; more would make a browser slow
 	statementMonths = 120
 	thisMonth       = "this-month"
 )
@@ -32,7 +33,7 @@ func (c *statementControls) Download(output string) string {
 	return "." + ReportPath + c.link("output", output)
 }
 
-// monthName returns that of the month of a second, as a report takes it.
+// monthName names the month that holds a second, as the period of a report.
 func (f *frame) monthName(second int64) string {
 	if name := f.Clock.Format("2006-01", second); name != f.Clock.Format("2006-01", f.Now) {
 		return name
@@ -41,6 +42,7 @@ func (f *frame) monthName(second int64) string {
 }
 
 func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame) error {
+	// Unless it is told otherwise, the page shows the month of the latest record.
 	latest := min(cmp.Or(f.view.Covered.To, f.Now+1)-1, f.Now)
 	f.query.Set("period", cmp.Or(f.query.Get("period"), f.monthName(latest)))
 	params := report.ParamsOf(f.query)
@@ -50,34 +52,42 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 		return err
 	}
 
-	var groups []string
-	for _, rule := range f.view.Policy.Rules {
-		if rule.Group != "" {
-			groups = append(groups, rule.Group)
-		}
-	}
-	slices.Sort(groups)
 	var controls strings.Builder
 	theme.Render(&controls, pages, "controls", &statementControls{
 		frame: f, Name: params.Name, Match: params.Match, Month: f.Clock.Format("2006-01", q.From),
-		Months: f.months(params.Period), Groups: groupOptions(params.Group, slices.Compact(groups)),
+		Months: f.months(params.Period), Groups: groupOptions(params.Group, groupsOf(f.view.Policy)),
 		Bys: options(params.By, "", "Month", "week", "Week", "day", "Day"),
 	})
 	format := encode.Statement(template.HTML(controls.String()), statementLines)
 	return rt.writeReport(w, r, q, format, f.view)
 }
 
-// months lists those from now back to the first record, and the chosen period.
+// months lists the months from now back to the first record, and then the chosen period if it is none of them.
 func (f *frame) months(chosen string) (list []option) {
-	for second := f.Now; len(list) < statementMonths; {
+	earliest := cmp.Or(f.view.Covered.From, f.Now)
+	second := f.Now
+	for len(list) < statementMonths {
 		list = append(list, options(chosen, f.monthName(second), f.Clock.Format("January 2006", second))...)
-		if second = calendar.Month.Holding(second, f.Clock.Zone).From - 1; second < cmp.Or(f.view.Covered.From, f.Now) {
+		second = calendar.Month.Holding(second, f.Clock.Zone).From - 1 // the last of the month before
+		if second < earliest {
 			break
 		}
 	}
 	list[0].Label += ", so far"
-	if !slices.ContainsFunc(list, func(o option) bool { return o.Chosen }) {
-		list = append(list, option{chosen, chosen, true})
+	if !anyChosen(list) {
+		list = append(list, option{Value: chosen, Label: chosen, Chosen: true})
 	}
 	return list
+}
+
+// groupsOf lists the groups that a policy names, in order.
+func groupsOf(policy *profile.Policy) []string {
+	var groups []string
+	for _, rule := range policy.Rules {
+		if rule.Group != "" {
+			groups = append(groups, rule.Group)
+		}
+	}
+	slices.Sort(groups)
+	return slices.Compact(groups)
 }

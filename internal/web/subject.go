@@ -16,25 +16,27 @@ import (
 )
 
 const (
-	pageOutages = 100
-	pagePeriods = 1000
-	allTime     = "all"
+	pageOutages = 100   // the most that the page lists
+	pagePeriods = 1000  // the most rows that its table may be asked to have
+	allTime     = "all" // a period that only this page knows
 
 	localTime = "2006-01-02T15:04:05" // as a browser's field for a date and a time has it
 )
 
-// A subjectPage is that of a connection or a path.
+// A subjectPage shows one connection or one path.
 type subjectPage struct {
 	*frame
 	*report.Account
 	Range                     timeline.Range
 	By                        calendar.Period
-	From, To                  string // of the form
+	From, To                  string // the values of the form's fields
 	Ranges, Bys, Perspectives []option
 }
 
 func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) error {
-	page, name, path := &subjectPage{frame: f}, f.query.Get("name"), r.URL.Path == "/path"
+	name := f.query.Get("name")
+	isPath := r.URL.Path == "/path" // a path and a connection may have the same name
+	page := &subjectPage{frame: f}
 	perspective, err := page.read()
 	if err != nil {
 		return badRequest{err}
@@ -45,18 +47,20 @@ func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) 
 		return err
 	}
 	for _, a := range accounts {
-		if (a.Path != nil) == path {
+		if (a.Path != nil) == isPath {
 			page.Perspectives = append(page.Perspectives, options(perspective.String(), a.Perspective.String(), a.Perspective.String())...)
 		}
 	}
-	switch page.Account = find(accounts, name, path, perspective); {
-	case page.Account != nil:
-	case page.Perspectives != nil:
-		return notFound{fmt.Errorf("%q has no %s perspective", name, perspective)}
-	case path:
-		return notFound{fmt.Errorf("the configuration has no path %q", name)}
-	default:
-		return notFound{fmt.Errorf("no connection %q has reported", name)}
+	page.Account = findAccount(accounts, name, isPath, perspective)
+	if page.Account == nil {
+		switch {
+		case page.Perspectives != nil:
+			return notFound{fmt.Errorf("%q has no %s perspective", name, perspective)}
+		case isPath:
+			return notFound{fmt.Errorf("the configuration has no path %q", name)}
+		default:
+			return notFound{fmt.Errorf("no connection %q has reported", name)}
+		}
 	}
 	f.Title = name
 	theme.Render(w, pages, "subject", page)
@@ -71,7 +75,8 @@ func (p *subjectPage) read() (perspective timeline.Perspective, err error) {
 	if p.By, err = p.readBy(); err != nil {
 		return 0, err
 	}
-	switch text := p.query.Get("perspective"); text {
+	text := p.query.Get("perspective")
+	switch text {
 	case "", timeline.Network.String():
 	case timeline.Service.String():
 		perspective = timeline.Service
@@ -79,11 +84,13 @@ func (p *subjectPage) read() (perspective timeline.Perspective, err error) {
 		return 0, fmt.Errorf("perspective: %q is neither network nor service", text)
 	}
 
+	// These two serve only to read the form, so the page's links do not carry them.
 	p.query.Del("from_was")
 	p.query.Del("to_was")
 
+	p.From = p.Clock.Format(localTime, p.Range.From)
 	// A range that ends now has no end in the form, so that it goes on growing.
-	if p.From = p.Clock.Format(localTime, p.Range.From); p.query.Get("to") != "" || p.Range.To < p.Now {
+	if p.query.Get("to") != "" || p.Range.To < p.Now {
 		p.To = p.Clock.Format(localTime, p.Range.To)
 	}
 	p.Bys = options(p.query.Get("by"), "", "To suit", "15m", "15 minutes", "hour", "Hour", "day", "Day", "week", "Week", "month", "Month", "quarter", "Quarter", "year", "Year")
@@ -95,6 +102,7 @@ func (p *subjectPage) read() (perspective timeline.Perspective, err error) {
 	return perspective, nil
 }
 
+// readRange takes the range that is asked for. Without an end it runs up to now, and with only an end it starts at the first record.
 func (p *subjectPage) readRange() (timeline.Range, error) {
 	params := report.Params{From: p.timeParam("from"), To: p.timeParam("to"), Period: p.query.Get("period"), Output: "html"}
 	if params.Period == allTime {
@@ -104,11 +112,12 @@ func (p *subjectPage) readRange() (timeline.Range, error) {
 	if err != nil {
 		return timeline.Range{}, err
 	}
-	r := p.soFar(p.usual())
+	r := p.soFar(p.defaultPeriod())
 	if q.To != 0 {
 		r = timeline.Range{From: min(p.soFar(calendar.Total).From, q.To-1), To: q.To}
 	}
-	if r.From = cmp.Or(q.From, r.From); r.Seconds() <= 0 {
+	r.From = cmp.Or(q.From, r.From)
+	if r.Seconds() <= 0 {
 		return r, errors.New("from is past the latest record: give an end too")
 	}
 	return r, nil
@@ -123,7 +132,8 @@ func (p *subjectPage) timeParam(name string) string {
 		}
 		// An hour may come twice, so a field that was left alone keeps the second that it stood for.
 		was := p.query.Get(name + "_was")
-		if second, err := strconv.ParseInt(was, 10, 64); err == nil && p.Clock.Format(localTime, second) == t.Format(localTime) {
+		second, err := strconv.ParseInt(was, 10, 64)
+		if err == nil && p.Clock.Format(localTime, second) == t.Format(localTime) {
 			return was
 		}
 		return t.Format(time.RFC3339)
@@ -135,7 +145,8 @@ func (p *subjectPage) timeParam(name string) string {
 func (p *subjectPage) readBy() (calendar.Period, error) {
 	fits := func(by calendar.Period, rows int) bool {
 		for range by.Split(p.Range, p.Clock.Zone) {
-			if rows--; rows < 0 {
+			rows--
+			if rows < 0 {
 				return false
 			}
 		}
@@ -143,11 +154,11 @@ func (p *subjectPage) readBy() (calendar.Period, error) {
 	}
 	if text := p.query.Get("by"); text != "" {
 		by, err := calendar.ParsePeriod(text)
-		if err == nil && !fits(by, pagePeriods) {
-			err = fmt.Errorf("%s cuts the range into more than %d periods: choose a longer one, or use availd report", by, pagePeriods)
-		}
 		if err != nil {
 			return 0, fmt.Errorf("by: %w", err)
+		}
+		if !fits(by, pagePeriods) {
+			return 0, fmt.Errorf("by: %s cuts the range into more than %d periods: choose a longer one, or use availd report", by, pagePeriods)
 		}
 		return by, nil
 	}
@@ -194,12 +205,12 @@ func (p *subjectPage) Axis() (labels []string) {
 	return labels
 }
 
-// Statement returns the address of that of the month in which the range ends.
+// Statement returns the address of the statement of the month in which the range ends.
 func (p *subjectPage) Statement() string {
 	return "statement?" + url.Values{"name": {p.Name}, "period": {p.monthName(min(p.Range.To-1, p.Now))}}.Encode()
 }
 
-// CSV returns the address of the page's figures.
+// CSV returns the address of the page's figures, or of its spans, as CSV.
 func (p *subjectPage) CSV(spans bool) string {
 	query := url.Values{"name": {p.Name}, "from": {unix(p.Range.From)}, "to": {unix(p.Range.To)}, "output": {"csv"}}
 	if spans {

@@ -49,13 +49,17 @@ func (o *Objective) Budget(t timeline.Totals) (seconds int64, ok bool) {
 	if a.Den == 0 {
 		return 0, false
 	}
+	// The product is taken in 128 bits, so that the budget is exact for any ratio and any length of time.
 	hi, lo := bits.Mul64(uint64(t.Available+t.Unavailable), a.Den-a.Num)
 	allowed, _ := bits.Div64(hi, lo, a.Den)
 	return int64(allowed) - t.Unavailable, true
 }
 
-// Met reports whether t achieves all of o. Without counted time there is no telling.
+// Met reports whether t achieves all of o. It is not ok if t has neither available nor unavailable time.
 func (o *Objective) Met(t timeline.Totals) (met, ok bool) {
 	budget, _ := o.Budget(t)
-	return budget >= 0 && (t.Outages == 0 || t.Available/t.Outages >= o.MTBO), t.Available+t.Unavailable > 0
+	ratioMet := budget >= 0
+	mtboMet := t.Outages == 0 || t.Available/t.Outages >= o.MTBO
+	counted := t.Available+t.Unavailable > 0
+	return ratioMet && mtboMet, counted
 }

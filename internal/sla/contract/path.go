@@ -14,9 +14,9 @@ type Path struct {
 
 // A Part is a connection, or parts in series or in parallel.
 type Part struct {
-	Member   string
+	Member   string // the name of the connection, if Parts is nil
 	Parts    []Part
-	Parallel bool
+	Parallel bool // any one of Parts will do; otherwise they are in series
 }
 
 // Members lists the connections of p, each once.
@@ -33,11 +33,13 @@ func (p *Part) Members() []string {
 }
 
 // Spans combines the network timelines of p's members, second by second.
+// The cause of an outage is the name of a member that was unavailable.
 func (p *Part) Spans(members map[string][]timeline.Span) []timeline.Span {
 	if p.Parts == nil {
 		spans := slices.Clone(members[p.Member])
 		for i := range spans {
-			if spans[i].Denied = 0; spans[i].State == timeline.Unavailable {
+			spans[i].Denied = 0 // the shares that members deny cannot be combined
+			if spans[i].State == timeline.Unavailable {
 				spans[i].Cause = timeline.Cause(p.Member)
 			}
 		}
@@ -53,7 +55,8 @@ func (p *Part) Spans(members map[string][]timeline.Span) []timeline.Span {
 	return timeline.Series(parts...)
 }
 
-// Unavailable reports whether p is, given which of its members are.
+// Unavailable reports whether p is unavailable, given a function that says so of each member.
+// Parts in series are unavailable if any is, and parts in parallel only if all are.
 func (p *Part) Unavailable(member func(name string) bool) bool {
 	switch {
 	case p.Parts == nil:

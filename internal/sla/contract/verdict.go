@@ -17,27 +17,32 @@ const (
 	Undecided Verdict = "undecided"
 )
 
+// defaultMinObserved is the share of the time in service that a verdict needs, unless the objective names another.
 var defaultMinObserved = exact.Ratio{Num: 9, Den: 10}
 
 // Verdict judges a range with the totals t and so many unobserved seconds.
 // doubted says that a warning which could hide an outage touches the range.
 func (o *Objective) Verdict(t timeline.Totals, unobserved int64, doubted bool) Verdict {
 	met, counted := o.Met(t)
+	if !counted {
+		return Undecided
+	}
 	observed, inService := exact.SumOf(uint64(t.Observed())), exact.SumOf(uint64(t.Observed()+unobserved))
 	seenEnough := cmp.Or(o.MinObserved, defaultMinObserved).ReachedBySums(observed, inService)
 
+	if met {
+		if seenEnough && !doubted {
+			return Met
+		}
+		return Undecided
+	}
+
+	// With too little observed, a miss stands only if the unobserved time could not have made up for it.
 	atBest := t
 	atBest.Available += unobserved
 	metAtBest, _ := o.Met(atBest)
-
-	switch {
-	case !counted:
-		return Undecided
-	case !met && (seenEnough || !metAtBest):
+	if seenEnough || !metAtBest {
 		return Missed
-	case met && seenEnough && !doubted:
-		return Met
-	default:
-		return Undecided
 	}
+	return Undecided
 }

@@ -2,8 +2,6 @@ package encode
 
 import (
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/availd/availd/internal/sla/report"
 )
@@ -55,7 +53,8 @@ var objectiveColumns = []column[report.Row]{
 	})},
 }
 
-// laterRowColumns follow all those of outages and warnings in CSV, where no column may move.
+// laterRowColumns follow those of outages and warnings in CSV. Scripts read that by
+// position, so no column may move, and a new column of rows belongs at the end of this list.
 var laterRowColumns = []column[report.Row]{
 	{"verdict", func(r *report.Row) value { return optional(string(r.Verdict())) }},
 	{"resolution_seconds", func(r *report.Row) value {
@@ -66,6 +65,7 @@ var laterRowColumns = []column[report.Row]{
 	}},
 }
 
+// allRowColumns are the fields of a row in JSON.
 var allRowColumns = slices.Concat(rowColumns, laterRowColumns)
 
 // ownColumns returns the columns of every method's own figures. Each is absent from the rows that its method has not judged.
@@ -89,6 +89,7 @@ func ownColumns() []column[report.Row] {
 	return columns
 }
 
+// ofObjective makes a column absent from the rows that have no objective.
 func ofObjective(f func(*report.Row) value) func(*report.Row) value {
 	return func(r *report.Row) value {
 		if r.Objective == nil {
@@ -143,63 +144,4 @@ func ifTimed(w *report.Warning, v value) value {
 		return value{}
 	}
 	return v
-}
-
-// A value is one cell. The zero value is absent: it does not apply to its line.
-type value struct {
-	kind  valueKind
-	text  string
-	whole int64
-	real  float64
-}
-
-type valueKind uint8
-
-const (
-	absent valueKind = iota
-	null             // it applies, but has no denominator
-	textual
-	temporal
-	integral
-	fractional
-	boolean
-)
-
-func text(s string) value        { return value{kind: textual, text: s} }
-func instant(second int64) value { return value{kind: temporal, whole: second} }
-func count(n int64) value        { return value{kind: integral, whole: n} }
-func truth(b bool) value         { return value{kind: boolean, text: strconv.FormatBool(b)} }
-
-func figure(f float64, ok bool) value { return value{kind: fractional, real: f}.onlyIf(ok) }
-
-func optional(s string) value {
-	if s == "" {
-		return value{}
-	}
-	return text(s)
-}
-
-func (v value) onlyIf(ok bool) value {
-	if !ok {
-		return value{kind: null}
-	}
-	return v
-}
-
-// append appends v without quotes. A figure gets as many digits as tell it from every other.
-func (v value) append(dst []byte) []byte {
-	switch v.kind {
-	case temporal:
-		return appendTime(dst, v.whole)
-	case integral:
-		return strconv.AppendInt(dst, v.whole, 10)
-	case fractional:
-		return strconv.AppendFloat(dst, v.real, 'f', -1, 64)
-	default:
-		return append(dst, v.text...)
-	}
-}
-
-func appendTime(dst []byte, second int64) []byte {
-	return time.Unix(second, 0).UTC().AppendFormat(dst, time.RFC3339)
 }

@@ -14,21 +14,23 @@ import (
 // of their own, so that a sum down a column of figures counts nothing twice.
 type csvEncoder struct {
 	out   *csv.Writer
-	index map[string]int
-	cells []string
+	index map[string]int // the position of each column, by name
+	cells []string       // the line that is being written
 }
 
 func newCSVEncoder(w *bufio.Writer, r *report.Report) encoder {
-	header := addColumns(addColumns(nil, rowColumns), outageColumns)
+	var header []string
 	if r.Query().Spans {
-		header = addColumns(nil, spanColumns)
-	}
-	header = addColumns(header, warningColumns)
-	if !r.Query().Spans {
+		header = addColumns(header, spanColumns)
+		header = addColumns(header, warningColumns)
+	} else {
+		header = addColumns(header, rowColumns)
+		header = addColumns(header, outageColumns)
+		header = addColumns(header, warningColumns)
 		header = addColumns(header, laterRowColumns)
 	}
 
-	e := &csvEncoder{csv.NewWriter(w), map[string]int{}, header}
+	e := &csvEncoder{out: csv.NewWriter(w), index: map[string]int{}, cells: make([]string, len(header))}
 	for i, name := range header {
 		e.index[name] = i
 	}
@@ -39,6 +41,7 @@ func newCSVEncoder(w *bufio.Writer, r *report.Report) encoder {
 	return e
 }
 
+// addColumns appends the names that header lacks: lines of different kinds share a column of the same name.
 func addColumns[T any](header []string, columns []column[T]) []string {
 	for _, c := range columns {
 		if !slices.Contains(header, c.name) {
@@ -57,8 +60,8 @@ func (e *csvEncoder) close()                    { e.out.Flush() }
 func writeCSV[T any](e *csvEncoder, kind string, columns []column[T], item *T) {
 	clear(e.cells)
 	for _, c := range columns {
-		if v := c.value(item); v.kind == textual {
-			e.cells[e.index[c.name]] = inert(v.text)
+		if v := c.value(item); v.kind == textValue {
+			e.cells[e.index[c.name]] = escapeFormula(v.text)
 		} else {
 			e.cells[e.index[c.name]] = string(v.append(nil))
 		}
@@ -67,9 +70,10 @@ func writeCSV[T any](e *csvEncoder, kind string, columns []column[T], item *T) {
 	_ = e.out.Write(e.cells)
 }
 
-// inert puts an apostrophe before text that a spreadsheet would take for a formula.
-func inert(text string) string {
-	if rest := strings.TrimLeft(text, " \t\r\n"); rest != "" && strings.ContainsRune("=+-@", rune(rest[0])) {
+// escapeFormula puts an apostrophe before text that a spreadsheet would take for a formula.
+func escapeFormula(text string) string {
+	rest := strings.TrimLeft(text, " \t\r\n")
+	if rest != "" && strings.ContainsRune("=+-@", rune(rest[0])) {
 		return "'" + text
 	}
 	return text

@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"context"
 	"io"
+	"math"
 
 	"github.com/availd/availd/internal/sla/report"
 )
@@ -12,34 +13,36 @@ import (
 // A Format is a way to write a report.
 type Format struct {
 	ContentType string
-	totals      bool // a row for the whole range leads those of the periods
-	encoder     func(*bufio.Writer, *report.Report) encoder
+	wholeRange  bool // a row for the whole range leads those of the periods
+	newEncoder  func(*bufio.Writer, *report.Report) encoder
 }
 
 var formats = map[report.Output]*Format{
-	report.Text: {"text/plain; charset=utf-8", false, newTextEncoder},
-	report.JSON: {"application/json", false, newJSONEncoder},
-	report.CSV:  {"text/csv; charset=utf-8", false, newCSVEncoder},
-	report.HTML: wholeStatement,
+	report.Text: {ContentType: "text/plain; charset=utf-8", newEncoder: newTextEncoder},
+	report.JSON: {ContentType: "application/json", newEncoder: newJSONEncoder},
+	report.CSV:  {ContentType: "text/csv; charset=utf-8", newEncoder: newCSVEncoder},
+	report.HTML: Statement("", math.MaxInt),
 }
 
-// For returns the format of an output.
+// For returns the format of an output. Every output that report.Params.Parse accepts has one.
 func For(output report.Output) *Format { return formats[output] }
 
-// An encoder writes the lines of a report. A failure to write stays in its bufio.Writer.
+// An encoder writes the lines of a report. Its methods return no errors: a failure
+// to write stays in its bufio.Writer, and Format.Write finds it at the end.
 type encoder interface {
 	report.Sink
 	close()
 }
 
-// Write writes the answer, once. If that fails, what has been written is incomplete.
+// Write works r out and writes it, which can be done only once for each report.
+// If that fails, what has been written is incomplete.
 func (f *Format) Write(ctx context.Context, w io.Writer, r *report.Report) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	buffered := bufio.NewWriterSize(cancellingWriter{w, cancel}, 64<<10)
-	out := f.encoder(buffered, r)
+	out := f.newEncoder(buffered, r)
 
-	if err := r.Emit(ctx, out, f.totals); err != nil {
+	if err := r.Emit(ctx, out, f.wholeRange); err != nil {
 		return err
 	}
 	out.close()

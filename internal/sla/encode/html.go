@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"embed"
 	"html/template"
-	"math"
 	"time"
 
 	"github.com/availd/availd/internal/model/timeline"
@@ -20,24 +19,24 @@ var statement = theme.Parse(statementFile, "statement.html")
 // Statement returns the format of an SLA statement: one HTML file that needs no
 // other. It starts with controls, and each of its tables stops after limit lines.
 func Statement(controls template.HTML, limit int) *Format {
-	return &Format{"text/html; charset=utf-8", true, func(w *bufio.Writer, r *report.Report) encoder {
+	newEncoder := func(w *bufio.Writer, r *report.Report) encoder {
 		e := &htmlEncoder{w: w, limit: limit, sheet: sheet{
-			Layout: r.Layout(), Controls: controls, Faults: r.Faults(), Query: r.Query(), Range: r.Range(), Made: time.Now().Unix(),
-			Clock: theme.Clock{Zone: r.Query().Zone},
+			Layout: r.Layout(), Controls: controls, Faults: r.Faults(), Query: r.Query(), Range: r.Range(),
+			Made: time.Now().Unix(), Clock: theme.Clock{Zone: r.Query().Zone},
 		}}
 		e.write("start", line{})
 		return e
-	}}
+	}
+	return &Format{ContentType: "text/html; charset=utf-8", wholeRange: true, newEncoder: newEncoder}
 }
 
-var wholeStatement = Statement("", math.MaxInt)
-
+// An htmlEncoder writes a statement by executing one of the templates of statement.html for each line.
 type htmlEncoder struct {
 	w       *bufio.Writer
 	sheet   sheet
-	section string // names the templates that open and close it
-	lines   int    // that it has been given
-	limit   int
+	section string // the open one; the template of this name opened it, and that of "/" and this name will close it
+	lines   int    // that the open section has been given, whether or not they were shown
+	limit   int    // the most lines that a section shows
 }
 
 // A sheet is what holds for all of a statement.
@@ -96,7 +95,7 @@ func (e *htmlEncoder) Row(r *report.Row) {
 		if !isTotal {
 			return
 		}
-		e.lines-- // no total is left out
+		e.lines-- // a group's total is shown however long the table, so it is not among the omitted lines
 	}
 	l := lineOf(r.Subject)
 	l.Figures, l.Period, l.Method = r.Figures, r.Range, r.Judge.Method

@@ -11,12 +11,12 @@ import (
 // A jsonEncoder writes one object of lists, with an item on each line.
 type jsonEncoder struct {
 	w     *bufio.Writer
-	lists []string // the open one, and those to come
-	empty bool     // the open one is
+	lists []string // the names of the open list, and of those to come
+	empty bool     // the open list has no item yet
 }
 
 func newJSONEncoder(w *bufio.Writer, r *report.Report) encoder {
-	e := &jsonEncoder{w, []string{"rows", "outages", "warnings"}, true}
+	e := &jsonEncoder{w: w, lists: []string{"rows", "outages", "warnings"}, empty: true}
 	if r.Query().Spans {
 		e.lists = []string{"spans", "warnings"}
 	}
@@ -46,34 +46,46 @@ func (e *jsonEncoder) close() {
 	_, _ = e.w.WriteString("]}\n")
 }
 
+// open ends lists, and starts the next, until the named one is open. So a list with no items is written too.
 func (e *jsonEncoder) open(list string) {
 	for e.lists[0] != list {
-		e.lists, e.empty = e.lists[1:], true
+		e.lists = e.lists[1:]
+		e.empty = true
 		_, _ = e.w.WriteString("],\n \"" + e.lists[0] + `": [`)
 	}
 }
 
+// writeJSON writes one item of a list. It builds the line in the writer's own buffer, and so allocates nothing.
 func writeJSON[T any](e *jsonEncoder, list string, columns []column[T], item *T) {
 	e.open(list)
-	line, before := e.w.AvailableBuffer(), ",\n  {\""
-	if e.empty {
-		before, e.empty = before[1:], false
+	line := e.w.AvailableBuffer()
+	if !e.empty {
+		line = append(line, ',')
 	}
+	e.empty = false
+
+	beforeName := "\n  {\""
 	for _, c := range columns {
 		v := c.value(item)
 		if v.kind == absent {
 			continue
 		}
-		line, before = append(append(append(line, before...), c.name...), `": `...), `, "`
+		line = append(line, beforeName...)
+		line = append(line, c.name...)
+		line = append(line, `": `...)
+		beforeName = `, "`
+
 		switch v.kind {
 		case null:
 			line = append(line, "null"...)
-		case textual:
+		case textValue:
 			quoted := jx.Writer{Buf: line}
 			quoted.Str(v.text)
 			line = quoted.Buf
-		case temporal:
-			line = append(v.append(append(line, '"')), '"')
+		case timeValue:
+			line = append(line, '"')
+			line = v.append(line)
+			line = append(line, '"')
 		default:
 			line = v.append(line)
 		}

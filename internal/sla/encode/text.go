@@ -20,6 +20,7 @@ type textEncoder struct {
 	report.Layout
 }
 
+// A section is a part of the text. They come in the order of their values.
 type section uint8
 
 const (
@@ -46,7 +47,8 @@ func (e *textEncoder) enter(s section, headings ...string) {
 	if e.table != nil {
 		e.table.Flush()
 	}
-	switch r := e.report.Range(); {
+	r := e.report.Range()
+	switch {
 	case e.section == noSection && s == endSection:
 		fmt.Fprintln(e.w, "No connections.")
 	case e.section == noSection:
@@ -54,7 +56,8 @@ func (e *textEncoder) enter(s section, headings ...string) {
 	case e.section == rowSection && s != outageSection:
 		fmt.Fprintln(e.w, "\nNo outages.")
 	}
-	if e.section, e.table = s, nil; s != endSection {
+	e.section, e.table = s, nil
+	if s != endSection {
 		fmt.Fprintln(e.w)
 	}
 	if len(headings) > 0 {
@@ -71,7 +74,11 @@ var verdictWords = map[contract.Verdict]string{contract.Met: "yes", contract.Mis
 
 func (e *textEncoder) Row(r *report.Row) {
 	var headings, cells []string
-	put := func(heading, cell string) { headings, cells = append(headings, heading), append(cells, cell) }
+	// A heading that starts with ">" aligns its column to the right.
+	put := func(heading, cell string) {
+		headings = append(headings, heading)
+		cells = append(cells, cell)
+	}
 
 	put("NAME", display.Name(r.Name))
 	if r.Kind == report.KindConnection {
@@ -91,8 +98,8 @@ func (e *textEncoder) Row(r *report.Row) {
 		put(">EXCLUDED", display.Seconds(r.Excluded))
 	}
 	put(">OUTAGES", strconv.FormatInt(r.Outages, 10))
-	put(">MTBO", r.Between())
-	put(">MTTR", r.Restoral())
+	put(">MTBO", r.MTBOText())
+	put(">MTTR", r.MTTRText())
 	for _, own := range e.OwnFigures {
 		ownCells := make([]string, len(own.Headings))
 		if r.Own == own {
@@ -103,7 +110,7 @@ func (e *textEncoder) Row(r *report.Row) {
 		}
 	}
 	if e.Demands {
-		put("OBJECTIVE", r.Promise())
+		put("OBJECTIVE", r.ObjectiveText())
 		put("MET", verdictWords[r.Verdict()])
 		put(">BUDGET LEFT", r.BudgetLeft())
 	}

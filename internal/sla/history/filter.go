@@ -3,6 +3,7 @@ package history
 import "github.com/availd/availd/internal/judge/profile"
 
 // A Filter selects connections. The zero Filter takes all.
+// Daemons send it to each other in gob, so its fields must keep their names.
 type Filter struct {
 	Match profile.Glob
 	Group string
@@ -10,9 +11,9 @@ type Filter struct {
 
 // Takes reports whether f selects c.
 func (f Filter) Takes(c *Connection) bool {
-	return inGroup(c.Rule, f.Group) && (f.Match == "" || f.Match.Matches(c.Name))
-}
-
-func inGroup(rule *profile.Rule, group string) bool {
-	return group == "" || group == profile.GroupAll || group == rule.Group
+	inGroup := f.Group == "" || f.Group == profile.GroupAll || f.Group == c.Rule.Group
+	if !inGroup {
+		return false
+	}
+	return f.Match == "" || f.Match.Matches(c.Name)
 }

@@ -22,12 +22,12 @@ type Account struct {
 	Figures // of the whole range
 
 	Periods  []PeriodFigures
-	Latest   []timeline.Outage // newest first
+	Latest   []timeline.Outage // the latest outages, newest first
 	Strip    *theme.Strip
 	Warnings []engine.Warning
 }
 
-// PeriodFigures are those of one period.
+// PeriodFigures are the figures of one period, with its range.
 type PeriodFigures struct {
 	timeline.Range
 	Figures
@@ -35,38 +35,49 @@ type PeriodFigures struct {
 
 // Detail says how much an Account is to hold.
 type Detail struct {
-	Now     int64
-	Cells   int // of its strip
-	Outages int
+	Now     int64 // the second that its Standing is about
+	Cells   int   // of its strip
+	Outages int   // the most that it lists
 }
 
-// Accounts returns those of r's connections and paths, in place of writing r.
-func (r *Report) Accounts(ctx context.Context, detail Detail) (accounts []*Account, err error) {
-	present, meters := standing.NewPresent(r.terms.Contract, detail.Now), make([]timeline.Meter, len(r.periods))
-	err = r.each(ctx, func(h *source) {
-		a := &Account{Name: h.Name, Perspective: h.Perspective, Connection: h.conn, Path: h.path, Strip: h.strip(r.span, detail.Cells)}
-		if h.conn != nil {
-			a.Standing, a.Warnings = present.Connection(h.conn), r.connectionWarnings(h.conn)
+// Accounts works the answer out for a page, in place of Emit. It holds all of the answer
+// in memory, so the query should select only a few connections and paths.
+func (r *Report) Accounts(ctx context.Context, detail Detail) ([]*Account, error) {
+	present := standing.NewPresent(r.terms.Contract, detail.Now)
+	meters := make([]timeline.Meter, len(r.periods))
+	var accounts []*Account
+	err := r.eachSource(ctx, func(src *source) {
+		a := &Account{
+			Name: src.Name, Perspective: src.Perspective, Connection: src.conn, Path: src.path,
+			Figures: src.wholeFigures(r.span),
+			Latest:  src.latestOutages(detail.Outages),
+			Strip:   src.strip(r.span, detail.Cells),
+		}
+		if src.conn != nil {
+			a.Standing = present.Connection(src.conn)
+			a.Warnings = r.connectionWarnings(src.conn)
 		} else {
-			a.Standing, a.Warnings = present.Path(h.path, r.members), r.pathWarnings(h.path)
+			a.Standing = present.Path(src.path, r.members)
+			a.Warnings = r.pathWarnings(src.path)
 		}
-
-		r.measure(h, meters)
+		src.measure(r.periods, meters)
 		for i, period := range r.periods {
-			a.Periods = append(a.Periods, PeriodFigures{period, h.figures(period, meters[i].Totals)})
+			a.Periods = append(a.Periods, PeriodFigures{Range: period, Figures: src.figures(period, meters[i].Totals)})
 		}
-		a.Figures = h.whole(r.span)
-
-		for o := range timeline.Outages(h.spans, h.Excluded) {
-			a.Latest = append(a.Latest, o)
-			a.Latest = a.Latest[max(len(a.Latest)-detail.Outages, 0):]
-		}
-		slices.Reverse(a.Latest)
 		accounts = append(accounts, a)
 	})
 	return accounts, err
 }
 
-func (h *source) strip(r timeline.Range, cells int) *theme.Strip {
-	return theme.NewStrip(r, cells, h.spans, h.Excluded)
+// latestOutages returns the last n outages, newest first.
+func (src *source) latestOutages(n int) []timeline.Outage {
+	var latest []timeline.Outage
+	for o := range timeline.Outages(src.spans, src.Excluded) {
+		latest = append(latest, o)
+		if len(latest) > n {
+			latest = latest[1:]
+		}
+	}
+	slices.Reverse(latest)
+	return latest
 }

@@ -22,13 +22,15 @@ type Figures struct {
 	Resolution           int64               // the usual seconds between its samples; 0 if it has none
 }
 
+// add adds the seconds and outages of g. A sum has no objective, and no figures of any one method.
 func (f *Figures) add(g Figures) {
 	f.Add(g.Totals)
 	f.Unobserved += g.Unobserved
 	f.Excluded += g.Excluded
 }
 
-// Availability rounds down, to no fewer decimals than the objective has, and so stays on its side of that.
+// Availability is the availability ratio as a percentage. It rounds down, to no fewer decimals
+// than the objective has, so that a ratio which misses the objective never reads as meeting it.
 func (f Figures) Availability() string {
 	n := 4
 	if percent := f.objectivePercent(); percent != nil {
@@ -39,26 +41,26 @@ func (f Figures) Availability() string {
 
 // Coverage is the share of the time in service that was observed.
 func (f Figures) Coverage() string {
-	if seen := f.Observed(); seen > 0 && seen*999 < f.Unobserved {
+	if seen := f.Observed(); seen > 0 && seen*999 < f.Unobserved { // would be rounded down to nothing
 		return "<0.1%"
 	}
 	return display.Percent(f.Observed(), f.Observed()+f.Unobserved, 1)
 }
 
-// Patchy reports whether over a tenth of the time in service went unobserved.
-func (f Figures) Patchy() bool { return 9*f.Unobserved > f.Observed() }
+// PoorlyObserved reports whether over a tenth of the time in service went unobserved.
+func (f Figures) PoorlyObserved() bool { return 9*f.Unobserved > f.Observed() }
 
-// Between is the mean time between outages.
-func (f Figures) Between() string { return mean(f.Available, f.Outages) }
+// MTBOText is the mean time between outages.
+func (f Figures) MTBOText() string { return mean(f.Available, f.Outages) }
 
-// Restoral is the mean time to restoral.
-func (f Figures) Restoral() string { return mean(f.Unavailable, f.Outages) }
+// MTTRText is the mean time to restoral.
+func (f Figures) MTTRText() string { return mean(f.Unavailable, f.Outages) }
 
-// Promise is the objective, or empty.
-func (f Figures) Promise() string {
+// ObjectiveText puts the objective into words. It is empty without one.
+func (f Figures) ObjectiveText() string {
 	var parts []string
 	if percent := f.objectivePercent(); percent != nil {
-		// Cut, as the ratio is, rather than rounded.
+		// FloatString rounds, but the ratio is cut. So ask for spare digits, and cut those off.
 		const spare = 20
 		digits := percent.FloatString(decimals(percent) + spare)
 		parts = append(parts, strings.TrimSuffix(digits[:len(digits)-spare], ".")+"%")
@@ -69,7 +71,7 @@ func (f Figures) Promise() string {
 	return strings.Join(parts, ", ")
 }
 
-// Verdict returns that on f. It is empty without an objective.
+// Verdict says whether the objective was met, missed, or cannot be decided. It is empty without an objective.
 func (f Figures) Verdict() contract.Verdict {
 	if f.Objective == nil {
 		return ""
@@ -89,15 +91,15 @@ func (f Figures) Sampling() string {
 	}
 }
 
-// BudgetLeft is the unavailable time that the objective would still bear. It is empty if that has no ratio.
+// BudgetLeft is the unavailable time that the objective would still bear. It is empty if no ratio was promised.
 func (f Figures) BudgetLeft() string {
 	if f.Objective == nil {
 		return ""
 	}
-	switch left, ok := f.Objective.Budget(f.Totals); {
-	case f.Available+f.Unavailable == 0:
+	if f.Available+f.Unavailable == 0 {
 		return "-"
-	case ok:
+	}
+	if left, ok := f.Objective.Budget(f.Totals); ok {
 		return display.Seconds(left)
 	}
 	return ""
@@ -121,7 +123,7 @@ func (f Figures) objectivePercent() *big.Rat {
 	return percent.Mul(percent, big.NewRat(100, 1))
 }
 
-// decimals returns how many a percentage takes to be written in full: 12 at most.
+// decimals returns how many decimals a percentage takes to be written in full: 12 at most.
 func decimals(percent *big.Rat) int {
 	if n, exact := percent.FloatPrec(); exact {
 		return min(n, 12)
@@ -129,7 +131,7 @@ func decimals(percent *big.Rat) int {
 	return 12
 }
 
-// mean rounds down, and shows a tenth of a second only where that matters.
+// mean puts total/n seconds into words. It rounds down, and shows a tenth of a second only where that matters.
 func mean(total, n int64) string {
 	switch {
 	case n == 0:

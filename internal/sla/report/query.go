@@ -1,12 +1,8 @@
 package report
 
 import (
-	"errors"
-	"fmt"
 	"iter"
-	"net/url"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/availd/availd/internal/judge/profile"
@@ -14,40 +10,6 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/history"
 )
-
-// Params are a query as a user writes it, in flags or in a URL.
-type Params struct {
-	From, To, Period, By, Match, Name, Group, Output string
-	Spans                                            bool
-}
-
-// fields binds the parameters of a report's URL to the fields of p that hold text.
-func (p *Params) fields() map[string]*string {
-	return map[string]*string{
-		"from": &p.From, "to": &p.To, "period": &p.Period, "by": &p.By,
-		"match": &p.Match, "name": &p.Name, "group": &p.Group, "output": &p.Output,
-	}
-}
-
-// ParamsOf reads the parameters of a URL. It leaves Spans to the caller, since that can be misspelt.
-func ParamsOf(query url.Values) Params {
-	var p Params
-	for name, field := range p.fields() {
-		*field = query.Get(name)
-	}
-	return p
-}
-
-// Values returns p as the parameters of a URL.
-func (p Params) Values() url.Values {
-	query := url.Values{"spans": {strconv.FormatBool(p.Spans)}}
-	for name, field := range p.fields() {
-		if *field != "" {
-			query.Set(name, *field)
-		}
-	}
-	return query
-}
 
 // A Query selects time and connections, and says how to write the answer.
 type Query struct {
@@ -74,57 +36,23 @@ const (
 // A QueryError is a fault of the query, rather than of whoever answers it.
 type QueryError struct{ error }
 
-// Parse checks p. Dates and periods are in zone.
-func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
-	q := Query{Zone: zone, Filter: history.Filter{Match: profile.Glob(p.Match), Group: p.Group}, Output: Output(p.Output), Spans: p.Spans}
-	if p.Name != "" {
-		q.Names = []string{p.Name}
-	}
-	var from, to, period, by error
-	q.From, from = calendar.ParseTime(p.From, zone)
-	q.To, to = calendar.ParseTime(p.To, zone)
-	if p.Period != "" {
-		var r timeline.Range
-		r, period = calendar.Named(p.Period, now.Unix(), zone)
-		q.From, q.To = r.From, r.To
-	}
-	if p.By != "" {
-		q.By, by = calendar.ParsePeriod(p.By)
-	}
-
-	var err error
-	switch {
-	case from != nil:
-		err = fmt.Errorf("from: %w", from)
-	case to != nil:
-		err = fmt.Errorf("to: %w", to)
-	case period != nil:
-		err = fmt.Errorf("period: %w", period)
-	case by != nil:
-		err = fmt.Errorf("by: %w", by)
-	case !slices.Contains([]Output{Text, JSON, CSV, HTML}, q.Output):
-		err = fmt.Errorf("output: %q is not one of text, json, csv, html", p.Output)
-	case p.Period != "" && (p.From != "" || p.To != ""):
-		err = errors.New("period is a range of its own: leave from and to out")
-	case p.Spans && p.By != "":
-		err = errors.New("spans have no periods: leave by out")
-	case q.To != 0 && q.To <= q.From:
-		err = fmt.Errorf("to (%s) is not after from (%s); the end is exclusive", p.To, p.From)
-	default:
-		return q, nil
-	}
-	return q, QueryError{err}
-}
-
+// selects reports whether the name of a connection or a path is one that q asks for.
 func (q Query) selects(name string) bool {
-	return (q.Match == "" || q.Match.Matches(name)) && (q.Names == nil || slices.Contains(q.Names, name))
+	matches := q.Match == "" || q.Match.Matches(name)
+	listed := q.Names == nil || slices.Contains(q.Names, name)
+	return matches && listed
 }
 
-// groupsOf yields those that a rule's connections count in. A name or a group would only be repeated as the whole fleet.
+// groupsOf yields the groups whose rows a rule's connections add to. A query by name has
+// no such rows, and a query for one group has only its own: the others would repeat the same figures.
 func (q Query) groupsOf(rule *profile.Rule) iter.Seq[string] {
 	return func(yield func(string) bool) {
+		if q.Names != nil {
+			return
+		}
 		for name := range rule.Groups {
-			if q.Names == nil && (q.Group == "" || q.Group == profile.GroupAll || q.Group == name) && !yield(name) {
+			wanted := q.Group == "" || q.Group == profile.GroupAll || q.Group == name
+			if wanted && !yield(name) {
 				return
 			}
 		}

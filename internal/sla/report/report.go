@@ -2,11 +2,8 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"iter"
-	"slices"
 	"strconv"
 
 	"github.com/availd/availd/internal/judge/engine"
@@ -15,34 +12,37 @@ import (
 	"github.com/availd/availd/internal/sla/history"
 )
 
-// Limits of one query.
+// The limits of one query bound the time and the memory that it can take.
 const (
 	MaxPeriods = 100_000
 	MaxRows    = 5_000_000
 	MaxYears   = 200 // of a range to which exclusions apply
 )
 
-// A Report is the answer to a query. It is shown each connection, settled, and then written.
+// A Report is the answer to a query. Its life has three steps: Add and AddMember
+// show it each connection, Settle ends that, and Emit or Accounts work the answer out.
+// It holds only snapshots of connections, and reads their spans one connection at a time.
 type Report struct {
 	query   Query
-	span    timeline.Range
-	periods []timeline.Range
+	span    timeline.Range   // the query's range, with open ends taken from the records
+	periods []timeline.Range // the parts of span that each have a row
 	terms   *contract.Reading
 
-	conns   []*history.Connection
-	paths   []contract.Path
-	offered []*history.Connection // members of those, until Settle
-	members history.Members
-	faults  []string
-	groups  map[string]*group
-	series  int // rows in each period
+	conns         []*history.Connection // those that the query selects; Settle sorts them and leaves one of each name
+	paths         []contract.Path       // those that the query selects
+	offered       []*history.Connection // the members of those paths, from any partition
+	members       history.Members       // Settle fills this from offered
+	groups        map[string]*group
+	faults        []string // why the answer is incomplete
+	rowsPerPeriod int
 }
 
 // New starts the answer to q. covered is the time that the accepted records cover.
 func New(q Query, terms *contract.Contract, covered timeline.Range) (*Report, error) {
 	r := &Report{query: q, span: q.resolve(covered), groups: map[string]*group{}}
 	for period := range q.By.Split(r.span, q.Zone) {
-		if r.periods = append(r.periods, period); len(r.periods) > MaxPeriods {
+		r.periods = append(r.periods, period)
+		if len(r.periods) > MaxPeriods {
 			return nil, QueryError{fmt.Errorf("by %s cuts the range into more than %d periods: choose a longer period or a shorter range", q.By, MaxPeriods)}
 		}
 	}
@@ -50,8 +50,13 @@ func New(q Query, terms *contract.Contract, covered timeline.Range) (*Report, er
 		return nil, QueryError{fmt.Errorf("schedules and maintenance are worked out for at most %d years: shorten the range with from and to", MaxYears)}
 	}
 	r.terms = terms.Read(r.span)
-	r.paths = slices.DeleteFunc(slices.Clone(terms.Paths), func(p contract.Path) bool { return q.Group != "" || !q.selects(p.Name) })
-	r.members, r.series = history.NewMembers(r.paths), len(r.paths)
+	for _, path := range terms.Paths {
+		if q.Group == "" && q.selects(path.Name) { // no path is in a group
+			r.paths = append(r.paths, path)
+		}
+	}
+	r.members = history.NewMembers(r.paths)
+	r.rowsPerPeriod = len(r.paths)
 	return r, r.checkSize()
 }
 
@@ -68,7 +73,10 @@ func Of(q Query, terms *contract.Contract, engines ...*engine.Engine) (*Report, 
 	for i, e := range engines {
 		for v := range e.Views(0, e.Len()) {
 			c := &history.Connection{View: v, Partition: "number " + strconv.Itoa(i+1)}
-			if err := cmp.Or(r.Add(c), r.AddMember(c)); err != nil {
+			if err := r.Add(c); err != nil {
+				return nil, err
+			}
+			if err := r.AddMember(c); err != nil {
 				return nil, err
 			}
 		}
@@ -82,7 +90,7 @@ func (r *Report) Range() timeline.Range { return r.span }
 // Members lists the connections that r's paths are made of.
 func (r *Report) Members() []string { return r.members.Names() }
 
-// AddMember keeps a copy of c if it is one of those.
+// AddMember keeps a copy of c if one of the report's paths is made of it.
 func (r *Report) AddMember(c *history.Connection) error {
 	if _, member := r.members[c.Name]; member {
 		r.offered = append(r.offered, new(*c))
@@ -90,20 +98,22 @@ func (r *Report) AddMember(c *history.Connection) error {
 	return nil
 }
 
-// Add keeps a copy of c if the query selects it.
+// Add keeps a copy of c if the query selects it. It fails as soon as the answer would be too large.
 func (r *Report) Add(c *history.Connection) error {
 	if !r.query.selects(c.Name) || !r.query.Takes(c) {
 		return nil
 	}
 	r.conns = append(r.conns, new(*c))
 	for p := range c.Perspectives {
-		r.series++
+		r.rowsPerPeriod++
 		for name := range r.query.groupsOf(c.Rule) {
 			if r.groups[name] == nil {
 				r.groups[name] = new(group)
 			}
-			if r.groups[name][p].members++; r.groups[name][p].members == 1 {
-				r.series++
+			sums := &r.groups[name][p]
+			if !sums.hasMembers {
+				sums.hasMembers = true
+				r.rowsPerPeriod++
 			}
 		}
 	}
@@ -111,7 +121,7 @@ func (r *Report) Add(c *history.Connection) error {
 }
 
 func (r *Report) checkSize() error {
-	if r.series*len(r.periods) > MaxRows {
+	if r.rowsPerPeriod*len(r.periods) > MaxRows {
 		return QueryError{fmt.Errorf("the answer would have more than %d rows: narrow it with match, a longer period or a shorter range", MaxRows)}
 	}
 	return nil
@@ -122,88 +132,3 @@ func (r *Report) Empty() bool { return len(r.conns)+len(r.paths) == 0 }
 
 // Query returns the query that r answers.
 func (r *Report) Query() Query { return r.query }
-
-// A Sink is given rows and then outages, or else spans; and then warnings. It must keep none of them.
-type Sink interface {
-	Row(*Row)
-	Outage(*Outage)
-	Span(*Span)
-	Warning(*Warning)
-}
-
-// Emit works the answer out, once, and gives out each line as soon as it is known.
-// If totals is set, a row for the whole range leads those of a subject's periods.
-func (r *Report) Emit(ctx context.Context, out Sink, totals bool) error {
-	if r.query.Spans {
-		if err := r.writeSpans(ctx, out); err != nil {
-			return err
-		}
-	} else {
-		if err := r.writeRows(ctx, out, totals); err != nil {
-			return err
-		}
-		if err := r.writeOutages(ctx, out); err != nil {
-			return err
-		}
-	}
-	r.writeWarnings(out)
-	return nil
-}
-
-// The kinds of subject.
-const (
-	KindConnection = "connection"
-	KindPath       = "path"
-	KindGroup      = "group"
-)
-
-// A Subject is what a line of a report is about.
-type Subject struct {
-	Kind, Name  string
-	Perspective timeline.Perspective
-}
-
-// A source is the timeline of a connection or a path over the report's range.
-type source struct {
-	Subject
-	contract.Terms
-	spans   iter.Seq[timeline.Span]
-	conn    *history.Connection   // nil for a path
-	path    *contract.Path        // nil for a connection
-	members []*history.Connection // of that path; one that has never reported is nil
-}
-
-// eras returns who judged a range of h. For a path that is nobody.
-func (h *source) eras(r timeline.Range) []engine.Era {
-	if h.conn == nil {
-		return []engine.Era{{Range: r}}
-	}
-	return h.conn.Eras(r)
-}
-
-// each visits the connections, and then the paths.
-func (r *Report) each(ctx context.Context, visit func(*source)) error {
-	for _, c := range r.conns {
-		terms := r.terms.Terms(c.Name)
-		for p := range c.Perspectives {
-			spans, err := c.Spans(ctx, p, r.span)
-			if err := cmp.Or(context.Cause(ctx), err); err != nil {
-				return err
-			}
-			visit(&source{Subject{KindConnection, c.Name, p}, terms, spans, c, nil, nil})
-		}
-	}
-	for i := range r.paths {
-		path := &r.paths[i]
-		spans, err := r.members.Spans(ctx, path, r.span)
-		if err := cmp.Or(context.Cause(ctx), err); err != nil {
-			return err
-		}
-		var members []*history.Connection
-		for _, name := range path.Members() {
-			members = append(members, r.members[name])
-		}
-		visit(&source{Subject{KindPath, path.Name, timeline.Network}, r.terms.Terms(path.Name), slices.Values(spans), nil, path, members})
-	}
-	return nil
-}

@@ -9,13 +9,7 @@ import (
 	"github.com/availd/availd/internal/sla/history"
 )
 
-// A Warning says why a subject's figures may mislead.
-type Warning struct {
-	Name string
-	engine.Warning
-}
-
-func (r *Report) writeWarnings(out Sink) {
+func (r *Report) emitWarnings(out Sink) {
 	for _, c := range r.conns {
 		for _, w := range r.connectionWarnings(c) {
 			out.Warning(&Warning{c.Name, w})
@@ -28,8 +22,10 @@ func (r *Report) writeWarnings(out Sink) {
 	}
 }
 
+// connectionWarnings returns the warnings of the engine, and one more for each profile that has since been replaced.
 func (r *Report) connectionWarnings(c *history.Connection) []engine.Warning {
-	warnings, eras := c.Warnings(r.span), c.Eras(r.span)
+	warnings := c.Warnings(r.span)
+	eras := c.Eras(r.span)
 	for _, era := range eras[:len(eras)-1] {
 		text := fmt.Sprintf("until %s it was judged by an earlier profile, %q: %s %s", time.Unix(era.To, 0).UTC().Format(time.RFC3339), era.Profile, era.Method, era.Settings)
 		warnings = append(warnings, engine.Warning{Range: era.Range, Code: engine.Reconfigured, Text: text})
@@ -37,6 +33,7 @@ func (r *Report) connectionWarnings(c *history.Connection) []engine.Warning {
 	return warnings
 }
 
+// pathWarnings passes on the warnings of a path's members, and names those that have never reported.
 func (r *Report) pathWarnings(path *contract.Path) (warnings []engine.Warning) {
 	for _, name := range path.Members() {
 		member := r.members[name]

@@ -12,7 +12,7 @@ import (
 // A Condition is how a connection or a path stands now.
 type Condition uint8
 
-// The conditions, worst first.
+// The conditions, worst first. Daemons send their numbers to each other, so the order must not change.
 const (
 	Unavailable Condition = iota
 	Unobserved            // nothing has been heard for longer than its feed explains, or nothing that can be judged
@@ -34,7 +34,7 @@ type Standing struct {
 	Condition Condition
 	Since     int64          // 0 if it is not known
 	Cause     timeline.Cause // of unavailability, also under an exclusion
-	Silent    int64          // for how long one that is unavailable has been unobserved, if it is now
+	Silent    int64          // the seconds for which an unavailable subject has also been unobserved; else 0
 }
 
 // Unobserved returns for how many seconds up to now the subject has been unobserved. It is 0 under an exclusion.
@@ -52,7 +52,7 @@ type Present struct {
 	terms *contract.Reading
 }
 
-// NewPresent returns that of the second now.
+// NewPresent returns the present at the Unix second now, under a contract.
 func NewPresent(terms *contract.Contract, now int64) Present {
 	return Present{now, terms.Read(timeline.Range{From: now, To: now + 1})}
 }
@@ -65,9 +65,10 @@ func (p Present) Connection(c *history.Connection) Standing {
 	return p.underTerms(c.Name, p.judged(c))
 }
 
-// unobservedSince returns the second since which c has been unobserved, if it is now. That is 0 if it is not known.
+// unobservedSince reports whether c is unobserved now, and since which second. That second is 0 if it is not known.
 func (p Present) unobservedSince(c *history.Connection) (since int64, unobserved bool) {
-	switch judgedUntil := c.Timelines[timeline.Network].End(); {
+	judgedUntil := c.Timelines[timeline.Network].End()
+	switch {
 	case c.Blind && judgedUntil != 0:
 		return judgedUntil, true
 	case c.Blind || c.LastObserved == 0:
@@ -77,14 +78,19 @@ func (p Present) unobservedSince(c *history.Connection) (since int64, unobserved
 	}
 }
 
-// judged is how c stands before exclusions. An outage lasts until something is seen to end it.
+// judged returns how c stands before exclusions. An outage lasts until something is seen to end it,
+// so a connection that falls silent during one stays unavailable.
 func (p Present) judged(c *history.Connection) Standing {
 	since, unobserved := p.unobservedSince(c)
-	switch last, state := c.Timelines[timeline.Network].Latest(); {
-	case c.Unavailable && unobserved:
-		return Standing{Unavailable, c.Since, c.Cause, max(p.now-cmp.Or(since, c.Since), 1)}
-	case c.Unavailable:
-		return Standing{Unavailable, c.Since, c.Cause, 0}
+	if c.Unavailable {
+		s := Standing{Condition: Unavailable, Since: c.Since, Cause: c.Cause}
+		if unobserved {
+			s.Silent = max(p.now-cmp.Or(since, c.Since), 1)
+		}
+		return s
+	}
+	last, state := c.Timelines[timeline.Network].Latest()
+	switch {
 	case unobserved:
 		return Standing{Condition: Unobserved, Since: since}
 	case last.Seconds() == 0:
@@ -95,33 +101,40 @@ func (p Present) judged(c *history.Connection) Standing {
 	return Standing{Condition: Available}
 }
 
-// Path combines the present of a path's members as it would a second of their past.
+// stateOf holds the conditions that stand for a judged state. To a path, a member in any other is unobserved.
+var stateOf = map[Condition]timeline.State{Unavailable: timeline.Unavailable, Idle: timeline.Idle, Available: timeline.Available}
+
+// Path returns how a path stands. It gives each member a timeline of one second, and combines
+// those as it would their past, so that the present and the reports follow the same rules.
 func (p Present) Path(path *contract.Path, members history.Members) Standing {
-	states := map[Condition]timeline.State{Unavailable: timeline.Unavailable, Idle: timeline.Idle, Available: timeline.Available}
 	second := map[string][]timeline.Span{}
 	for _, name := range path.Members() {
-		if c := members[name]; c != nil {
-			if state, ok := states[p.judged(c).Condition]; ok {
-				second[name] = []timeline.Span{{End: 1, State: state}}
-			}
+		c := members[name]
+		if c == nil {
+			continue
+		}
+		if state, ok := stateOf[p.judged(c).Condition]; ok {
+			second[name] = []timeline.Span{{End: 1, State: state}}
 		}
 	}
-	standing := Standing{Condition: Unobserved}
+	s := Standing{Condition: Unobserved}
 	for _, span := range path.Spans(second) {
-		for condition, state := range states {
+		for condition, state := range stateOf {
 			if state == span.State {
-				standing = Standing{Condition: condition, Cause: span.Cause}
+				s = Standing{Condition: condition, Cause: span.Cause}
 			}
 		}
 	}
-	if standing.Cause != "" {
-		standing.Cause = "member " + standing.Cause
+	if s.Cause != "" {
+		s.Cause = "member " + s.Cause
 	}
-	return p.underTerms(path.Name, standing)
+	return p.underTerms(path.Name, s)
 }
 
+// underTerms lets an exclusion override a standing. The cause of any outage is kept, so that a page can still show it.
 func (p Present) underTerms(name string, s Standing) Standing {
-	switch excluded, _ := p.terms.Terms(name).Excluded.Run(p.now); {
+	excluded, _ := p.terms.Terms(name).Excluded.Run(p.now)
+	switch {
 	case !excluded:
 		return s
 	case p.terms.InMaintenance(name):

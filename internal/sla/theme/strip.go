@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/availd/availd/internal/model/timeline"
@@ -13,8 +14,10 @@ import (
 // A Kind is one of the five kinds of time.
 type Kind uint8
 
-const excluded = Kind(timeline.Unavailable + 1) // the others are the states
+// excluded is the fifth kind. The other four have the numbers of the states of a timeline.
+const excluded = Kind(timeline.Unavailable + 1)
 
+// kinds are in the order of the legend.
 var kinds = [...]Kind{Kind(timeline.Available), Kind(timeline.Unavailable), Kind(timeline.Idle), Kind(timeline.Unobserved), excluded}
 
 func (k Kind) String() string {
@@ -36,25 +39,29 @@ type Strip struct{ cells []cell }
 // A cell holds the seconds of each kind.
 type cell [len(kinds)]int64
 
-// NewStrip draws the spans of r in at most n cells.
+// NewStrip draws the spans of r in at most n cells. The spans must lie within r, in order.
 func NewStrip(r timeline.Range, n int, spans iter.Seq[timeline.Span], mask timeline.Mask) *Strip {
-	s := &Strip{make([]cell, min(int64(n), r.Seconds()))}
-	edge := func(i int) int64 { return r.From + int64(i)*r.Seconds()/int64(len(s.cells)) }
+	s := &Strip{cells: make([]cell, min(int64(n), r.Seconds()))}
+	startOf := func(cell int) int64 { return r.From + int64(cell)*r.Seconds()/int64(len(s.cells)) }
+
+	// All time that is not excluded is unobserved, until a span says otherwise.
 	for i := range s.cells {
-		within := timeline.Range{From: edge(i), To: edge(i + 1)}
+		within := timeline.Range{From: startOf(i), To: startOf(i + 1)}
 		s.cells[i][excluded] = mask.Within(within)
 		s.cells[i][timeline.Unobserved] = within.Seconds() - s.cells[i][excluded]
 	}
 	i := 0
 	for span := range spans {
-		for part := (timeline.Range{From: span.Start}); part.From < span.End; part.From = part.To {
-			for edge(i+1) <= part.From {
+		from := span.Start
+		for from < span.End {
+			for startOf(i+1) <= from {
 				i++
 			}
-			part.To = min(span.End, edge(i+1))
+			part := timeline.Range{From: from, To: min(span.End, startOf(i+1))}
 			seconds := part.Seconds() - mask.Within(part)
 			s.cells[i][span.State] += seconds
 			s.cells[i][timeline.Unobserved] -= seconds
+			from = part.To
 		}
 	}
 	return s
@@ -70,7 +77,7 @@ type Lane struct {
 // A Mark is a run of cells, in shares of the strip's width.
 type Mark struct{ X, Width string }
 
-// Lanes has a mark wherever there is even a second of each kind.
+// Lanes returns a lane for each kind, with a mark wherever there is even a second of that kind.
 func (s *Strip) Lanes() []Lane {
 	return s.lanes(func(c *cell, k Kind) bool { return c[k] > 0 })
 }
@@ -83,18 +90,27 @@ func (s *Strip) Flat() []Lane {
 		}
 		return int(k) == slices.Index(c[:], slices.Max(c[:]))
 	})
-	return append(slices.Delete(slices.Clone(lanes), 1, 2), lanes[1]) // outages are drawn last, over their neighbours
+	// Outages are drawn last, over their neighbours.
+	i := slices.Index(kinds[:], Kind(timeline.Unavailable))
+	outages := lanes[i]
+	return append(slices.Delete(lanes, i, i+1), outages)
 }
 
+// lanes returns a lane for each kind, with a mark for each run of cells that are marked for that kind.
 func (s *Strip) lanes(marked func(*cell, Kind) bool) (lanes []Lane) {
+	n := len(s.cells)
 	for _, kind := range kinds {
-		lane, start := Lane{Kind: kind}, 0
+		lane := Lane{Kind: kind}
+		start := 0 // of the run that is under way
 		for i := range s.cells {
 			lane.Seconds += s.cells[i][kind]
 			if !marked(&s.cells[i], kind) {
 				start = i + 1
-			} else if i+1 == len(s.cells) || !marked(&s.cells[i+1], kind) {
-				lane.Marks = append(lane.Marks, Mark{percent(start, len(s.cells)), percent(i+1-start, len(s.cells))})
+				continue
+			}
+			endsRun := i+1 == n || !marked(&s.cells[i+1], kind)
+			if endsRun {
+				lane.Marks = append(lane.Marks, Mark{X: percent(start, n), Width: percent(i+1-start, n)})
 			}
 		}
 		lanes = append(lanes, lane)
@@ -111,4 +127,8 @@ func (s *Strip) String() string {
 		}
 	}
 	return strings.Join(parts, ", ")
+}
+
+func percent(part, whole int) string {
+	return strconv.FormatFloat(100*float64(part)/float64(whole), 'f', 2, 64) + "%"
 }

@@ -7,7 +7,6 @@ import (
 	"html/template"
 	"io"
 	"io/fs"
-	"strconv"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -36,16 +35,18 @@ func Parse(files fs.FS, patterns ...string) *template.Template {
 	return template.Must(template.Must(t.Parse(parts)).ParseFS(files, patterns...))
 }
 
-// Render executes a template. It leaves a failure to write to w's owner; any other is a bug.
+// Render executes a template. A failure to write is left for the owner of w to find.
+// Any other failure is a bug in the template, so it panics.
 func Render[T any](w io.Writer, t *template.Template, name string, data T) {
-	if err := t.ExecuteTemplate(deafWriter{w}, name, data); err != nil {
+	if err := t.ExecuteTemplate(infallibleWriter{w}, name, data); err != nil {
 		panic(err)
 	}
 }
 
-type deafWriter struct{ io.Writer }
+// An infallibleWriter hides failures to write, so that any error from a template is the template's own.
+type infallibleWriter struct{ io.Writer }
 
-func (w deafWriter) Write(p []byte) (int, error) {
+func (w infallibleWriter) Write(p []byte) (int, error) {
 	_, _ = w.Writer.Write(p)
 	return len(p), nil
 }
@@ -58,9 +59,5 @@ func (c Clock) Format(layout string, second int64) string {
 	return time.Unix(second, 0).In(c.Zone).Format(layout)
 }
 
-// Full names the zone too, since an hour may come twice.
+// Full writes the date and the time with the name of the zone, since an hour may come twice when clocks change.
 func (c Clock) Full(second int64) string { return c.Format(time.DateTime+" MST", second) }
-
-func percent(part, whole int) string {
-	return strconv.FormatFloat(100*float64(part)/float64(whole), 'f', 2, 64) + "%"
-}

@@ -20,6 +20,7 @@ import (
 type Refusal struct{ error }
 
 // FetchReport copies a report from the daemon at server to out.
+// If the daemon says that the report is incomplete, it copies what there is, and returns the reason as an error.
 func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p report.Params, out io.Writer) error {
 	target := server.JoinPath(web.ReportPath)
 	target.RawQuery = p.Values().Encode()
@@ -34,17 +35,7 @@ func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p re
 	defer func() { _ = resp.Body.Close() }() // it was only read
 
 	if resp.StatusCode != http.StatusOK {
-		var answer web.ErrorBody
-		switch err := json.NewDecoder(io.LimitReader(resp.Body, 1<<16)).Decode(&answer); {
-		case resp.StatusCode == http.StatusUnauthorized:
-			return fmt.Errorf("%s refuses the login: give --user, and the password in --password-file or AVAILD_PASSWORD", server.Redacted())
-		case err != nil || answer.Error == "":
-			return fmt.Errorf("%s answers %s: is that availd?", server.Redacted(), resp.Status)
-		case resp.StatusCode == http.StatusBadRequest:
-			return Refusal{errors.New(answer.Error)}
-		default:
-			return errors.New(answer.Error)
-		}
+		return failure(server, resp)
 	}
 	if p.Output != "html" && strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
 		return fmt.Errorf("%s answers with a web page: is that availd?", server.Redacted())
@@ -57,4 +48,21 @@ func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p re
 		return errors.New(cmp.Or(text, why))
 	}
 	return nil
+}
+
+// failure explains an answer that is not a success.
+func failure(server *url.URL, resp *http.Response) error {
+	if resp.StatusCode == http.StatusUnauthorized {
+		return fmt.Errorf("%s refuses the login: give --user, and the password in --password-file or AVAILD_PASSWORD", server.Redacted())
+	}
+	var body web.ErrorBody
+	err := json.NewDecoder(io.LimitReader(resp.Body, 1<<16)).Decode(&body)
+	switch {
+	case err != nil || body.Error == "":
+		return fmt.Errorf("%s answers %s: is that availd?", server.Redacted(), resp.Status)
+	case resp.StatusCode == http.StatusBadRequest:
+		return Refusal{errors.New(body.Error)}
+	default:
+		return errors.New(body.Error)
+	}
 }
