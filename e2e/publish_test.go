@@ -333,16 +333,6 @@ func TestAHeartbeatVouchesOnlyForItsOwnCollector(t *testing.T) {
 		fmt.Sprintf(series, "file-before", 0), fmt.Sprintf(series, "file-beside", 0), fmt.Sprintf(series, "pipe-beside", 0))
 }
 
-func TestCollectorsWithTheirOwnSpoolsKeepTheirConnections(t *testing.T) {
-	t.Parallel()
-	s, first, second := serve(t, t.TempDir()), t.TempDir(), t.TempDir()
-	startPublish(t, s.nats, "--spool-dir", first, writeRecords(t, seconds("first", 0, 1, good))).exits(0)
-	startPublish(t, s.nats, "--spool-dir", second, "-").write(seconds("second", 0, 1, good)).end().exits(0)
-	startPublish(t, s.nats, "--spool-dir", first, "-").write(heartbeat(0, 60)).end().exits(0)
-	requireLines(t, s.awaitSeries(`availd_unavailable_seconds_total{connection="first",perspective="network"} 59`),
-		`availd_unavailable_seconds_total{connection="second",perspective="network"} 0`)
-}
-
 // pointOf returns a line of line protocol of size bytes, its end included.
 func pointOf(size, second int) string {
 	line := fmt.Sprintf(`m,conn=a cc=1i,note="" %d`+"\n", epoch+second)

@@ -56,7 +56,8 @@ func (f *publishFlags) check() error {
 	if err := checkPartitions(f.partitions); err != nil {
 		return err
 	}
-	if err := ingest.CheckSource(f.options.Source); err != nil {
+	// An empty source stands for the default one, which is set when the input has been previewed.
+	if err := ingest.CheckSource(f.options.Source); err != nil && f.options.Source != "" {
 		return usagef("--source: %w", err)
 	}
 	if f.options.ConnectTimeout <= 0 {

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"sync/atomic"
 	"time"
 
@@ -40,7 +41,7 @@ status is 0 only if there were records, and every one was valid and acknowledged
 	p.target.registerSpool(cmd)
 	p.files.register(cmd)
 	cmd.Flags().StringVar(&p.configPath, "config", "", "configuration `file`, for its inputs and its timezone")
-	cmd.Flags().StringVar(&p.target.options.Source, "source", "", "`name` of the collector, for records that give none (default: made from the host's name)")
+	cmd.Flags().StringVar(&p.target.options.Source, "source", "", "`name` of the collector, for records that give none (default: as a rule, the host's name)")
 	return cmd
 }
 
@@ -57,12 +58,16 @@ type publishRun struct {
 	mapper codec.Mapper
 
 	// These keep each warning from being given twice.
-	newest               newestSeconds   // is nil once the input has gone back in time
-	toldMisspelt         map[string]bool // holds the warnings of misspelt fields that have been given
-	warnOfBorrowedSource bool            // the source's name lasts for this run alone, and the user has not been told
+	newest       newestSeconds   // is nil once the input has gone back in time
+	toldMisspelt map[string]bool // holds the warnings of misspelt fields that have been given
 
 	// hasRecords holds the names of the inputs that gave a record, whether valid or not.
 	hasRecords map[string]bool
+
+	// These choose the source when the user has named none.
+	claim   *publisher.SourceClaim // is nil once the source is settled
+	preview publisher.Preview
+	untold  publisher.DefaultSource // has a Reason while the user has yet to hear it
 
 	// daemonReadsPoints is true if nothing here changes how line protocol is read, or where its lines go.
 	daemonReadsPoints bool
@@ -85,9 +90,8 @@ func (p *publishRun) run(cmd *cobra.Command, paths []string) (err error) {
 	options := &p.target.options
 	options.Live, options.Spool.Name = in.Live(), options.Source
 	if options.Source == "" {
-		claimed := publisher.ClaimSource(p.target.url, *options)
-		defer claimed.Release()
-		options.Source, p.warnOfBorrowedSource = claimed.Name, claimed.Borrowed
+		p.claim = publisher.ClaimSource(p.target.url, *options)
+		defer p.claim.Release()
 	}
 	sent, err := p.target.publish(cmd, func(out *publisher.Publisher) error {
 		p.out = out
@@ -116,7 +120,7 @@ func (p *publishRun) read(in *input.Files) error {
 	if p.daemonReadsPoints {
 		sink = pointForwarder{p}
 	}
-	if err := in.RunAfterPreview(p.cmd.Context(), p.feeds.Add, sink); err != nil {
+	if err := in.RunAfterPreview(p.cmd.Context(), p.look, sink); err != nil {
 		return err
 	}
 	for _, name := range in.Names() {
@@ -125,6 +129,33 @@ func (p *publishRun) read(in *input.Files) error {
 		}
 	}
 	return nil
+}
+
+// look takes a record of the preview.
+func (p *publishRun) look(r *record.Record) {
+	p.feeds.Add(r)
+	p.preview.Add(r)
+}
+
+// settleSource chooses the default source before the first record is passed on. If that is not the host's name, it says
+// so once where it can matter: beside a live pipe, or at a heartbeat or a status, since each needs the other under its source.
+func (p *publishRun) settleSource(r *record.Record, at source.Place) {
+	if p.claim != nil {
+		chosen, err := p.claim.Choose(p.preview, time.Now())
+		if err != nil {
+			p.tell(at, fmt.Errorf("warning: %w", err))
+		}
+		p.out.SetSource(chosen.Name)
+		p.claim, p.untold = nil, chosen
+	}
+	if p.untold.Reason == "" || len(r.Source) > 0 {
+		return
+	}
+	if p.untold.Displaced || r.Event == record.EventHeartbeat || r.Event.Status() != record.NoStatus {
+		p.tell(at, fmt.Errorf("warning: this run's source is %s, because %s. Heartbeats vouch only for the connections of their source: "+
+			"give each collector its own --source, the same in all its runs", p.untold.Name, p.untold.Reason))
+		p.untold = publisher.DefaultSource{}
+	}
 }
 
 // Fault tells why a place has no record, unless its line is of a measurement that is ignored.
@@ -141,10 +172,7 @@ func (p *publishRun) Record(r *record.Record, at source.Place) error {
 		p.newest = nil
 		p.tell(at, errOutOfOrder)
 	}
-	if p.warnOfBorrowedSource && r.Event == record.EventHeartbeat && len(r.Source) == 0 {
-		p.warnOfBorrowedSource = false
-		p.tell(at, errBorrowedSource)
-	}
+	p.settleSource(r, at)
 	if r.Misspelt != "" && !p.toldMisspelt[r.Misspelt] && len(p.toldMisspelt) < replay.MaxRejects {
 		p.toldMisspelt[r.Misspelt] = true
 		p.tell(at, errors.New("warning: "+r.Misspelt))
@@ -172,6 +200,7 @@ func (p pointForwarder) Point(line []byte, point *codec.Point, at source.Place) 
 			line = codec.WithTag(line, "judge_as", method)
 		}
 	}
+	p.settleSource(&r, at)
 	return p.noteOutcome(at, p.out.AddPoint(p.cmd.Context(), line, point))
 }
 
@@ -213,8 +242,6 @@ func (p *publishRun) conclude(sent uint64, err error) error {
 	}
 	return errors.Join(err, invalidRecords(p.invalid.Load()))
 }
-
-var errBorrowedSource = errors.New("warning: another publish on this host has the default source, so these heartbeats vouch only for the connections that this run names: give each collector its own --source")
 
 var errOutOfOrder = errors.New("warning: this record is older than one before it, so the daemon may drop it and others as late: sort the file by time, or judge it with replay")
 

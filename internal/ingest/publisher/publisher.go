@@ -71,6 +71,14 @@ func New(ctx context.Context, bus *ingest.Bus, partitions []string, options Opti
 // A caller whose collector is silent then need not wait for the next Add to say so.
 func (p *Publisher) Failed() <-chan struct{} { return p.failed }
 
+// SetSource replaces Options.Source. It is for a caller that must see its input first, and must come before any Add.
+// What an earlier run left in the spool keeps the source that it had.
+func (s *Publisher) SetSource(name string) {
+	for _, p := range s.publishers {
+		p.update(func() { p.options.Source = name })
+	}
+}
+
 // Add queues r. After ErrTooLong, later records are still taken.
 func (p *Publisher) Add(ctx context.Context, r *record.Record) error {
 	if r.Event != record.EventHeartbeat {
