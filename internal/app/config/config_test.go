@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/availd/availd/internal/judge/profile"
 )
 
 func TestFaultsNameTheirLineAndRemedy(t *testing.T) {
@@ -61,7 +63,7 @@ func TestFaultsNameTheirLineAndRemedy(t *testing.T) {
 		"connections:\n- match: a\n  profile: pvc":                     `f:3: connections[0].profile: no profile is named "pvc"`,
 		"connections:\n- {match: a, labels: {a-b: c}}":                 "f:2: connections[0].labels.a-b: is not a Prometheus label name",
 		"connections:\n- {match: a, labels: {group: c}}":               "this label name is taken",
-		"profiles:\n p:\n  method: x147":                               `f:3: profiles.p.method: unknown method "x147": use one of e550, g826, i357,`,
+		"profiles:\n p:\n  method: x147":                               `f:3: profiles.p.method: unknown method "x147": use one of ` + strings.Join(profile.Methods(), ", "),
 		"profiles:\n p:\n  block: 5m":                                  "f:3: profiles.p.block: method i357 has no such key: it takes clr,",
 		"profiles: {p: {clr: 5}}":                                      "5 is above 100%",
 		"profiles: {p: {clr: 1/0}}":                                    "divides by zero",

@@ -89,7 +89,11 @@ func play(t *testing.T, script string, restarts bool) string {
 	return s.out.String()
 }
 
-func (s *stage) tell(format string, args ...any) { fmt.Fprintf(&s.out, "-> "+format+"\n", args...) }
+// tell adds an effect to the transcript. The list of methods is written METHODS, so that a new method changes no scenario.
+func (s *stage) tell(format string, args ...any) {
+	effect := strings.ReplaceAll(fmt.Sprintf(format, args...), strings.Join(profile.Methods(), ", "), "METHODS")
+	fmt.Fprintf(&s.out, "-> %s\n", effect)
+}
 
 func (s *stage) step(verb string, args []string) {
 	switch verb {
