@@ -2,7 +2,6 @@ package input
 
 import (
 	"bytes"
-	"compress/gzip"
 	"context"
 	"fmt"
 	"strings"
@@ -15,18 +14,10 @@ import (
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/format"
+	"github.com/availd/availd/internal/source/sourcetest"
 	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/wire/codec"
 )
-
-// A sinkFunc takes records and faults alike.
-type sinkFunc func(r *record.Record, at source.Place, fault error) error
-
-func (f sinkFunc) Record(r *record.Record, at source.Place) error { return f(r, at, nil) }
-
-func (f sinkFunc) Fault(r *record.Record, at source.Place, reason error) error {
-	return f(r, at, reason)
-}
 
 // readAll returns a line for each record of text, or for what stands in its place.
 func readAll(o format.Options, text string) string {
@@ -34,7 +25,7 @@ func readAll(o format.Options, text string) string {
 	if o.Conventions.Zone == nil {
 		o.Conventions.Zone = time.UTC
 	}
-	err := read(context.Background(), "f", strings.NewReader(text), o, sinkFunc(func(r *record.Record, at source.Place, fault error) error {
+	err := read(context.Background(), "f", strings.NewReader(text), o, sourcetest.SinkFunc(func(r *record.Record, at source.Place, fault error) error {
 		if fault != nil {
 			fmt.Fprintf(&out, "%s: %v\n", at, fault)
 		} else {
@@ -52,16 +43,12 @@ const clean = "conn,ts,sent,lost\nZürich,2026-03-04T13:00:00Z,2048,0\nZürich,2
 
 func spellings() map[string]string {
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))
-	var zipped bytes.Buffer
-	w := gzip.NewWriter(&zipped)
-	_, _ = w.Write([]byte(clean))
-	_ = w.Close()
 	rows := func(separator string, first, second [2]string) string {
 		return strings.ReplaceAll(fmt.Sprintf("conn|ts|sent|lost\nZürich|%s|%s|0\nZürich|%s|%s|5", first[0], first[1], second[0], second[1]), "|", separator)
 	}
 	return map[string]string{
 		"clean":              clean,
-		"gzip":               zipped.String(),
+		"gzip":               gzipped(clean),
 		"UTF-16":             utf16,
 		"BOM and CRLF":       "\uFEFF" + strings.ReplaceAll(clean, "\n", "\r\n"),
 		"CR":                 strings.ReplaceAll(clean, "\n", "\r"),
@@ -150,7 +137,7 @@ func FuzzCSV(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		o := format.Options{Format: "csv", Conventions: table.Conventions{Zone: time.UTC}}
 		var whole, trickled []byte
-		collect := func(into *[]byte) sinkFunc {
+		collect := func(into *[]byte) sourcetest.SinkFunc {
 			return func(r *record.Record, _ source.Place, fault error) error {
 				if fault == nil {
 					*into = codec.AppendJSON(*into, r)
