@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -14,173 +12,181 @@ import (
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-var (
-	header  = regexp.MustCompile(`^PING ([^\s(]+).*(?:bytes of data|data bytes)`)
-	stamped = regexp.MustCompile(`^\[(\d{9,10})[.,](\d{1,9})\] +(.*)$`)
-	reply   = regexp.MustCompile(`^\d+ bytes from ([^\s(]+?):?(?: \((.*)\):?)? icmp_[rs]eq=(\d{1,5})\b(?:.* time[=<]([\d.,]+) ?ms| ttl=\d+( \(.*\))?$)`)
-	waiting = regexp.MustCompile(`^no answer yet for icmp_seq=(\d{1,5})$`)
-	refusal = regexp.MustCompile(`^From .* icmp_seq=(\d{1,5}) `)
-	summary = regexp.MustCompile(`^(\d{1,15}) packets transmitted, .*?(?:time (\d{1,12}) ?ms)?$`)
-	chatter = regexp.MustCompile(`^(---|rtt |pipe |ping6?: |WARNING|Warning|\d+/\d+ packets|From |$)`)
-)
-
-// recognises reports whether a line can only be ping's.
-func recognises(line string) bool {
-	if m := stamped.FindStringSubmatch(line); m != nil {
-		line = m[3]
-	}
-	return header.MatchString(line) || reply.MatchString(line) || waiting.MatchString(line) || refusal.MatchString(line)
-}
-
 // The faults that spoil a whole log.
 var (
 	errNoTimes  = errors.New("this ping log has no times: run ping -D -O HOST")
 	errTwoHosts = errors.New("this ping log mixes the replies of two hosts: give each ping a log or a pipe of its own")
 )
 
-// A Log reads the lines of one ping after another. Its zero value is ready for use.
+// A Log turns the lines of one run of ping after another into records. Its zero value is ready for use.
 type Log struct {
-	Conn string // in place of the target's name
+	Conn string // names the connection in place of ping's target
 
-	runs []*run // all but the last have ended
-	conn []byte
+	runs []*run // have probes that are not settled; all but the last have ended
+	conn []byte // holds the name in the last record
 }
 
 // Add reads a line at the time now, which is zero if the log is known to be a saved one.
 func (l *Log) Add(line string, now time.Time) error {
 	line = strings.TrimSpace(strings.TrimPrefix(line, "^C"))
-	if m := header.FindStringSubmatch(line); m != nil {
-		l.restart(m[1]).fromStart = true
+	if m := headerLine.FindStringSubmatch(line); m != nil {
+		l.startRun(m[1]).fromStart = true
 		return nil
 	}
-	if m := summary.FindStringSubmatch(line); m != nil {
-		return l.current().summarise(number(m[1]), number(m[2])*int64(time.Millisecond))
+	if m := summaryLine.FindStringSubmatch(line); m != nil {
+		sent, elapsed := number(m[1]), number(m[2])*int64(time.Millisecond)
+		return l.current().summarise(sent, elapsed)
 	}
-	m := stamped.FindStringSubmatch(line)
+
+	written, text, stamped := cutStamp(line)
 	switch {
-	case m == nil && recognises(line):
+	case !stamped && recognises(line):
 		return errNoTimes
-	case m == nil && chatter.MatchString(line):
+	case !stamped && ignoredLine.MatchString(line):
 		return nil
-	case m == nil || number(m[1]) > 9e9:
-		return fmt.Errorf("not a line of ping -D: %q", codec.Excerpt([]byte(line), 60))
+	case !stamped || written.second > lastStampSecond:
+		return notPing(line)
 	}
-	at := number(m[1])*int64(time.Second) + number((m[2] + "00000000")[:9])
-	if err := l.addProbe(m[3], at); err != nil {
+	at := time.Unix(written.second, written.nano)
+	if err := l.addProbe(text, at.UnixNano()); err != nil {
 		return err
 	}
 	r := l.current()
-	r.now, r.live = at, now.Sub(time.Unix(0, at)).Abs() < time.Minute
+	r.lastLineAt = at.UnixNano()
+	r.live = now.Sub(at).Abs() < time.Minute
 	return nil
 }
 
+func notPing(text string) error {
+	return fmt.Errorf("not a line of ping -D: %q", codec.Excerpt([]byte(text), 60))
+}
+
+// addProbe reads the text of a line that was written at the Unix nanosecond at.
 func (l *Log) addProbe(text string, at int64) error {
-	if m := reply.FindStringSubmatch(text); m != nil {
+	if answer, ok := parseReply(text); ok {
 		if strings.Contains(text, "DUP!") || strings.Contains(text, "BAD CHECKSUM") {
 			return nil
 		}
-		rtt, _ := strconv.ParseFloat(strings.Replace(m[4], ",", ".", 1), 64) // a short probe has none
-		sent := at - int64(min(rtt, 1e8)*1e6)
-		r, seq := l.locate(number(m[3]), sent)
-		address := cmp.Or(m[2], m[1])
-		if r.target, r.address = cmp.Or(r.target, m[1]), cmp.Or(r.address, address); r.address != address {
-			return errTwoHosts
-		}
-		r.note(mark{seq, sent, measured})
-		return nil
+		return l.addReply(answer, at)
 	}
-	if m := waiting.FindStringSubmatch(text); m != nil {
+	if m := waitingLine.FindStringSubmatch(text); m != nil {
 		// ping says so just before it sends the next probe.
 		r, seq := l.locate(number(m[1]), at)
 		r.highest = max(r.highest, seq)
 		r.note(mark{seq + 1, at, scheduled})
 		return nil
 	}
-	if m := refusal.FindStringSubmatch(text); m != nil {
-		// An error takes up to three seconds, for want of an ARP reply. A redirect is followed by the reply.
-		r, seq := l.locate(number(m[1]), at-int64(errorDelay))
-		r.note(mark{seq, min(max(r.estimate(seq, at), at-int64(errorDelay)), at), guessed})
+	if m := errorLine.FindStringSubmatch(text); m != nil {
+		// A redirect counts as an error too, but its reply follows and gives a better mark.
+		earliest := at - int64(errorDelay)
+		r, seq := l.locate(number(m[1]), earliest)
+		sent := min(max(r.estimate(seq, at), earliest), at)
+		r.note(mark{seq, sent, guessed})
 		return nil
 	}
-	if chatter.MatchString(text) {
+	if ignoredLine.MatchString(text) {
 		return nil
 	}
-	return fmt.Errorf("not a line of ping -D: %q", codec.Excerpt([]byte(text), 60))
+	return notPing(text)
 }
 
-func number(digits string) int64 {
-	n, _ := strconv.ParseInt(digits, 10, 64) // the patterns bound it, and none is 0
-	return n
+func (l *Log) addReply(answer reply, at int64) error {
+	sent := at - int64(answer.roundTrip)
+	r, seq := l.locate(answer.icmpSeq, sent)
+	r.target = cmp.Or(r.target, answer.host)
+	r.address = cmp.Or(r.address, answer.address)
+	if r.address != answer.address {
+		return errTwoHosts
+	}
+	r.note(mark{seq, sent, measured})
+	return nil
 }
 
+// current returns the run that has not ended, and starts one if there is none.
 func (l *Log) current() *run {
-	if n := len(l.runs) - 1; n >= 0 && !l.runs[n].ended {
-		return l.runs[n]
+	if last := len(l.runs) - 1; last >= 0 && !l.runs[last].ended {
+		return l.runs[last]
 	}
-	return l.restart("")
+	return l.startRun("")
 }
 
-func (l *Log) restart(target string) *run {
+func (l *Log) startRun(target string) *run {
 	l.End()
-	l.runs = append(l.runs, &run{target: target})
-	return l.runs[len(l.runs)-1]
+	r := &run{target: target}
+	l.runs = append(l.runs, r)
+	return r
 }
 
-// locate returns the run of a probe that was sent by about at, and its number
-// there, which does not wrap. ping may have been restarted without a header.
-func (l *Log) locate(wrapped, at int64) (*run, int64) {
-	r := l.current()
-	seq, ok := r.unwrap(wrapped, at)
-	if !ok {
-		before := r
-		r = l.restart(before.target)
-		r.address = before.address
-		seq, _ = r.unwrap(wrapped, at)
-		if before.outpaced(wrapped, at) {
-			// The clock was set back while probes were lost. They have no times, so one stands for them all.
-			r.skipped, r.latest = true, before.marks[len(before.marks)-1].at
-			r.note(mark{seq - 1, at - int64(before.step()), guessed})
-		}
+// locate returns the run of a probe that was sent by about at, and its number there, which does not wrap.
+// It starts a run if the probe cannot be of the current one, since ping may have been restarted without a header.
+func (l *Log) locate(icmpSeq, at int64) (*run, int64) {
+	before := l.current()
+	if seq, ok := before.unwrap(icmpSeq, at); ok {
+		return before, seq
+	}
+	r := l.startRun(before.target)
+	r.address = before.address
+	seq, _ := r.unwrap(icmpSeq, at) // any probe can be the first of a run
+	if before.cameTooSoon(icmpSeq, at) {
+		// The clock was set back while probes were lost. They have no times, so one stands for them all.
+		r.followsSetBack = true
+		r.latestAt = before.lastMark().at
+		r.note(mark{seq - 1, at - int64(before.step()), guessed})
 	}
 	return r, seq
 }
 
 // End says that no more lines will come, so that no probe waits for its reply.
 func (l *Log) End() {
-	if n := len(l.runs) - 1; n >= 0 {
-		l.runs[n].ended = true
+	if len(l.runs) > 0 {
+		l.runs[len(l.runs)-1].ended = true
 	}
 }
 
 // Next fills r with the next probe whose fate is settled, if there is one. An error says why that is invalid.
 func (l *Log) Next(r *record.Record) (ok bool, err error) {
 	for len(l.runs) > 0 {
-		first := l.runs[0]
-		p, ok := first.settle(l.Conn != "" || first.target != "")
-		if !ok {
-			if !first.ended {
-				break
-			}
-			l.runs = l.runs[1:]
-			continue
+		oldest := l.runs[0]
+		conn := cmp.Or(l.Conn, oldest.target)
+		if conn == "" && !oldest.ended {
+			return false, nil // a reply may yet name the target
 		}
-		l.conn = append(l.conn[:0], cmp.Or(l.Conn, first.target)...)
-		*r = record.Record{
-			Conn: l.conn, Second: p.at / 1e9, Seconds: 1, Order: record.Order{Nano: uint32(p.at % 1e9), Seq: uint64(p.seq)}, SetBack: p.setBack,
+		p, settled := oldest.settle()
+		if settled {
+			l.conn = append(l.conn[:0], conn...)
+			return true, fill(r, l.conn, p, oldest.sample)
 		}
-		if inSample := r.Second - first.sample; first.sample > 0 && 0 <= inSample && inSample < record.MaxSeconds {
-			r.Sample = first.sample
+		if !oldest.ended {
+			return false, nil
 		}
-		r.Counts.Put(record.Sent, 1)
-		r.Counts.Put(record.Received, 0)
-		if p.answered {
-			r.Counts.Put(record.Received, 1)
-		}
-		if len(l.conn) == 0 || len(l.conn) > record.MaxName || !utf8.Valid(l.conn) || p.at < 1e9 {
-			r.Conn = nil
-			return true, errors.New("the log does not name its target or its time: add --conn NAME, or keep ping's first line")
-		}
-		return true, r.Counts.Derive()
+		l.runs = l.runs[1:]
 	}
 	return false, nil
+}
+
+// fill makes r the record of a probe. sample is the first second of its run if that is one sample, and otherwise 0.
+func fill(r *record.Record, conn []byte, p probe, sample int64) error {
+	*r = record.Record{
+		Conn:    conn,
+		Second:  p.at / int64(time.Second),
+		Seconds: 1,
+		Order:   record.Order{Nano: uint32(p.at % int64(time.Second)), Seq: uint64(p.seq)},
+		SetBack: p.setBack,
+	}
+	if sample > 0 && sample <= r.Second && r.Second < sample+record.MaxSeconds {
+		r.Sample = sample
+	}
+	var received uint64
+	if p.answered {
+		received = 1
+	}
+	r.Counts.Put(record.Sent, 1)
+	r.Counts.Put(record.Received, received)
+
+	isNamed := len(conn) > 0 && len(conn) <= record.MaxName && utf8.Valid(conn)
+	if !isNamed || r.Second < 1 {
+		r.Conn = nil
+		return errors.New("the log does not name its target or its time: add --conn NAME, or keep ping's first line")
+	}
+	return r.Counts.Derive()
 }

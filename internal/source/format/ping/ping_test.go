@@ -68,7 +68,8 @@ func TestEachProbeCountsOnceWhenItWasSent(t *testing.T) {
 			got += drain(t, &l)
 		}
 		l.End()
-		if got += drain(t, &l); got != want {
+		got += drain(t, &l)
+		if got != want {
 			t.Errorf("%s\ngives %s, want %s", log, got, want)
 		}
 	}
@@ -103,14 +104,17 @@ func FuzzLog(f *testing.F) {
 		var r record.Record
 		for range 1000 {
 			ok, err := l.Next(&r)
-			if n := &r.Counts.N; ok && err == nil && (n[record.Sent] != 1 || n[record.Received]+n[record.Lost] != 1 || len(r.Conn) == 0 || r.Second < 1) {
+			if !ok || err != nil {
+				continue
+			}
+			if n := &r.Counts.N; n[record.Sent] != 1 || n[record.Received]+n[record.Lost] != 1 || len(r.Conn) == 0 || r.Second < 1 {
 				t.Fatalf("%+v", r)
 			}
 		}
 	})
 }
 
-// records returns all those of a saved log.
+// records returns all the records of a saved log.
 func records(t *testing.T, log string) (all []record.Record) {
 	var l Log
 	for line := range strings.Lines(expand(log)) {
@@ -132,7 +136,7 @@ func records(t *testing.T, log string) (all []record.Record) {
 	}
 }
 
-// replies returns those to count probes, the first of which is numbered seq and answered in the given second.
+// replies returns the replies to count probes, the first of which is numbered seq and answered in the given second.
 func replies(second, seq, count int) (lines string) {
 	for i := range count {
 		lines += fmt.Sprintf("@%d.5 reply %d 1\n", second+i, seq+i)
