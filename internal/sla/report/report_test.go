@@ -89,7 +89,8 @@ maintenance:
 		w.excluded[name] = make([]bool, length)
 		for i := range w.excluded[name] {
 			clock := time.Unix(begin+int64(i), 0).In(zone).Format("15:04")
-			w.excluded[name][i] = (name == "a" || name == "p") && clock >= "01:45" && clock < "02:30"
+			scheduled := name == "a" || name == "p"
+			w.excluded[name][i] = scheduled && clock >= "01:45" && clock < "02:30"
 		}
 	}
 	for range dice.IntN(6) {
@@ -97,7 +98,8 @@ maintenance:
 		to := min(from+1+dice.IntN(3000), length)
 		yaml += strings.Repeat(fmt.Sprintf("- {match: %q, start: %d, end: %d}\n", match, begin+from, begin+to), 1+dice.IntN(2))
 		for name, excluded := range w.excluded {
-			for i := from; i < to && (match == name || match == "*"); i++ {
+			matches := match == name || match == "*"
+			for i := from; matches && i < to; i++ {
 				excluded[i] = true
 			}
 		}
@@ -173,7 +175,8 @@ func (w *world) count(name string, from, to time.Time) (k kinds, outages []outag
 			k.Available++
 			down = false
 		default:
-			if k.Unavailable++; !down {
+			k.Unavailable++
+			if !down {
 				down, outages = true, append(outages, outage{Name: name, Perspective: "network", Start: time.Unix(at, 0).UTC()})
 			}
 			o := &outages[len(outages)-1]
@@ -184,7 +187,11 @@ func (w *world) count(name string, from, to time.Time) (k kinds, outages []outag
 }
 
 func inEachWorld(t *testing.T, property func(w *world, from, to int64)) {
-	for seed := range uint64(40) {
+	worlds := uint64(40)
+	if testing.Short() {
+		worlds = 5
+	}
+	for seed := range worlds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			dice := rand.New(rand.NewPCG(seed, 137))
 			property(newWorld(t, dice), begin+dice.Int64N(length/3), begin+length-dice.Int64N(length/3))
@@ -227,12 +234,19 @@ func TestSecondsAddUpAndRatiosAreRatios(t *testing.T) {
 				w.Errorf("the five kinds are not the range: %+v", r)
 			}
 			for _, ratio := range []*float64{r.AR, r.UR, r.Observed} {
-				if ratio != nil && (*ratio < 0 || *ratio > 1) {
+				if ratio == nil {
+					continue
+				}
+				if *ratio < 0 || *ratio > 1 {
 					w.Errorf("a ratio of %v in %+v", *ratio, r)
 				}
 			}
-			if demands := r.Name == "a" || r.Name == "p"; (r.Met != nil) != (demands && r.AR != nil) ||
-				r.Met != nil && (*r.Met != (r.Available >= r.Unavailable) || *r.Met != (*r.Budget >= 0)) {
+			demands := r.Name == "a" || r.Name == "p"
+			fits := (r.Met != nil) == (demands && r.AR != nil)
+			if fits && r.Met != nil {
+				fits = *r.Met == (r.Available >= r.Unavailable) && *r.Met == (*r.Budget >= 0)
+			}
+			if !fits {
 				w.Errorf("the verdict does not fit %+v", r)
 			}
 		}
