@@ -8,12 +8,16 @@ import "github.com/availd/availd/internal/model/timeline"
 type Figures struct {
 	// Columns are the fields of a row in JSON, and its columns in CSV.
 	Columns []Column
+	// Midway puts those columns among the common ones, where E.550's have always been. A new
+	// method must leave it unset: its columns then come last, and move none that a script reads.
+	Midway bool
 	// Metrics are given for each connection, from the network perspective.
 	Metrics []Metric
 
 	// Headings are those of the columns that the figures take in a table of text.
 	Headings []string
 	// Describe puts the figures of some time into words. It returns the zero Description if there are none.
+	// It may be nil, for figures that are only for programs.
 	Describe func(timeline.Totals) Description
 	// Footnote explains the figures at the end of a statement.
 	Footnote string

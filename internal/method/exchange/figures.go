@@ -52,6 +52,7 @@ var figures = method.Figures{
 		{Name: "total_objective_met", Truth: formula(Inaccessibility.TotalMet)},
 		{Name: "partial_objective_met", Truth: formula(Inaccessibility.PartialMet)},
 	},
+	Midway: true,
 	Metrics: []method.Metric{
 		{
 			Name: "partial_seconds_total", Kind: method.Counter,

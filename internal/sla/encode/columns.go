@@ -3,6 +3,7 @@ package encode
 import (
 	"slices"
 
+	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -13,7 +14,7 @@ type column[T any] struct {
 }
 
 // rowColumns come first in CSV.
-var rowColumns = slices.Concat(commonColumns, ownColumns(), objectiveColumns)
+var rowColumns = slices.Concat(commonColumns, ownColumns(isMidway), objectiveColumns)
 
 var commonColumns = []column[report.Row]{
 	{"kind", func(r *report.Row) value { return text(r.Kind) }},
@@ -55,7 +56,9 @@ var objectiveColumns = []column[report.Row]{
 
 // laterRowColumns follow those of outages and warnings in CSV. Scripts read that by
 // position, so no column may move, and a new column of rows belongs at the end of this list.
-var laterRowColumns = []column[report.Row]{
+var laterRowColumns = slices.Concat(evidenceColumns, ownColumns(isLast))
+
+var evidenceColumns = []column[report.Row]{
 	{"verdict", func(r *report.Row) value { return optional(string(r.Verdict())) }},
 	{"resolution_seconds", func(r *report.Row) value {
 		if r.Resolution == 0 {
@@ -68,10 +71,17 @@ var laterRowColumns = []column[report.Row]{
 // allRowColumns are the fields of a row in JSON.
 var allRowColumns = slices.Concat(rowColumns, laterRowColumns)
 
-// ownColumns returns the columns of every method's own figures. Each is absent from the rows that its method has not judged.
-func ownColumns() []column[report.Row] {
+func isMidway(own *method.Figures) bool { return own.Midway }
+func isLast(own *method.Figures) bool   { return !own.Midway }
+
+// ownColumns returns the columns of the wanted methods' own figures.
+// Each is absent from the rows that its method has not judged.
+func ownColumns(wanted func(*method.Figures) bool) []column[report.Row] {
 	var columns []column[report.Row]
 	for _, own := range report.OwnFigures() {
+		if !wanted(own) {
+			continue
+		}
 		for _, c := range own.Columns {
 			columns = append(columns, column[report.Row]{c.Name, func(r *report.Row) value {
 				switch {

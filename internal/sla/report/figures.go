@@ -107,7 +107,7 @@ func (f Figures) BudgetLeft() string {
 
 // Description puts the method's own figures into words. It is the zero Description if there are none.
 func (f Figures) Description() method.Description {
-	if f.Own == nil {
+	if f.Own == nil || f.Own.Describe == nil {
 		return method.Description{}
 	}
 	return f.Own.Describe(f.Totals)
