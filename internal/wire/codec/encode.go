@@ -10,11 +10,13 @@ import (
 	"github.com/availd/availd/internal/model/record"
 )
 
-// AppendJSON appends r to dst as one line that decodes to r again, but for what r says of its spelling.
+// AppendJSON appends r to dst as one line that decodes to r again. Only r.Misspelt is lost.
 func AppendJSON(dst []byte, r *record.Record) []byte {
 	dst = append(dst, '{')
 	if len(r.Conn) > 0 {
-		dst = append(appendString(append(dst, `"conn":`...), r.Conn), ',')
+		dst = append(dst, `"conn":`...)
+		dst = appendString(dst, r.Conn)
+		dst = append(dst, ',')
 	}
 	dst = strconv.AppendInt(append(dst, `"ts":`...), r.Second, 10)
 	if r.Order.Nano != 0 {
@@ -33,7 +35,9 @@ func AppendJSON(dst []byte, r *record.Record) []byte {
 		dst = appendString(append(dst, `,"source":`...), r.Source)
 	}
 	if r.Event != record.NoEvent {
-		dst = append(append(append(dst, `,"event":"`...), r.Event.String()...), '"')
+		dst = append(dst, `,"event":"`...)
+		dst = append(dst, r.Event.String()...)
+		dst = append(dst, '"')
 	}
 	if r.Event == record.EventLoopback {
 		dst = strconv.AppendBool(append(dst, `,"ok":`...), r.OK)
@@ -41,7 +45,9 @@ func AppendJSON(dst []byte, r *record.Record) []byte {
 	dst = appendRare(dst, r)
 	given := r.Counts.Given
 	if c := r.Cumulative; c.Bits != 0 {
-		dst = appendCount(appendCount(append(dst, `,"cumulative":true`...), "counter_bits", uint64(c.Bits)), "max_interval", uint64(c.MaxInterval))
+		dst = append(dst, `,"cumulative":true`...)
+		dst = appendCount(dst, "counter_bits", uint64(c.Bits))
+		dst = appendCount(dst, "max_interval", uint64(c.MaxInterval))
 	} else {
 		given &^= derivable(&r.Counts)
 	}
@@ -83,7 +89,10 @@ func derivable(c *record.Counts) (set record.Set) {
 }
 
 func appendCount(dst []byte, key string, n uint64) []byte {
-	return strconv.AppendUint(append(append(append(dst, `,"`...), key...), `":`...), n, 10)
+	dst = append(dst, `,"`...)
+	dst = append(dst, key...)
+	dst = append(dst, `":`...)
+	return strconv.AppendUint(dst, n, 10)
 }
 
 func appendString(dst, s []byte) []byte {

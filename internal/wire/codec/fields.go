@@ -1,7 +1,6 @@
 package codec
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"hash/fnv"
@@ -13,6 +12,7 @@ import (
 	"github.com/availd/availd/internal/model/record"
 )
 
+// These errors finish a sentence that valueError begins with the field and its value.
 var (
 	errNotName    = errors.New("is neither a string nor a number")
 	errLongName   = fmt.Errorf("is longer than %d bytes", record.MaxName)
@@ -48,7 +48,8 @@ func (d *decoder) set(key []byte, kind jx.Type, text []byte) (err error) {
 		r.Seconds, err = parseSeconds(number)
 	case "event":
 		var known bool
-		if r.Event, known = record.EventNamed(text); !known {
+		r.Event, known = record.EventNamed(text)
+		if !known {
 			return errNotEvent
 		}
 	case "ok":
@@ -62,11 +63,11 @@ func (d *decoder) set(key []byte, kind jx.Type, text []byte) (err error) {
 		}
 		d.cumulative = text[0] == 't'
 	case "counter_bits":
-		if n, _ := parseCount(number); n == 32 || n == 64 {
-			d.reading.Bits = uint8(n)
-		} else {
+		n, _ := parseCount(number)
+		if n != 32 && n != 64 {
 			return errNotBits
 		}
+		d.reading.Bits = uint8(n)
 	case "max_interval":
 		d.reading.MaxInterval, err = parseSeconds(number)
 	case "loss_ratio":
@@ -147,67 +148,11 @@ func parseDir(text []byte) (record.Dir, error) {
 
 func parseSeconds(number []byte) (int64, error) {
 	n, err := parseCount(number)
-	if err == nil && (n < 1 || n > record.MaxSeconds) {
+	if err != nil {
+		return 0, err
+	}
+	if n < 1 || n > record.MaxSeconds {
 		return 0, errNotSeconds
 	}
-	return int64(n), err
-}
-
-var lossCounters = record.SetOf(record.Sent, record.Received, record.Lost)
-
-// complete checks the fields against each other, and derives those that follow.
-func (d *decoder) complete() error {
-	r, counts := d.rec, &d.rec.Counts
-	loss := counts.Given & lossCounters
-	switch heartbeat := r.Event == record.EventHeartbeat; {
-	case r.Second == 0:
-		return errors.New("ts is missing")
-	case heartbeat && d.hasConn:
-		return errors.New("a heartbeat speaks for its source, and takes no conn")
-	case !heartbeat && len(r.Conn) == 0:
-		return errors.New("conn is missing or empty")
-	case r.Seconds > 1 && !heartbeat && r.Event != record.NoEvent:
-		return fmt.Errorf("seconds is %d, but the event %s belongs to one second", r.Seconds, r.Event)
-	case r.Event == record.EventLoopback && !d.hasOK:
-		return errors.New("a loopback needs ok: true or false")
-	case r.Event == record.EventPM && loss.Len() < 2:
-		return errors.New("a pm event needs two of sent, received and lost")
-	case r.Sample != 0 && (r.Sample > r.Second || r.End()-r.Sample > record.MaxSeconds):
-		return fmt.Errorf("sample_ts is not within the %d s before ts", record.MaxSeconds)
-	case d.hasLossRatio && loss != 0:
-		return fmt.Errorf("loss_ratio stands beside %s: give one or the other", loss)
-	case d.hasLossRatio:
-		counts.Put(record.Sent, million)
-		counts.Put(record.Lost, d.lossRatio)
-	case r.Event == record.NoEvent && counts.Given == 0:
-		return errors.New("no event and no known counter, such as sent, received or lost: check the spelling")
-	}
-	if d.cumulative {
-		r.Cumulative = record.Cumulative{
-			Bits: cmp.Or(d.reading.Bits, record.DefaultCumulative.Bits), MaxInterval: cmp.Or(d.reading.MaxInterval, record.DefaultCumulative.MaxInterval),
-		}
-	}
-	var err error
-	if r.Event == record.NoEvent && r.Cumulative.Bits != 0 {
-		err = d.checkReading()
-	} else {
-		r.Cumulative = record.Cumulative{}
-		err = counts.Derive()
-	}
-	d.checkSpelling()
-	return err
-}
-
-// checkReading derives nothing: each running total wraps and restarts on its own.
-func (d *decoder) checkReading() error {
-	r, given := d.rec, record.Counts{Given: d.rec.Counts.Given}
-	if d.hasLossRatio || r.Seconds > 1 {
-		return errors.New("a cumulative record is a reading at one moment, and takes neither loss_ratio nor seconds")
-	}
-	for c := range given.Given.All() {
-		if r.Cumulative.Bits == 32 && r.Counts.N[c] >= 1<<32 {
-			return fmt.Errorf("%s: %d does not fit counter_bits: 32", c, r.Counts.N[c])
-		}
-	}
-	return given.Derive()
+	return int64(n), nil
 }

@@ -6,59 +6,75 @@ import (
 	"github.com/availd/availd/internal/model/record"
 )
 
-// A lead is the text before a value, such as `,"sent":`. Records of one feed nearly
-// all have the same in the same places, so a decoder remembers the last in each.
-type lead struct {
-	text    [32]byte
-	size    int // 0 if it has none
-	key     [2]uint8
-	ts      bool
-	isCount bool
-	counter record.Counter
+// A prefix is the text before a value, such as `,"sent":`. The records of one feed nearly all have the
+// same prefixes in the same order, so comparing with the last record's saves parsing and looking up each key.
+type prefix struct {
+	text             [32]byte
+	size             int   // is 0 until a prefix has been learnt
+	keyStart, keyEnd uint8 // are where the key stands in text
+	isTS, isCount    bool
+	counter          record.Counter // is the one that the key names, if isCount
 }
 
-// flat reads an object as nearly all are written: on the one level, with plain
-// strings, whole numbers and no fault. It takes a third of the time that object
-// does, and leaves anything else to that. FuzzFlat holds the two equal.
+func (p *prefix) key() []byte { return p.text[p.keyStart:p.keyEnd] }
+
+// starts reports whether text starts with the prefix.
+func (p *prefix) starts(text []byte) bool {
+	return p.size != 0 && len(text) >= p.size && string(text[:p.size]) == string(p.text[:p.size])
+}
+
+// flat is the fast path. It reads an object as nearly all are written: on one level, with plain
+// strings, whole numbers and no fault. It takes a third of the time that the method object does,
+// and returns false to leave anything else to that method. FuzzFlat holds the two equal.
 func (d *decoder) flat(text []byte) bool {
 	for i := 0; ; i++ {
-		l := &d.leads[min(i, len(d.leads)-1)]
-		if l.size == 0 || len(text) < l.size || string(text[:l.size]) != string(l.text[:l.size]) {
-			if end := skipBlanks(text, 0); i > 0 && end < len(text) && text[end] == '}' {
-				return skipBlanks(text, end+1) == len(text)
+		p := &d.prefixes[min(i, len(d.prefixes)-1)]
+		if !p.starts(text) {
+			next := skipBlanks(text, 0)
+			if i > 0 && next < len(text) && text[next] == '}' {
+				return skipBlanks(text, next+1) == len(text)
 			}
-			if !l.learn(text, i == 0) {
+			if !p.learn(text, i == 0) {
 				return false
 			}
 		}
-		text = text[l.size:]
+		text = text[p.size:]
 
+		// The value is read here, and not in a function of its own, because the call would cost more than most values do.
 		var n uint64
 		size := 0
-		for ; size < len(text) && text[size]-'0' <= 9; size++ {
+		for ; size < len(text) && isDigit(text[size]); size++ {
 			n = n*10 + uint64(text[size]-'0')
 		}
+		var err error
 		switch {
 		case size == 0:
 			var value []byte
-			if value, size = plainString(text, 0); size > len(text) || d.set(l.text[l.key[0]:l.key[1]], jx.String, value) != nil {
+			value, size = plainString(text, 0)
+			if size > len(text) {
 				return false
 			}
-		case size > maxDigits || text[0] == '0' && size > 1:
+			err = d.set(p.key(), jx.String, value)
+		case size > maxDigits:
 			return false
-		case l.isCount:
-			d.rec.Counts.Put(l.counter, n)
-		case l.ts && 0 < n && n < endOfTime:
+		case size > 1 && text[0] == '0': // JSON allows no leading zero
+			return false
+		case p.isCount:
+			d.rec.Counts.Put(p.counter, n)
+		case p.isTS && 0 < n && n < endOfTime:
 			d.rec.Second, d.rec.Order.Nano = int64(n), 0
-		case d.set(l.text[l.key[0]:l.key[1]], jx.Number, text[:size]) != nil:
+		default:
+			err = d.set(p.key(), jx.Number, text[:size])
+		}
+		if err != nil {
 			return false
 		}
 		text = text[size:]
 	}
 }
 
-// learn takes the lead at the start of text, if there is one that fits.
-func (l *lead) learn(text []byte, first bool) bool {
+// learn makes p the prefix at the start of text, and reports whether there is one that is plain and short enough.
+func (p *prefix) learn(text []byte, first bool) bool {
 	open := byte(',')
 	if first {
 		open = '{'
@@ -69,16 +85,18 @@ func (l *lead) learn(text []byte, first bool) bool {
 	}
 	key, end := plainString(text, skipBlanks(text, at+1))
 	size := skipBlanks(text, end+1)
-	if end >= len(text) || text[end] != ':' || size > len(l.text) {
+	if end >= len(text) || text[end] != ':' || size > len(p.text) {
 		return false
 	}
-	*l = lead{size: size, key: [2]uint8{uint8(end - 1 - len(key)), uint8(end - 1)}, ts: string(key) == "ts"}
-	copy(l.text[:], text[:size])
-	l.counter, l.isCount = record.CounterNamed(key)
+	closingQuote := end - 1
+	*p = prefix{size: size, keyStart: uint8(closingQuote - len(key)), keyEnd: uint8(closingQuote), isTS: string(key) == "ts"}
+	copy(p.text[:], text[:size])
+	p.counter, p.isCount = record.CounterNamed(key)
 	return true
 }
 
-// plainString returns the one at text[start:] and its end, or more than len(text) if it needs any decoding.
+// plainString returns the JSON string at text[start:], and the index after its closing quote.
+// That index is past len(text) if there is no string there, or one that needs any decoding.
 func plainString(text []byte, start int) (value []byte, end int) {
 	if start < len(text) && text[start] == '"' {
 		for end = start + 1; end < len(text) && text[end] >= ' ' && text[end] != '\\'; end++ {
@@ -90,8 +108,12 @@ func plainString(text []byte, start int) (value []byte, end int) {
 	return nil, len(text) + 1
 }
 
+// isBlank is isSpace for the only two kinds that are common within a line.
+func isBlank(c byte) bool { return c == ' ' || c == '\r' }
+
+// skipBlanks returns the index of the first byte from at on that is not blank.
 func skipBlanks(text []byte, at int) int {
-	for at < len(text) && (text[at] == ' ' || text[at] == '\r') {
+	for at < len(text) && isBlank(text[at]) {
 		at++
 	}
 	return at

@@ -17,7 +17,8 @@ var flatRecords = []string{
 func TestPlainRecordsAreFlat(t *testing.T) {
 	for _, text := range flatRecords {
 		var d decoder
-		if d.begin(nil, new(record.Record)); !d.flat([]byte(text)) {
+		d.begin(nil, new(record.Record))
+		if !d.flat([]byte(text)) {
 			t.Error(text)
 		}
 	}
@@ -27,7 +28,7 @@ func requireFlatIsFaithful(t *testing.T, text []byte) {
 	var short, long decoder
 	var got, want record.Record
 	short.begin(nil, new(record.Record))
-	short.flat([]byte(flatRecords[len(text)%len(flatRecords)])) // whose leads it remembers
+	short.flat([]byte(flatRecords[len(text)%len(flatRecords)])) // whose prefixes it remembers
 	short.begin(nil, &got)
 	long.begin(nil, &want)
 	if !short.flat(text) {

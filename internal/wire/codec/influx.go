@@ -22,7 +22,7 @@ type Point struct {
 	Tags        int    // how many of them are tags
 	Time        []byte // its timestamp, if it has one
 
-	text []byte
+	text []byte // holds the names and values, since the parser's own are valid only until its next call
 }
 
 var tsName = []byte("ts")
@@ -39,6 +39,7 @@ func (p *Point) Parse(line []byte) error {
 	return nil
 }
 
+// keep returns a copy of b that is valid until the next Parse.
 func (p *Point) keep(b []byte) []byte {
 	p.text = append(p.text, b...)
 	return p.text[len(p.text)-len(b):]
@@ -83,6 +84,7 @@ func (p *Point) parse(in *lineprotocol.Decoder) error {
 	return err
 }
 
+// field makes a cell of a field, and spells a boolean as JSON does.
 func (p *Point) field(key []byte, kind lineprotocol.ValueKind, value []byte) Cell {
 	switch kind {
 	case lineprotocol.String:
@@ -99,14 +101,18 @@ func (p *Point) field(key []byte, kind lineprotocol.ValueKind, value []byte) Cel
 
 // WithTag returns a copy of a valid line with one more tag, which must need no escapes.
 func WithTag(line []byte, key, value string) []byte {
+	// The tags end at the first space that is not escaped.
 	end := 0
-	for end < len(line) && (line[end] != ' ' || end > 0 && line[end-1] == '\\') {
-		end++
+	for ; end < len(line); end++ {
+		escaped := end > 0 && line[end-1] == '\\'
+		if line[end] == ' ' && !escaped {
+			break
+		}
 	}
 	return slices.Concat(line[:end], []byte(","+key+"="+value), line[end:])
 }
 
-// inputFor returns the input of a measurement. If none names any, every measurement has fallback.
+// inputFor returns the input of a measurement, or nil if it has none. Without any inputs, every measurement has fallback.
 func inputFor(inputs []Input, measurement []byte, fallback *Input) *Input {
 	for i := range inputs {
 		if inputs[i].Measurement == string(measurement) {
@@ -119,7 +125,7 @@ func inputFor(inputs []Input, measurement []byte, fallback *Input) *Input {
 	return fallback
 }
 
-// OutcomeOf returns that of a record for which Decode returned err, with the reason if it is worth telling.
+// OutcomeOf returns the outcome of a record for which Decode returned err, with the reason if it is worth telling.
 func OutcomeOf(err error) (record.Outcome, error) {
 	if errors.Is(err, ErrOtherMeasurement) {
 		return record.Ignored, nil

@@ -1,4 +1,3 @@
-// Package codec turns bytes into records, and records into bytes.
 package codec
 
 import (
@@ -20,29 +19,31 @@ const (
 	MaxDepth = 32
 )
 
-// A decoder reads one JSON object at a time, and allocates nothing for a plain one.
+// A decoder makes a record of named values. It reads one JSON object at a time, and allocates nothing for a plain one.
 type decoder struct {
-	json  jx.Decoder
-	leads [12]lead
-	progress
+	json jx.Decoder
+	objectState
 
-	unknown suspects
-	judgeAs string // the last, which the next is likely to repeat
+	// These carry over from one object to the next, since the records of a feed are much alike.
+	prefixes [12]prefix // holds the last that stood before the first value, the second, and so on
+	unknown  suspects
+	judgeAs  string // is the last that was read, kept so that the next need not be allocated
 }
 
-// progress is what a decoder knows of the object that it is reading.
-type progress struct {
+// objectState is what a decoder knows of the object that it is reading.
+type objectState struct {
 	text     []byte
-	rec      *record.Record // nil if values are only gathered
+	rec      *record.Record // is nil if the values are only gathered
 	gathered []Cell
-	fault    error // in the first bad value
-	suspects []suspect
+	fault    error     // is that of the first bad value
+	suspects []suspect // are the unknown names that look like fields
 
 	hasConn, hasOK, hasLossRatio, hasSource bool
-	shallow                                 bool // text is known to nest no deeper than MaxDepth
-	cumulative                              bool
-	reading                                 record.Cumulative // what the record says of that
-	lossRatio                               uint64
+
+	shallow    bool              // text is known to nest no deeper than MaxDepth
+	cumulative bool              // the object says that its counters are running totals
+	reading    record.Cumulative // is what the object says of those totals
+	lossRatio  uint64            // is in millionths
 }
 
 // fieldError is a fault in a value that ends the reading of an object, as opposed to one in the JSON around it.
@@ -50,8 +51,9 @@ type fieldError struct{ error }
 
 // decode fills r from text. After an error, r may still have its connection and its time.
 func (d *decoder) decode(text, source []byte, r *record.Record) error {
-	if d.begin(source, r); !d.flat(text) {
-		d.begin(source, r)
+	d.begin(source, r)
+	if !d.flat(text) {
+		d.begin(source, r) // flat may have filled a part of r
 		if err := d.object(text); err != nil {
 			return err
 		}
@@ -59,18 +61,20 @@ func (d *decoder) decode(text, source []byte, r *record.Record) error {
 	return d.complete()
 }
 
+// begin starts a record, which comes from source unless it names another.
 func (d *decoder) begin(source []byte, r *record.Record) {
 	*r = record.Record{Source: source, Seconds: 1}
-	d.progress = progress{rec: r, suspects: d.suspects[:0]}
+	d.objectState = objectState{rec: r, suspects: d.suspects[:0]}
 }
 
 // cells appends the values of an object to cells, and reads none of them.
 func (d *decoder) cells(text []byte, cells []Cell) ([]Cell, error) {
-	d.progress = progress{gathered: cells}
+	d.objectState = objectState{gathered: cells}
 	err := d.object(text)
 	return d.gathered, err
 }
 
+// object reads any JSON object, or says what is wrong with it.
 func (d *decoder) object(text []byte) error {
 	d.text = text
 	d.json.ResetBytes(text)
@@ -102,9 +106,11 @@ func rootCause(err error) error {
 	return err
 }
 
+// field reads the value of one key.
 func (d *decoder) field(in *jx.Decoder, key []byte) error {
 	kind := in.Next()
-	if (kind == jx.Object || kind == jx.Array) && !d.shallow {
+	nests := kind == jx.Object || kind == jx.Array
+	if nests && !d.shallow {
 		if tooDeep(d.text) {
 			return fieldError{fmt.Errorf("values nest more than %d deep", MaxDepth)}
 		}
@@ -132,6 +138,7 @@ func (d *decoder) field(in *jx.Decoder, key []byte) error {
 	return nil
 }
 
+// valueError puts a cell's name and value before err, which reads as the rest of the sentence.
 func valueError(c *Cell, err error) error {
 	shown := Excerpt(c.Text, 40)
 	if c.Kind == jx.String {

@@ -22,10 +22,12 @@ func (n *nesting) step(c byte) bool {
 	return true
 }
 
+// tooDeep reports whether text nests deeper than MaxDepth.
 func tooDeep(text []byte) bool {
 	var n nesting
 	for _, c := range text {
-		if n.step(c); n.depth > MaxDepth {
+		n.step(c)
+		if n.depth > MaxDepth {
 			return true
 		}
 	}
@@ -35,9 +37,9 @@ func tooDeep(text []byte) bool {
 // An element finds the end of one element of an array, or the first sign that it has none.
 type element struct {
 	nesting
-	arrays uint64 // bit d: what is open at depth d is an array
-	last   byte   // of the structure, other than space
-	broken bool
+	arrays uint64 // has bit d set if what is open at depth d is an array
+	last   byte   // is the last byte of the structure, other than space
+	broken bool   // the element has been found to be malformed
 }
 
 // end returns the index in text at which the element ends or breaks, or -1.
@@ -47,13 +49,17 @@ func (e *element) end(text []byte) int {
 		if !e.step(c) {
 			continue
 		}
+		isBareValue := depth == 0 && e.last != 0 // such as a number, which no bracket closes
+		isSeparator := c == ',' || c == ']' || c == '\n' || c == '{'
+		isStrayBrace := c == '{' && depth > 0 && !e.awaitsValue(depth)
+		closes := c == '}' || c == ']'
 		switch {
-		case depth == 0 && e.last != 0 && (c == ',' || c == ']' || c == '\n' || c == '{'):
+		case isBareValue && isSeparator:
 			return i
-		case e.depth > MaxDepth, c == '{' && depth > 0 && !e.awaitsValue(depth):
+		case e.depth > MaxDepth || isStrayBrace:
 			e.broken = true
 			return i
-		case e.depth <= 0 && (c == '}' || c == ']'):
+		case closes && e.depth <= 0:
 			return i + 1
 		case c == '[':
 			e.arrays |= 1 << e.depth
@@ -67,24 +73,30 @@ func (e *element) end(text []byte) int {
 	return -1
 }
 
+// awaitsValue reports whether a value may come next at a depth, as opposed to a key or a separator.
 func (e *element) awaitsValue(depth int) bool {
-	return e.last == ':' || e.last == '[' || e.last == ',' && e.arrays&(1<<depth) != 0
+	if e.last == ',' {
+		return e.arrays&(1<<depth) != 0
+	}
+	return e.last == ':' || e.last == '['
 }
 
 // A restart finds where the next record may start after a malformed one: at a
 // brace that follows a comma, a brace or a line's end. It trusts no quote.
-type restart struct{ due bool }
+type restart struct {
+	afterSeparator bool
+}
 
 // end returns the index of that brace in text, or -1.
 func (r *restart) end(text []byte) int {
 	for i, c := range text {
 		switch {
-		case c == '{' && r.due:
+		case c == '{' && r.afterSeparator:
 			return i
 		case c == ',' || c == '}' || c == '\n':
-			r.due = true
+			r.afterSeparator = true
 		case !isSpace(c):
-			r.due = false
+			r.afterSeparator = false
 		}
 	}
 	return -1

@@ -14,46 +14,63 @@ type decimal struct {
 	negative        bool
 }
 
+// parseDecimal reads a number as JSON writes it, but allows leading zeros.
 func parseDecimal(text []byte) (d decimal, ok bool) {
-	d.negative, text = cutByte(text, '-', '-')
-	if d.whole, text = cutDigits(text); len(d.whole) == 0 {
+	text, d.negative = cutEither(text, '-', '-')
+	d.whole, text = cutDigits(text)
+	if len(d.whole) == 0 {
 		return d, false
 	}
 	d.point = len(d.whole)
-	if ok, text = cutByte(text, '.', '.'); ok {
-		if d.fraction, text = cutDigits(text); len(d.fraction) == 0 {
+
+	text, hasFraction := cutEither(text, '.', '.')
+	if hasFraction {
+		d.fraction, text = cutDigits(text)
+		if len(d.fraction) == 0 {
 			return d, false
 		}
 	}
-	if ok, text = cutByte(text, 'e', 'E'); ok {
-		down := len(text) > 0 && text[0] == '-'
-		_, text = cutByte(text, '+', '-')
-		var digits []byte
-		if digits, text = cutDigits(text); len(digits) == 0 {
-			return d, false
-		}
-		exponent := 0
-		for _, c := range digits {
-			exponent = min(exponent*10+int(c-'0'), 2*MaxLine) // past any digit that a line can hold
-		}
-		if down {
-			exponent = -exponent
-		}
-		d.point += exponent
+
+	text, hasExponent := cutEither(text, 'e', 'E')
+	if !hasExponent {
+		return d, len(text) == 0
 	}
-	return d, len(text) == 0
+	exponent, ok := parseExponent(text)
+	d.point += exponent
+	return d, ok
 }
 
-func cutByte(text []byte, a, b byte) (found bool, rest []byte) {
-	if len(text) > 0 && (text[0] == a || text[0] == b) {
-		return true, text[1:]
+// parseExponent reads what follows the e of a number.
+func parseExponent(text []byte) (exponent int, ok bool) {
+	negative := len(text) > 0 && text[0] == '-'
+	text, _ = cutEither(text, '+', '-')
+	digits, rest := cutDigits(text)
+	for _, c := range digits {
+		exponent = min(exponent*10+int(c-'0'), 2*MaxLine) // this is past any digit that a line can hold
 	}
-	return false, text
+	if negative {
+		exponent = -exponent
+	}
+	return exponent, len(digits) > 0 && len(rest) == 0
 }
+
+// cutEither removes the first byte of text if that is a or b.
+func cutEither(text []byte, a, b byte) (rest []byte, found bool) {
+	if len(text) == 0 {
+		return text, false
+	}
+	if text[0] == a || text[0] == b {
+		return text[1:], true
+	}
+	return text, false
+}
+
+// isDigit needs only one comparison, because a byte below '0' wraps round.
+func isDigit(c byte) bool { return c-'0' <= 9 }
 
 func cutDigits(text []byte) (digits, rest []byte) {
 	n := 0
-	for n < len(text) && text[n]-'0' <= 9 {
+	for n < len(text) && isDigit(text[n]) {
 		n++
 	}
 	return text[:n], text[n:]
@@ -61,6 +78,10 @@ func cutDigits(text []byte) (digits, rest []byte) {
 
 func (d *decimal) len() int { return len(d.whole) + len(d.fraction) }
 
+// isNegative is false for -0.
+func (d *decimal) isNegative() bool { return d.negative && !d.zeroFrom(0) }
+
+// digit returns the digit at an index. There are zeros without end on both sides of those that are written.
 func (d *decimal) digit(i int) uint64 {
 	switch {
 	case i < 0 || i >= d.len():
@@ -74,9 +95,13 @@ func (d *decimal) digit(i int) uint64 {
 
 // digits returns the number that the digits [from, to) spell, if it fits.
 func (d *decimal) digits(from, to int) (n uint64, ok bool) {
-	for i := max(from, 0); i < to && (i < d.len() || n != 0); i++ {
+	for i := max(from, 0); i < to; i++ {
+		if i >= d.len() && n == 0 {
+			break // only zeros are left, and a large exponent would make them many
+		}
 		hi, lo := bits.Mul64(n, 10)
-		if n = lo + d.digit(i); hi != 0 || n < lo {
+		n = lo + d.digit(i)
+		if hi != 0 || n < lo {
 			return math.MaxUint64, false
 		}
 	}
@@ -97,13 +122,13 @@ var (
 	errNotRatio  = errors.New("is not between 0 and 1")
 )
 
-// maxDigits is how many cannot overflow 64 bits.
+// maxDigits is the number of digits that cannot overflow 64 bits.
 const maxDigits = 19
 
 // parseDigits is the short way for nearly every number: digits alone, too few to overflow.
 func parseDigits(text []byte) (n uint64, ok bool) {
 	for _, c := range text {
-		if c-'0' > 9 {
+		if !isDigit(c) {
 			return 0, false
 		}
 		n = n*10 + uint64(c-'0')
@@ -122,7 +147,7 @@ func parseCount(text []byte) (uint64, error) {
 	}
 	n, fits := d.digits(0, d.point)
 	switch {
-	case d.negative && !d.zeroFrom(0):
+	case d.isNegative():
 		return 0, errNegative
 	case !fits:
 		return 0, errOverflow
@@ -153,10 +178,16 @@ func parseMillionths(text []byte) (uint64, error) {
 	}
 	end := d.point + 6
 	n, _ := d.digits(0, end)
-	if d.negative && !d.zeroFrom(0) || n > million || n == million && !d.zeroFrom(end) {
+	exceedsOneByFraction := n == million && !d.zeroFrom(end)
+	if d.isNegative() || n > million || exceedsOneByFraction {
 		return 0, errNotRatio
 	}
-	if next := d.digit(end); next > 5 || next == 5 && (n%2 == 1 || !d.zeroFrom(end+1)) {
+	roundsUp := d.digit(end) >= 5
+	isHalf := d.digit(end) == 5 && d.zeroFrom(end+1)
+	if isHalf {
+		roundsUp = n%2 == 1
+	}
+	if roundsUp {
 		n++
 	}
 	return n, nil

@@ -7,10 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 	"time"
-
-	"github.com/go-faster/jx"
 
 	"github.com/availd/availd/internal/model/record"
 )
@@ -20,21 +17,23 @@ import (
 type Reader struct {
 	Dialect
 
-	src    io.Reader // nil once it has no more, or for a message
-	err    error
-	buf    []byte // buf[pos:] has not been scanned
+	src    io.Reader // is nil once it has no more, and for a message
+	err    error     // is why src has no more, unless that was its end
+	buf    []byte    // buf[pos:] has not been scanned
 	pos    int
-	source []byte
+	source []byte // is the source of the records that name none
 
-	newlines int  // before pos
+	newlines int  // counts those before pos
 	started  bool // something other than space has been scanned
 	inArray  bool
 	damaged  bool // the array has had a malformed element, which may have held its end
 
-	text  []byte // of the current record
-	line  int    // on which that starts
-	fault error  // of its framing
+	// These describe the current record.
+	text  []byte
+	line  int   // is the one on which it starts
+	fault error // says why it has no usable text, if it has none
 
+	// These keep their memory from one record to the next.
 	mapper Mapper
 	point  Point
 	cells  []Cell
@@ -56,6 +55,7 @@ func NewReader(src io.Reader) *Reader {
 
 // Reset makes r read a message, whose records come from source unless they name another.
 func (r *Reader) Reset(message, source []byte) {
+	// Only memory that can be reused, and what is known of misspelt names, is carried over.
 	mapper := Mapper{conn: r.mapper.conn, decoder: decoder{unknown: r.mapper.decoder.unknown}}
 	*r = Reader{Dialect: r.Dialect, buf: message, source: source, point: r.point, cells: r.cells, mapper: mapper}
 }
@@ -74,23 +74,29 @@ func (r *Reader) Scan() bool {
 	r.text, r.fault = nil, nil
 	for r.skipSpace() {
 		r.line = r.newlines + 1
-		switch c := r.buf[r.pos]; {
+		c := r.buf[r.pos]
+		switch {
 		case c == bom[0] && r.has(len(bom)) && bytes.HasPrefix(r.buf[r.pos:], bom):
 			r.pos += len(bom)
 			continue
-		case r.inArray && (c == ',' || c == ']'):
-			r.pos, r.inArray = r.pos+1, c == ','
+		case r.inArray && c == ',':
+			r.pos++
+		case r.inArray && c == ']':
+			r.pos++
+			r.inArray = false
 		case r.inArray:
 			r.takeElement()
 			return true
 		case c == '[' && !r.NoJSON && r.opensArray():
-			r.pos, r.inArray, r.damaged = r.pos+1, true, false
+			r.pos++
+			r.inArray, r.damaged = true, false
+		case c == '#' && !r.NoPoints: // a comment of line protocol, which may be of any length
+			r.take(lineEnd)
+			r.fault = nil
 		default:
 			r.started = true
-			if r.take(lineEnd); c != '#' || r.NoPoints { // line protocol has comments
-				return true
-			}
-			r.fault = nil
+			r.take(lineEnd)
+			return true
 		}
 		r.started = true
 	}
@@ -116,7 +122,8 @@ func (r *Reader) Decode(rec *record.Record) error {
 		return r.mapper.decoder.decode(r.text, r.source, rec)
 	}
 	var err error
-	if r.cells, err = r.mapper.decoder.cells(r.text, r.cells[:0]); err != nil {
+	r.cells, err = r.mapper.decoder.cells(r.text, r.cells[:0])
+	if err != nil {
 		*rec = record.Record{Source: r.source}
 		return err
 	}
@@ -125,9 +132,17 @@ func (r *Reader) Decode(rec *record.Record) error {
 
 // IsPoint reports whether the current record is to be read as line protocol.
 func (r *Reader) IsPoint() bool {
-	return r.fault == nil && (r.NoJSON || r.text[0] != '{' && r.text[0] != '[' && !r.NoPoints && !r.inArray)
+	if r.fault != nil {
+		return false
+	}
+	return r.NoJSON || !r.isJSON()
 }
 
+func (r *Reader) isJSON() bool {
+	return r.text[0] == '{' || r.text[0] == '[' || r.NoPoints || r.inArray
+}
+
+// plainInput reads everything under a record's own names.
 var plainInput Input
 
 func (r *Reader) decodePoint(rec *record.Record) error {
@@ -160,108 +175,3 @@ func (r *Reader) Text() []byte { return r.text }
 
 // Err returns the error of the stream that ended Scan, if any.
 func (r *Reader) Err() error { return r.err }
-
-func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\t' }
-
-// skipSpace reports whether anything but space is left.
-func (r *Reader) skipSpace() bool {
-	for r.pos < len(r.buf) || r.fill() {
-		c := r.buf[r.pos]
-		if !isSpace(c) {
-			return true
-		}
-		if r.pos++; c == '\n' {
-			r.newlines++
-		}
-	}
-	return false
-}
-
-// opensArray tells an array of records from a bad line that starts with "[".
-func (r *Reader) opensArray() bool {
-	for n := 1; n < MaxLine && r.has(n+1); n++ {
-		if c := r.buf[r.pos+n]; !isSpace(c) {
-			return c == '{' || c == ']' || !r.started && strings.IndexByte(`"-0123456789n`, c) >= 0
-		}
-	}
-	return false
-}
-
-// measure returns how many bytes lie before the index that end finds. end is
-// given each byte once, in pieces, and returns -1 to ask for more. measure gives
-// up at the end of input, and past MaxLine.
-func (r *Reader) measure(end func([]byte) int) (size int, found bool) {
-	for {
-		if n := end(r.buf[r.pos+size:]); n >= 0 {
-			return size + n, true
-		}
-		if size = len(r.buf) - r.pos; size > MaxLine || !r.fill() {
-			return size, false
-		}
-	}
-}
-
-// take makes the current record of the bytes up to the index that end finds.
-func (r *Reader) take(end func([]byte) int) {
-	for {
-		size, found := r.measure(end)
-		if r.text = r.consume(size); size > MaxLine {
-			r.fault = errLongLine
-		}
-		if found || size <= MaxLine {
-			return
-		}
-	}
-}
-
-// takeElement takes one of an array. A malformed one must not take the records after it along.
-func (r *Reader) takeElement() {
-	var e element
-	size, found := r.measure(e.end)
-	text := r.buf[r.pos : r.pos+size]
-	if found && !e.broken && size <= MaxLine && (bytes.LastIndexByte(text, '{') <= 0 || jx.Valid(text)) {
-		r.text = r.consume(size)
-		return
-	}
-	r.damaged = true
-	r.take(new(restart).end)
-}
-
-func (r *Reader) consume(n int) []byte {
-	text := r.buf[r.pos : r.pos+n]
-	r.pos += n
-	if r.inArray {
-		r.newlines += bytes.Count(text, []byte("\n"))
-	}
-	return text
-}
-
-// has reports whether n more bytes can be had, and reads them.
-func (r *Reader) has(n int) bool {
-	for len(r.buf)-r.pos < n {
-		if !r.fill() {
-			return false
-		}
-	}
-	return true
-}
-
-// fill reads at least one more byte, if there is one. It may move buf[pos:].
-func (r *Reader) fill() bool {
-	if r.src == nil {
-		return false
-	}
-	if r.pos > 0 {
-		r.buf, r.pos = r.buf[:copy(r.buf, r.buf[r.pos:])], 0
-	}
-	n, err := io.ReadAtLeast(r.src, r.buf[len(r.buf):cap(r.buf)], 1)
-	r.buf = r.buf[:len(r.buf)+n]
-	if err != nil {
-		if r.src = nil; !errors.Is(err, io.EOF) {
-			r.err = err
-		}
-	}
-	return n > 0
-}
-
-func lineEnd(text []byte) int { return bytes.IndexByte(text, '\n') }

@@ -27,11 +27,12 @@ func LooksLike(name []byte) string {
 	return ""
 }
 
-// Misspelt says that name seems to mean field.
+// Misspelt words the warning that name seems to mean field.
 func Misspelt(name []byte, field string) string {
 	return fmt.Sprintf("the field %q is passed over, but looks like %q: check its spelling", Excerpt(name, 60), field)
 }
 
+// longestName bounds the names that are compared, so that comparing allocates nothing.
 const longestName = 48
 
 // resembles reports whether name differs from a field by case, punctuation, a plural, a doubled letter or
@@ -45,6 +46,8 @@ func resembles(name []byte, field string) bool {
 	}
 	var nameRoom, fieldRoom [longestName]byte
 	a, b := appendSkeleton(nameRoom[:0], name), appendSkeleton(fieldRoom[:0], []byte(field))
+
+	// What is left of a and b, without their common start and end, is how they differ.
 	alike := 0
 	for alike < min(len(a), len(b)) && a[alike] == b[alike] {
 		alike++
@@ -53,10 +56,13 @@ func resembles(name []byte, field string) bool {
 	for len(a) > 0 && len(b) > 0 && a[len(a)-1] == b[len(b)-1] {
 		a, b = a[:len(a)-1], b[:len(b)-1]
 	}
-	same := len(a)+len(b) == 0
+	if len(a)+len(b) == 0 {
+		return true
+	}
 	swapped := len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
 	oneLetter := len(a) <= 1 && len(b) <= 1 && len(field) >= 5
-	return same || alike > 0 && (swapped || oneLetter)
+	isSlip := swapped || oneLetter
+	return isSlip && alike > 0 // a slip is seldom in the first letter
 }
 
 // appendSkeleton appends name in lower case, without punctuation, doubled letters and a final s.
@@ -73,12 +79,13 @@ func appendSkeleton(dst, name []byte) []byte {
 	return bytes.TrimSuffix(dst, []byte("s"))
 }
 
-// A suspect is an unknown name, with the field that it looks like.
-type suspect struct{ field, text string }
+// A suspect is what is known of an unknown name. It is empty if the name looks like no field.
+type suspect struct{ field, warning string }
 
 // suspects remembers what each unknown name of a feed looks like, since they come again in every record.
 type suspects map[string]suspect
 
+// maxSuspects bounds the memory that a feed with ever new names can take.
 const maxSuspects = 256
 
 // noteUnknown takes the name of a field that d passes over.
@@ -105,7 +112,7 @@ func (d *decoder) noteUnknown(name []byte) {
 func (d *decoder) checkSpelling() {
 	for _, s := range d.suspects {
 		if d.lacks(s.field) {
-			d.rec.Misspelt = s.text
+			d.rec.Misspelt = s.warning
 			return
 		}
 	}

@@ -29,7 +29,8 @@ func (list Statuses) Of(event record.Event) (values []string) {
 // noValue has the ways in which databases, spreadsheets and scripts write that they have none.
 var noValue = []string{"", "null", "nil", "none", "nan", "n/a", "#n/a", `\N`}
 
-// event returns the one that a value stands for.
+// event returns the event that a value stands for. A value that is not listed means inactive,
+// unless it is no value at all, or the list names the inactive values too. Then it means unknown.
 func (list Statuses) event(text []byte) record.Event {
 	text = bytes.TrimSpace(text)
 	word, number := splitEnumeration(text)
@@ -59,7 +60,8 @@ func (list Statuses) event(text []byte) record.Event {
 func splitEnumeration(text []byte) (word, number []byte) {
 	word, rest, opened := bytes.Cut(text, []byte("("))
 	number, closed := bytes.CutSuffix(rest, []byte(")"))
-	if _, digits := parseDigits(number); !opened || !closed || !digits {
+	_, isNumber := parseDigits(number)
+	if !opened || !closed || !isNumber {
 		return nil, nil
 	}
 	return bytes.TrimSpace(word), number

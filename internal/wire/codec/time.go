@@ -38,6 +38,7 @@ func ParseTime(text []byte) (second int64, nano uint32, err error) {
 	return second, nano, nil
 }
 
+// unix reads the number in the largest unit, from seconds to nanoseconds, in which it is before endOfTime.
 func (d *decimal) unix() (second int64, nano uint32) {
 	if d.negative {
 		return -1, 0
@@ -52,7 +53,9 @@ func (d *decimal) unix() (second int64, nano uint32) {
 }
 
 func parseRFC3339(text []byte) (t time.Time, err error) {
-	if err = t.UnmarshalText(text); err != nil && len(text) > 10 && len(text) < 64 {
+	err = t.UnmarshalText(text)
+	mayBeTime := len(text) > len(time.DateOnly) && len(text) < 64
+	if err != nil && mayBeTime {
 		// RFC 3339 §5.6 also allows lower case, and a space for the T.
 		err = t.UnmarshalText(bytes.Replace(bytes.ToUpper(text), []byte(" "), []byte("T"), 1))
 	}

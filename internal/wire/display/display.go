@@ -44,6 +44,7 @@ func Percent(part, whole int64, decimals int) string {
 	for range decimals {
 		unit *= 10
 	}
+	// The product has 128 bits, so that neither overflow nor floating point can round it.
 	hi, lo := bits.Mul64(uint64(part), 100*unit)
 	n, _ := bits.Div64(hi, lo, uint64(whole))
 	if part == whole || decimals == 0 {
@@ -54,7 +55,8 @@ func Percent(part, whole int64, decimals int) string {
 
 // Seconds returns an exact length of time, such as 45s, 1m17s or 3d02h00m05s.
 func Seconds(n int64) string {
-	switch d, h, m, s := n/86400, n/3600%24, n/60%60, n%60; {
+	d, h, m, s := n/86400, n/3600%24, n/60%60, n%60
+	switch {
 	case n < 0:
 		return "-" + Seconds(-n)
 	case d > 0:

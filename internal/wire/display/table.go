@@ -16,7 +16,7 @@ const lookahead = 10_000
 // A Table lines cells up in columns.
 type Table struct {
 	w      *bufio.Writer
-	right  []bool
+	right  []bool // tells of each column whether it is set to the right
 	widths []int
 	rows   [][]string // not yet written
 }
@@ -38,7 +38,8 @@ func (t *Table) Add(cells ...string) {
 	for i, cell := range cells {
 		t.widths[i] = max(t.widths[i], columns(cell))
 	}
-	if t.rows = append(t.rows, cells); len(t.rows) == lookahead {
+	t.rows = append(t.rows, cells)
+	if len(t.rows) == lookahead {
 		t.Flush()
 	}
 }
@@ -51,9 +52,13 @@ func (t *Table) Flush() {
 		for i, cell := range row {
 			padding := strings.Repeat(" ", t.widths[i]-columns(cell))
 			if t.right[i] {
-				cell, padding = padding, cell
+				line = append(line, padding...)
+				line = append(line, cell...)
+			} else {
+				line = append(line, cell...)
+				line = append(line, padding...)
 			}
-			line = append(append(append(line, cell...), padding...), "  "...)
+			line = append(line, "  "...)
 		}
 		_, _ = t.w.Write(append(bytes.TrimRight(line, " "), '\n'))
 	}
@@ -67,10 +72,11 @@ func columns(text string) (n int) {
 			n++
 			continue
 		}
-		switch kind := width.LookupRune(r).Kind(); {
+		kind := width.LookupRune(r).Kind()
+		switch {
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
 			n += 2
-		case !unicode.Is(unicode.Mn, r):
+		case !unicode.Is(unicode.Mn, r): // a combining mark takes no room
 			n++
 		}
 	}
