@@ -1,10 +1,8 @@
-// Package notice reads carriers' maintenance notices: iCalendar (RFC 5545) with
-// the X-MAINTNOTE properties. It splits the lines itself, since real notices are
-// broken in ways for which the iCalendar libraries refuse the whole file.
 package notice
 
 import (
 	"cmp"
+	"iter"
 	"regexp"
 	"strings"
 
@@ -33,6 +31,7 @@ type component struct {
 	children   []*component
 }
 
+// all returns the properties that have a name, in the order of the file.
 func (c *component) all(name string) (found []property) {
 	for _, p := range c.properties {
 		if p.name == name {
@@ -43,7 +42,14 @@ func (c *component) all(name string) (found []property) {
 }
 
 // first returns the zero property if c has none of that name.
-func (c *component) first(name string) property { return append(c.all(name), property{})[0] }
+func (c *component) first(name string) property {
+	for _, p := range c.properties {
+		if p.name == name {
+			return p
+		}
+	}
+	return property{}
+}
 
 // word returns a property's value as a keyword.
 func (c *component) word(name string) string { return strings.ToUpper(c.first(name).value) }
@@ -61,35 +67,23 @@ var (
 // A warner is told of what is passed over.
 type warner func(line int, format string, args ...any)
 
-// parse returns every component of text, in order.
+// parse returns every component of text, in order. It splits the lines itself, since real
+// notices are broken in ways for which the iCalendar libraries refuse the whole file.
 func parse(text string, warn warner) (all []*component) {
 	open := new(component)
-	lines := strings.Split(lineEnds.Replace(text), "\n")
-	for i := 0; i < len(lines); {
-		number := i + 1
-		var line strings.Builder
-		line.WriteString(lines[i])
-		for i++; i < len(lines) && lines[i] != "" && (lines[i][0] == ' ' || lines[i][0] == '\t'); i++ {
-			line.WriteString(lines[i][1:])
-		}
-
-		content := string(charset.Line([]byte(line.String())))
-		m := contentLine.FindStringSubmatch(content)
-		if m == nil {
-			if strings.TrimSpace(content) != "" {
-				warn(number, "the line %.40q is broken, and is passed over", content)
+	for number, line := range unfoldedLines(text) {
+		p, ok := parseProperty(line, number)
+		switch {
+		case !ok:
+			if strings.TrimSpace(line) != "" {
+				warn(number, "the line %.40q is broken, and is passed over", line)
 			}
-			continue
-		}
-		p := property{strings.ToUpper(m[1]), strings.TrimSpace(m[3]), map[string]string{}, number}
-		for _, param := range parameter.FindAllStringSubmatch(m[2], -1) {
-			p.params[strings.ToUpper(param[1])] = strings.Trim(param[2], `"`)
-		}
-		switch p.name {
-		case "BEGIN":
+		case p.name == "BEGIN":
 			child := &component{name: strings.ToUpper(p.value), line: number, parent: open}
-			open.children, all, open = append(open.children, child), append(all, child), child
-		case "END":
+			open.children = append(open.children, child)
+			all = append(all, child)
+			open = child
+		case p.name == "END":
 			open.ended = true
 			open = cmp.Or(open.parent, open)
 		default:
@@ -97,4 +91,41 @@ func parse(text string, warn warner) (all []*component) {
 		}
 	}
 	return all
+}
+
+// unfoldedLines yields the number and the text of each content line, joined with the lines that continue it (RFC 5545 §3.1).
+func unfoldedLines(text string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		lines := strings.Split(lineEnds.Replace(text), "\n")
+		for i := 0; i < len(lines); {
+			number := i + 1
+			line := []byte(lines[i])
+			i++
+			for i < len(lines) && isContinuation(lines[i]) {
+				line = append(line, lines[i][1:]...)
+				i++
+			}
+			// A line is decoded only when it is whole, since a fold may fall within a character.
+			if !yield(number, string(charset.Line(line))) {
+				return
+			}
+		}
+	}
+}
+
+func isContinuation(line string) bool {
+	return strings.HasPrefix(line, " ") || strings.HasPrefix(line, "\t")
+}
+
+func parseProperty(line string, number int) (p property, ok bool) {
+	m := contentLine.FindStringSubmatch(line)
+	if m == nil {
+		return property{}, false
+	}
+	name, params, value := m[1], m[2], m[3]
+	p = property{name: strings.ToUpper(name), value: strings.TrimSpace(value), params: map[string]string{}, line: number}
+	for _, param := range parameter.FindAllStringSubmatch(params, -1) {
+		p.params[strings.ToUpper(param[1])] = strings.Trim(param[2], `"`)
+	}
+	return p, true
 }

@@ -68,6 +68,7 @@ func reusesUID(sameUID []*Notice) bool {
 	return false
 }
 
+// newHistory makes a history of notices that are oldest first.
 func newHistory(notices []*Notice, d doubts) *history {
 	h := new(history)
 	for _, n := range notices {
@@ -119,12 +120,12 @@ func (h *history) resolve(d doubts) []*Notice {
 			if overridden[window.From] {
 				continue
 			}
-			movers := governing(onward, window.From)
-			if movers == nil {
+			moving := governing(onward, window.From)
+			if moving == nil {
 				n.exclude(window)
 			}
-			for _, mover := range movers {
-				mover.exclude(mover.moved(window, n)...)
+			for _, change := range moving {
+				change.exclude(change.moved(window, n)...)
 			}
 		}
 	}
@@ -136,6 +137,7 @@ func newest(versions []*Notice) []*Notice {
 	return where(versions, func(n *Notice) bool { return byVersion(n, versions[len(versions)-1]) == 0 })
 }
 
+// exclude adds to the windows of a notice, unless it is void.
 func (n *Notice) exclude(windows ...timeline.Range) {
 	if n.Void == "" {
 		n.Windows = append(n.Windows, windows...)
@@ -156,7 +158,8 @@ func (h *history) standingOverrides(d doubts) (standing []*Notice) {
 		start := n.override.start
 		ended := slices.ContainsFunc(ends, func(end *Notice) bool { return end.override.start <= start && byVersion(end, n) > 0 })
 		seriesIsNewer := series != nil && byVersion(h.last(), n) > 0
-		if ended || seriesIsNewer && h.last().Void == cancelled {
+		seriesWasCancelled := seriesIsNewer && h.last().Void == cancelled
+		if ended || seriesWasCancelled {
 			continue
 		}
 		occurs := slices.ContainsFunc(series, func(s *Notice) bool { return s.occursAt(start) })
@@ -164,6 +167,7 @@ func (h *history) standingOverrides(d doubts) (standing []*Notice) {
 		case series == nil && n.override.andFuture:
 			d.add(n, "the notice changes the later occurrences of a recurring notice that is missing, so they exclude nothing")
 		case series == nil || occurs:
+			// Nothing is in doubt.
 		case seriesIsNewer:
 			d.add(n, "the notice is passed over: it changes an occurrence that the newer %s does not have", h.last().place())
 			continue
@@ -192,9 +196,9 @@ func (n *Notice) moved(window timeline.Range, series *Notice) []timeline.Range {
 	if len(n.times) != 1 {
 		return nil // it has no times, or it lists its later occurrences itself
 	}
-	own, in := n.times[0], series.zone
-	shift := in.Wall(own.From).Sub(in.Wall(n.override.start))
-	from := in.Instant(in.Wall(window.From).Add(shift))
+	own, zone := n.times[0], series.zone
+	shift := zone.Wall(own.From).Sub(zone.Wall(n.override.start))
+	from := zone.Instant(zone.Wall(window.From).Add(shift))
 	seconds := own.Seconds()
 	i, found := search(series.times, n.override.start)
 	if found && series.times[i].Seconds() == seconds {

@@ -96,6 +96,7 @@ func preferring[T any](items []T, test func(T) bool) []T {
 	return items
 }
 
+// sentAfter reports whether the DTSTAMPs show n to be the later notice. A missing one shows nothing.
 func (n *Notice) sentAfter(other *Notice) bool {
 	return !other.stamp.IsZero() && n.stamp.After(other.stamp)
 }
@@ -105,6 +106,7 @@ func (n *Notice) sharesObjects(other *Notice) bool {
 	return !n.Named || !other.Named || n.namesAnObjectOf(other)
 }
 
+// namesAnObjectOf reports whether two notices have an object id in common.
 func (n *Notice) namesAnObjectOf(other *Notice) bool {
 	return slices.ContainsFunc(n.scope, func(name string) bool {
 		_, found := slices.BinarySearch(other.scope, name)

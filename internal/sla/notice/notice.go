@@ -1,3 +1,10 @@
+// Package notice reads carriers' maintenance notices: iCalendar (RFC 5545) with
+// the X-MAINTNOTE properties.
+//
+// Parse reads the notices of one file. InForce then takes those of all files, and finds which
+// still stand. It groups them by provider, by UID into histories, and by maintenance id into tickets.
+//
+// Throughout the package, a wall-clock time is held in a time.Time as if it were UTC.
 package notice
 
 import (
@@ -29,7 +36,7 @@ type Notice struct {
 	ID   string // its maintenance id, or else its UID, or else its place
 
 	Named   bool             // it has object ids
-	Objects []string         // those of them on which it has an impact
+	Objects []string         // the object ids on which it has an impact
 	Windows []timeline.Range // what it excludes, once InForce has chosen it
 	Void    Void
 
@@ -167,7 +174,10 @@ func (n *Notice) readImpact(event *component, warn warner) {
 
 	statuses := []string{event.word("X-MAINTNOTE-STATUS"), event.word("STATUS"), event.parent.word("METHOD")}
 	isCancelled := slices.ContainsFunc(statuses, func(word string) bool { return strings.HasPrefix(word, "CANCEL") })
-	hasImpact := n.Objects != nil || !n.Named && eventExcuses
+	hasImpact := eventExcuses
+	if n.Named {
+		hasImpact = n.Objects != nil
+	}
 	switch {
 	case isCancelled:
 		n.Void = cancelled

@@ -4,10 +4,10 @@ package notice
 // A notice that names no provider takes that of its other versions, or else the domain of its ORGANIZER.
 func byProvider(all []*Notice, d doubts) [][]*Notice {
 	related := relate(all)
-	unsigned := where(all, func(n *Notice) bool { return n.provider == "" })
-	// Those with an organizer go first, so that those with nothing can follow them.
-	settle(where(unsigned, func(n *Notice) bool { return n.organizer != "" }), related, d)
-	settle(where(unsigned, func(n *Notice) bool { return n.organizer == "" }), related, d)
+	anonymous := where(all, func(n *Notice) bool { return n.provider == "" })
+	// The notices with an organizer go first, so that those without one can take their provider.
+	assignProviders(where(anonymous, func(n *Notice) bool { return n.organizer != "" }), related, d)
+	assignProviders(where(anonymous, func(n *Notice) bool { return n.organizer == "" }), related, d)
 	return group(all, func(n *Notice) string { return n.provider })
 }
 
@@ -27,55 +27,56 @@ func relate(all []*Notice) relatives {
 	return r
 }
 
-// settle gives each notice a provider. It finds all of them first, so that their order does not matter.
-func settle(unsigned []*Notice, related relatives, d doubts) {
-	providers := make([]string, len(unsigned))
-	for i, n := range unsigned {
+// assignProviders gives each notice a provider. It finds all of them first, so that their order does not matter.
+func assignProviders(anonymous []*Notice, related relatives, d doubts) {
+	providers := make([]string, len(anonymous))
+	for i, n := range anonymous {
 		providers[i] = providerOf(n, related, d)
 	}
-	for i, n := range unsigned {
+	for i, n := range anonymous {
 		n.provider = providers[i]
 	}
 }
 
+// providerOf returns the provider for a notice that names none: the one that its other versions agree on, or else its organizer.
 func providerOf(n *Notice, related relatives, d doubts) string {
-	mayBeKin := func(other *Notice) bool {
+	mayBeVersion := func(other *Notice) bool {
 		otherOrganizer := n.organizer != "" && other.organizer != "" && n.organizer != other.organizer
 		return other.provider != "" && !otherOrganizer
 	}
-	kin := preferring(where(related.byUID[n.uid], mayBeKin), n.sharesObjects)
-	if kin == nil {
-		kin = where(where(related.byTicket[n.ticket], mayBeKin), n.sharesObjects)
+	versions := preferring(where(related.byUID[n.uid], mayBeVersion), n.sharesObjects)
+	if versions == nil {
+		versions = where(where(related.byTicket[n.ticket], mayBeVersion), n.sharesObjects)
 	}
-	if kin == nil {
+	if versions == nil {
 		return n.organizer
 	}
-	for _, other := range kin {
-		if other.provider != kin[0].provider {
-			d.add(n, "the notice names no provider, and may belong with %s or with %s: it changes neither", kin[0].place(), other.place())
+	for _, other := range versions {
+		if other.provider != versions[0].provider {
+			d.add(n, "the notice names no provider, and may belong with %s or with %s: it changes neither", versions[0].place(), other.place())
 			return n.organizer
 		}
 	}
-	if !n.sharesObjects(kin[0]) {
-		d.add(n, "the notice names no provider, and is taken for a version of %s by its UID, though it names other connections", kin[0].place())
+	if !n.sharesObjects(versions[0]) {
+		d.add(n, "the notice names no provider, and is taken for a version of %s by its UID, though it names other connections", versions[0].place())
 	}
-	return kin[0].provider
+	return versions[0].provider
 }
 
 // doubtProviders warns of the notices, oldest first, that stand side by side only because their providers differ.
 func doubtProviders(standing []*Notice, d doubts) {
 	related := relate(standing)
 	for _, notices := range related.byUID {
-		doubtOtherProviders(notices, (*Notice).sharesObjects, d)
+		warnOfOtherProviders(notices, (*Notice).sharesObjects, d)
 	}
 	for _, notices := range related.byTicket {
-		doubtOtherProviders(notices, (*Notice).namesAnObjectOf, d)
+		warnOfOtherProviders(notices, (*Notice).namesAnObjectOf, d)
 	}
 }
 
-// doubtOtherProviders warns of notices with one UID or id, oldest first, that have different providers and yet
+// warnOfOtherProviders warns of notices with one UID or id, oldest first, that have different providers and yet
 // are alike. That happens when a carrier changes the way it writes its name.
-func doubtOtherProviders(notices []*Notice, alike func(a, b *Notice) bool, d doubts) {
+func warnOfOtherProviders(notices []*Notice, alike func(a, b *Notice) bool, d doubts) {
 	providers := group(notices, func(n *Notice) string { return n.provider })
 	for i, later := range providers {
 		for _, earlier := range providers[:i] {

@@ -54,7 +54,7 @@ func replaceWithin(ticket []*history, d doubts) {
 				if other.replaced() || other.last().sequence < h.first().sequence {
 					continue
 				}
-				if warning := compare(other, h); warning != "" {
+				if warning := settleUnordered(other, h); warning != "" {
 					questions = append(questions, question{about: h, other: other, warning: warning})
 				}
 			}
@@ -128,13 +128,13 @@ func mayBeAnotherWindow(old, n *Notice, windows int) bool {
 	}
 	// A sender without UIDs has no other way to move a ticket's only window.
 	onlyWayToMove := n.uid == "" && old.uid == "" && windows == 1
-	sameWindow := n.sharesObjects(old) && (n.sharesTime(old) || onlyWayToMove)
-	return !sameWindow
+	sameOrMoved := n.sharesTime(old) || onlyWayToMove
+	return !n.sharesObjects(old) || !sameOrMoved
 }
 
-// compare looks at two histories of a ticket that SEQUENCE does not put in order. h is the later to appear.
+// settleUnordered looks at two histories of a ticket that SEQUENCE does not put in order. h is the later to appear.
 // Both stand, unless h can be nothing but an update of other. It returns the warning of a question about h, or "".
-func compare(other, h *history) (warning string) {
+func settleUnordered(other, h *history) (warning string) {
 	old, n := other.last(), h.first()
 	overlaps := n.sharesTime(old)
 	amendedApart := h.amendsPlainly && other.amended() && !overlaps

@@ -44,15 +44,17 @@ func (z zones) of(event *component, p property, value string, floating calendar.
 	case z.found[id] != nil:
 		return z.found[id], nil
 	}
-	in, err := z.find(id)
-	z.found[id] = in
-	return in, err
+	zone, err := z.find(id)
+	z.found[id] = zone
+	return zone, err
 }
 
+// zoneName returns a TZID without its escapes and quotes.
 func zoneName(text string) string {
 	return strings.Trim(unescape.Replace(text), `" `)
 }
 
+// find looks a zone up in the database, in the file, and among the names that Windows uses.
 func (z zones) find(id tzid) (calendar.Zone, error) {
 	// A name such as Europe/Paris has one meaning, and the database is likelier than the file to be up to date.
 	// For any other name the file comes first: its EST may well have summer time.
@@ -63,14 +65,14 @@ func (z zones) find(id tzid) (calendar.Zone, error) {
 	}
 	failure := fmt.Errorf("the zone %.60q is neither a known one nor defined in the file", id.name)
 	if definition := z.definition(id); definition != nil {
-		in, err := defined(definition, z.Horizon)
+		zone, err := definedZone(definition, z.Horizon)
 		if err == nil {
-			return in, nil
+			return zone, nil
 		}
 		failure = err
 	}
-	if in := z.known(id.name); in != nil {
-		return in, nil
+	if zone := z.known(id.name); zone != nil {
+		return zone, nil
 	}
 	return nil, failure
 }
@@ -79,7 +81,8 @@ func (z zones) find(id tzid) (calendar.Zone, error) {
 func (z zones) definition(id tzid) (found *component) {
 	for _, c := range z.definitions {
 		named := strings.EqualFold(zoneName(c.first("TZID").value), id.name)
-		if named && (found == nil || c.parent == id.vcalendar) {
+		isPreferred := found == nil || c.parent == id.vcalendar
+		if named && isPreferred {
 			found = c
 		}
 	}
@@ -99,8 +102,8 @@ func (z zones) known(name string) calendar.Zone {
 	// A prefix such as /mozilla.org/20050126_1/ is dropped part by part. No IANA name has more than three.
 	parts := strings.Split(name, "/")
 	for first := max(len(parts)-3, 0); first < len(parts); first++ {
-		if in := z.named(strings.Join(parts[first:], "/")); in != nil {
-			return in
+		if zone := z.named(strings.Join(parts[first:], "/")); zone != nil {
+			return zone
 		}
 	}
 	return nil
@@ -111,12 +114,13 @@ func (z zones) named(name string) calendar.Zone {
 	if offset, ok := offsetOf(name); ok {
 		return calendar.FixedZone(offset)
 	}
-	short, wasLong := name, strings.HasPrefix(name, "Russia Time Zone")
+	// The table has Windows names without their " Standard Time". A bare "Central" is none of them.
+	short, isWindowsName := name, strings.HasPrefix(name, "Russia Time Zone")
 	if before, after, found := strings.Cut(strings.ToLower(name), " standard time"); found {
-		short, wasLong = before+after, true
+		short, isWindowsName = before+after, true
 	}
 	for _, w := range windowsZones {
-		if wasLong && strings.EqualFold(w.name, short) {
+		if isWindowsName && strings.EqualFold(w.name, short) {
 			name = w.iana
 		}
 	}
@@ -146,9 +150,12 @@ func (z zones) ofPlaces(label, list string) calendar.Zone {
 			if w.places == "" || !slices.Contains(strings.Split(w.places, ", "), place) {
 				continue
 			}
-			in := z.named(w.iana)
-			if in != nil && (in(winter.Unix()) == offset || in(summer.Unix()) == offset) {
-				return in
+			zone := z.named(w.iana)
+			if zone == nil {
+				continue
+			}
+			if zone(winter.Unix()) == offset || zone(summer.Unix()) == offset {
+				return zone
 			}
 		}
 	}

@@ -24,10 +24,12 @@ var (
 // wallClock reads a date, or a date and a time. allDay says which.
 func wallClock(text string) (wall time.Time, allDay bool, err error) {
 	bare := strings.NewReplacer("-", "", ":", "", "Z", "").Replace(strings.ToUpper(text))
-	if wall, err = time.Parse("20060102", bare); err == nil {
+	wall, err = time.Parse("20060102", bare)
+	if err == nil {
 		return wall, true, nil
 	}
-	if wall, err = time.Parse("20060102T150405", bare); err != nil {
+	wall, err = time.Parse("20060102T150405", bare)
+	if err != nil {
 		return wall, false, fmt.Errorf("%.40q is not a time such as 20260301T020000Z", text)
 	}
 	return wall, false, nil
@@ -57,14 +59,14 @@ func lengthOf(text string) (l length, ok bool) {
 	return l, true
 }
 
-// number reads digits that a pattern has matched. None are 0.
+// number reads digits that a pattern has matched. It returns 0 if there are none.
 func number(digits string) int64 {
 	n, _ := strconv.ParseInt(digits, 10, 64)
 	return n
 }
 
 // recur returns the wall-clock starts that a rule gives, up to horizon, and whether they were too many.
-func recur(rule string, start time.Time, in calendar.Zone, horizon time.Time) (starts []time.Time, cut bool, err error) {
+func recur(rule string, start time.Time, zone calendar.Zone, horizon time.Time) (starts []time.Time, cut bool, err error) {
 	option, err := rrule.StrToROption(strings.TrimSuffix(strings.ToUpper(rule), ";"))
 	if err != nil {
 		return nil, false, fmt.Errorf("RRULE: %w", err)
@@ -75,11 +77,12 @@ func recur(rule string, start time.Time, in calendar.Zone, horizon time.Time) (s
 	// UNTIL is an instant if it ends in Z. Otherwise it is local, and a date holds all of its day.
 	until := horizon.Unix()
 	if m := untilPart.FindStringSubmatch(strings.ToUpper(rule)); m != nil {
+		hasTime, inUTC := m[1] != "", m[2] != ""
 		switch {
-		case m[1] == "":
-			until = in.Instant(option.Until.AddDate(0, 0, 1)) - 1
-		case m[2] == "":
-			until = in.Instant(option.Until)
+		case !hasTime:
+			until = zone.Instant(option.Until.AddDate(0, 0, 1)) - 1
+		case !inUTC:
+			until = zone.Instant(option.Until)
 		default:
 			until = option.Until.Unix()
 		}
@@ -89,9 +92,10 @@ func recur(rule string, start time.Time, in calendar.Zone, horizon time.Time) (s
 	if err != nil {
 		return nil, false, fmt.Errorf("RRULE: %w", err)
 	}
-	for next := r.Iterator(); len(starts) < maxOccurrences; {
+	next := r.Iterator()
+	for len(starts) < maxOccurrences {
 		wall, ok := next()
-		if !ok || in.Instant(wall) > until {
+		if !ok || zone.Instant(wall) > until {
 			return starts, false, nil
 		}
 		starts = append(starts, wall)

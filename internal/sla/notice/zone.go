@@ -14,8 +14,8 @@ import (
 // An onset is a change of a zone's offset.
 type onset struct{ second, from, to int64 }
 
-// defined returns the zone of a VTIMEZONE, in which the latest onset gives the offset (RFC 5545 §3.6.5).
-func defined(definition *component, horizon time.Time) (calendar.Zone, error) {
+// definedZone returns the zone of a VTIMEZONE, in which the latest onset gives the offset (RFC 5545 §3.6.5).
+func definedZone(definition *component, horizon time.Time) (calendar.Zone, error) {
 	var all []onset
 	for _, observance := range definition.children {
 		more, err := onsets(observance, horizon)
@@ -37,7 +37,7 @@ func defined(definition *component, horizon time.Time) (calendar.Zone, error) {
 	}, nil
 }
 
-// onsets returns those of a STANDARD or DAYLIGHT component. Its times are on the clock from before each change.
+// onsets returns the onsets of a STANDARD or DAYLIGHT component. Its times are on the clock from before each change.
 func onsets(observance *component, horizon time.Time) (found []onset, err error) {
 	to, err := utcOffset(observance.first("TZOFFSETTO").value)
 	if err != nil {
@@ -85,6 +85,7 @@ func onsets(observance *component, horizon time.Time) (found []onset, err error)
 	return found, nil
 }
 
+// utcOffset reads an offset such as +0100, in seconds.
 func utcOffset(text string) (int64, error) {
 	for _, layout := range []string{"-0700", "-070000", "-07:00", "-07"} {
 		if t, err := time.Parse(layout, text); err == nil {
