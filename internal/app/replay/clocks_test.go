@@ -1,19 +1,13 @@
 package replay_test
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
-	"github.com/availd/availd/internal/app/config"
-	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/model/timeline"
-	"github.com/availd/availd/internal/source/format"
-	"github.com/availd/availd/internal/source/input"
 )
 
 // rows returns a status of a for each ten of the seconds [from, to).
@@ -46,16 +40,8 @@ func TestWhatTheOrderOfRowsTellsOfTheirClock(t *testing.T) {
 		"into the year 2000":  {rows(946684000, 946685000, "active"), fmt.Sprint(946684000-epoch, "-", 946684991-epoch)},
 		"a row that is bad":   {slices.Concat(up(0, 600), []string{`{"event":"down","conn":"a","ts":1772323805}`}, up(610, 900)), "0-891 late 605-665"},
 	} {
-		cfg, err := config.Load("", config.Overrides{})
+		res, err := replayPipe(t.Context(), c.rows)
 		if err != nil {
-			t.Fatal(err)
-		}
-		in, err := input.Open([]string{"-"}, strings.NewReader(strings.Join(c.rows, "\n")), format.Options{}, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		res, err := replay.Files(t.Context(), cfg.Policy, in, nil)
-		if err := errors.Join(err, in.Close()); err != nil {
 			t.Fatal(err)
 		}
 		covered := res.Engines[0].Summary().Covered

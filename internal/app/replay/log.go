@@ -31,8 +31,9 @@ func Log(ctx context.Context, policy *profile.Policy, bus *ingest.Bus, partition
 			case follower.Hole:
 				e.Hole()
 			case follower.Policy, follower.CaughtUp:
+				// The daemon's own policy is passed over, and catching up changes no figure.
 			}
-			e.Effects() // the report tells all of them
+			e.Effects() // these are dropped, since the report tells them all
 			progress.Show("reading "+name, int64(entry.Seq), int64(last))
 		})
 		if err != nil {

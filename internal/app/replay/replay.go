@@ -12,47 +12,8 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
-	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
 )
-
-// MaxRejects is how many invalid records a Result lists.
-const MaxRejects = 100
-
-// A few duplicates or late records show the habit of a feed as well as many.
-var maxListed = record.Tally{record.Invalid: MaxRejects, record.Duplicate: 5, record.Late: 5}
-
-// A Result is the state at the end of input.
-type Result struct {
-	Engines []*engine.Engine
-	Tally   record.Tally
-	Rejects []Reject          // in the order of the input
-	Chosen  map[string]string // the methods that were chosen for the user, by connection
-	Empty   []string          // the files that had no records
-	listed  record.Tally
-}
-
-// A Reject is an invalid or a late record, or a duplicate whose values differ.
-type Reject struct {
-	source.Place
-	Outcome record.Outcome
-	Reason  error
-	row     int64
-}
-
-// origin is where a record came from.
-type origin struct {
-	source.Place
-	row int64
-}
-
-func (res *Result) count(from origin, outcome record.Outcome, reason error) {
-	res.Tally[outcome]++
-	if reason != nil && res.listed[outcome] < maxListed[outcome] {
-		res.listed[outcome]++
-		res.Rejects = append(res.Rejects, Reject{from.Place, outcome, reason, from.row})
-	}
-}
 
 // Files judges the records of in. Input in order of time is streamed; any other is read again,
 // and sorted in memory. Input with a feed that needs another method is then judged once more.
@@ -87,14 +48,17 @@ type job struct {
 	in       *input.Files
 	progress *input.Progress
 
-	refused []refusal // by the last reading
-	pile    *pile     // all valid records, if the input is not in order
-	read    Result    // what became of the others, then
+	refused []refusal // are those of the last reading
+
+	// These are set only if the input is not in order of time.
+	sorter   *sorter // holds the valid records
+	unsorted Result  // counts the others, and lists the files without any
 }
 
 // judgeAndSurvey judges the input as it is, and returns the methods that would suit some feeds better.
 func (j *job) judgeAndSurvey(ctx context.Context) (res *Result, chosen map[string]string, err error) {
-	if !slices.ContainsFunc(j.policy.Rules, func(r profile.Rule) bool { return r.Profile.Open }) {
+	leavesMethodOpen := slices.ContainsFunc(j.policy.Rules, func(r profile.Rule) bool { return r.Profile.Open })
+	if !leavesMethodOpen {
 		res, err = j.judge(ctx, func(*record.Record) {})
 		return res, nil, err
 	}
@@ -107,42 +71,43 @@ func (j *job) judgeAndSurvey(ctx context.Context) (res *Result, chosen map[strin
 
 // judge runs a new engine over the input. It shows each record to prepare first.
 func (j *job) judge(ctx context.Context, prepare func(*record.Record)) (*Result, error) {
-	res := new(j.read)
+	res := new(j.unsorted) // a copy, since the input may be judged again
 	res.Rejects = slices.Clone(res.Rejects)
 	judge := engine.NewReplay(j.policy, res.count)
-	var clocks clocks
+	var times timeSpan
 	take := func(r *record.Record, from origin) bool {
-		clocks.add(r.Second)
+		times.add(r.Second)
 		prepare(r)
-		return judge.Add(r, from.row, from) && !clocks.mixed()
+		inOrder := judge.Add(r, from.row, from)
+		return inOrder && !times.hasUnsetClock() // only the sorter can place a record with an unset clock
 	}
 
-	if j.pile != nil {
-		j.pile.drain(take, j.progress)
-	} else if err := j.each(ctx, res, take); err != nil {
+	if j.sorter != nil {
+		j.sorter.drain(take, j.progress)
+	} else if err := j.read(ctx, res, take); err != nil {
 		return nil, err
 	}
 	e := judge.Finish()
 	for _, r := range j.refused {
 		e.Refused(&record.Record{Conn: []byte(r.conn), Dir: r.dir, Second: r.second, Seconds: r.seconds}, r.near)
 	}
-	if j.pile != nil {
-		j.pile.tellMisdated(e, res)
+	if j.sorter != nil {
+		j.sorter.tellMisdated(e, res)
 	}
 	res.Engines = []*engine.Engine{e}
 	return res, nil
 }
 
-// sort reads all of the input into a pile.
+// sort reads all of the input into a sorter.
 func (j *job) sort(ctx context.Context) error {
-	j.pile = new(pile)
-	err := j.each(ctx, &j.read, j.pile.add)
-	j.pile.sort()
+	j.sorter = newSorter()
+	err := j.read(ctx, &j.unsorted, j.sorter.add)
+	j.sorter.sort()
 	return err
 }
 
-// each reads the input. It passes the valid records to take, and counts the others in res.
-func (j *job) each(ctx context.Context, res *Result, take taker) error {
+// read reads the input. It passes the valid records to take, and counts the others in res.
+func (j *job) read(ctx context.Context, res *Result, take taker) error {
 	sink := &reading{take: take, result: res}
 	err := j.in.Run(ctx, sink)
 	j.refused = sink.refused

@@ -11,6 +11,8 @@ import (
 
 // A clock that is set back makes a series go over some time again. Rows in no order, rows
 // that were sent twice, and rows that were held up and fill a hole are no sign of that.
+//
+// In this file a series, and each run within it, is a list of indices in the sorter's rows.
 
 const (
 	// leastRun is how many rows must go forward, on average, between two steps back. With fewer, the rows have no order to speak of.
@@ -23,32 +25,39 @@ const (
 
 // findSetBack marks the rows of a series whose time was measured twice. It marks both
 // measurements, since either may have the outage that the other hides.
-func (p *pile) findSetBack(series []int) {
-	series = slices.DeleteFunc(series, func(i int) bool { return p.clocks.isUnset(p.items[i].second) })
-	series = p.withoutCopies(series)
+func (s *sorter) findSetBack(series []int) {
+	series = slices.DeleteFunc(series, func(i int) bool { return s.times.isUnset(s.rows[i].second) })
+	series = s.withoutCopies(series)
 
-	var runs [][]int
-	start := 0
-	for n := 1; n <= len(series); n++ {
-		if n == len(series) || p.items[series[n]].second < p.items[series[n-1]].second-profile.DefaultLateness {
-			runs, start = append(runs, series[start:n]), n
-		}
-	}
+	runs := s.runsOf(series)
 	if len(runs)*leastRun > len(series) {
 		return
 	}
 	for n, again := range runs {
 		for _, before := range runs[max(n-comparedRuns, 0):n] {
-			p.markOverlap(before, again)
+			s.markOverlap(before, again)
 		}
 	}
 }
 
+// runsOf cuts a series wherever it steps back by more than records are usually late.
+func (s *sorter) runsOf(series []int) (runs [][]int) {
+	start := 0
+	for n := 1; n <= len(series); n++ {
+		endsRun := n == len(series) || s.rows[series[n]].second < s.rows[series[n-1]].second-profile.DefaultLateness
+		if endsRun {
+			runs = append(runs, series[start:n])
+			start = n
+		}
+	}
+	return runs
+}
+
 // withoutCopies returns rows without those that repeat an earlier one.
-func (p *pile) withoutCopies(rows []int) []int {
+func (s *sorter) withoutCopies(rows []int) []int {
 	seen := make(map[uint64]bool, len(rows))
 	return slices.DeleteFunc(rows, func(i int) bool {
-		hash := xxhash.Sum64(p.items[i].text)
+		hash := xxhash.Sum64(s.rows[i].text)
 		isCopy := seen[hash]
 		seen[hash] = true
 		return isCopy
@@ -56,11 +65,12 @@ func (p *pile) withoutCopies(rows []int) []int {
 }
 
 // markOverlap marks the rows of two runs where they lie among each other, if they alternate there.
-func (p *pile) markOverlap(before, again []int) {
-	before, again = p.within(before, again), p.within(again, before)
+func (s *sorter) markOverlap(before, again []int) {
+	before, again = s.within(before, again), s.within(again, before)
+	// Count the gaps between the rows of before into which the rows of again fall.
 	places, last := 0, -1
 	for _, i := range again {
-		if place := p.search(before, p.items[i].second); place != last {
+		if place := s.search(before, s.rows[i].second); place != last {
 			places, last = places+1, place
 		}
 	}
@@ -68,22 +78,22 @@ func (p *pile) markOverlap(before, again []int) {
 		return
 	}
 	for _, i := range slices.Concat(before, again) {
-		p.items[i].setBack = true
+		s.rows[i].setBack = true
 	}
 }
 
 // within returns the rows of a run that lie between the first and the last of another.
-func (p *pile) within(run, other []int) []int {
+func (s *sorter) within(run, other []int) []int {
 	if len(other) == 0 {
 		return nil
 	}
-	from := p.search(run, p.items[other[0]].second)
-	to := p.search(run, p.items[other[len(other)-1]].second+1)
+	from := s.search(run, s.rows[other[0]].second)
+	to := s.search(run, s.rows[other[len(other)-1]].second+1)
 	return run[from:max(from, to)]
 }
 
 // search returns the index of the first row of a run that is not before a second.
-func (p *pile) search(run []int, second int64) int {
-	n, _ := slices.BinarySearchFunc(run, second, func(i int, second int64) int { return cmp.Compare(p.items[i].second, second) })
+func (s *sorter) search(run []int, second int64) int {
+	n, _ := slices.BinarySearchFunc(run, second, func(i int, second int64) int { return cmp.Compare(s.rows[i].second, second) })
 	return n
 }

@@ -9,23 +9,28 @@ import (
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-// A pile holds records until all are known. It keeps them as text, which takes
-// a fraction of the room of a record.Record.
-type pile struct {
-	items []item
-	chunk []byte // that new text is added to
+// A sorter holds all the valid records of an input that is not in order of time. It keeps
+// them as text, which takes a fraction of the room of a record.Record.
+type sorter struct {
+	rows     []storedRow      // are in the order of the input until they are sorted
+	chunk    []byte           // is empty, and has the room for the next rows' text
+	misspelt map[int64]string // has each record's Misspelt by its origin's row, since text does not keep that
 
-	clocks   clocks
-	series   map[seriesKey]*[]int // the items of each, until they are sorted
-	misspelt map[int64]string     // by row, since text does not keep that
-	misdated []misdated
+	times    timeSpan
+	series   map[seriesKey]*[]int // has the indices in rows of each series, until they are sorted
+	misdated []misdated           // are the rows that sorting has taken out
 }
 
-type item struct {
+// A storedRow is one record in a sorter.
+type storedRow struct {
 	second  int64
 	text    []byte
 	origin  origin
-	setBack bool
+	setBack bool // its time was measured twice, by a clock that was set back
+}
+
+func newSorter() *sorter {
+	return &sorter{series: map[seriesKey]*[]int{}, misspelt: map[int64]string{}}
 }
 
 // A seriesKey names records that one clock has written one after the other.
@@ -35,60 +40,61 @@ type seriesKey struct {
 	given              record.Set
 }
 
-func (p *pile) add(r *record.Record, from origin) bool {
+// add is a taker for which no record is out of order.
+func (s *sorter) add(r *record.Record, from origin) bool {
 	const chunkSize, longestRecord = 1 << 20, 4 << 10
-	if p.series == nil {
-		p.series, p.misspelt = map[seriesKey]*[]int{}, map[int64]string{}
-	}
 	key := seriesKey{from.File, string(r.Conn), string(r.Source), r.Dir, r.Counts.Given}
-	if p.series[key] == nil {
-		p.series[key] = new([]int)
+	if s.series[key] == nil {
+		s.series[key] = new([]int)
 	}
-	*p.series[key] = append(*p.series[key], len(p.items))
+	*s.series[key] = append(*s.series[key], len(s.rows))
 	if r.Misspelt != "" {
-		p.misspelt[from.row] = r.Misspelt
+		s.misspelt[from.row] = r.Misspelt
 	}
-	p.clocks.add(r.Second)
+	s.times.add(r.Second)
 
-	if cap(p.chunk) < longestRecord {
-		p.chunk = make([]byte, 0, chunkSize)
+	if cap(s.chunk) < longestRecord {
+		s.chunk = make([]byte, 0, chunkSize)
 	}
-	text := codec.AppendJSON(p.chunk, r)
-	p.items, p.chunk = append(p.items, item{second: r.Second, text: text, origin: from}), text[len(text):]
+	text := codec.AppendJSON(s.chunk, r)
+	s.rows = append(s.rows, storedRow{second: r.Second, text: text, origin: from})
+	s.chunk = text[len(text):]
 	return true
 }
 
-// sort puts the items in order of time, once their own order has told what it can of their clocks.
-func (p *pile) sort() {
-	if p.clocks.mixed() {
-		p.findMisdated()
+// sort puts the rows in order of time, once their own order has told what it can of their clocks.
+func (s *sorter) sort() {
+	if s.times.hasUnsetClock() {
+		s.findMisdated()
 	}
-	for _, series := range p.series {
-		p.findSetBack(*series)
+	for _, series := range s.series {
+		s.findSetBack(*series)
 	}
-	p.series = nil
-	p.items = slices.DeleteFunc(p.items, func(it item) bool { return p.clocks.isUnset(it.second) })
-	slices.SortFunc(p.items, func(a, b item) int { return cmp.Compare(a.second, b.second) })
+	s.series = nil
+	s.rows = slices.DeleteFunc(s.rows, func(row storedRow) bool { return s.times.isUnset(row.second) })
+	slices.SortFunc(s.rows, func(a, b storedRow) int { return cmp.Compare(a.second, b.second) })
 }
 
 // drain passes the records to take in order of time.
-func (p *pile) drain(take taker, progress *input.Progress) {
+func (s *sorter) drain(take taker, progress *input.Progress) {
 	defer progress.Clear()
 	var in codec.Reader
 	var r record.Record
-	for i, it := range p.items {
-		it.decode(&in, &r)
-		r.SetBack, r.Misspelt = r.SetBack || it.setBack, p.misspelt[it.origin.row]
-		take(&r, it.origin)
+	for i, row := range s.rows {
+		row.decode(&in, &r)
+		r.SetBack = r.SetBack || row.setBack
+		r.Misspelt = s.misspelt[row.origin.row]
+		take(&r, row.origin)
 		if i%4096 == 0 {
-			progress.Show("judging", int64(i), int64(len(p.items)))
+			progress.Show("judging", int64(i), int64(len(s.rows)))
 		}
 	}
 }
 
-func (it item) decode(in *codec.Reader, r *record.Record) {
-	in.Reset(it.text, nil)
+// decode fills r from the row's text. It borrows the memory of in.
+func (row storedRow) decode(in *codec.Reader, r *record.Record) {
+	in.Reset(row.text, nil)
 	if !in.Scan() || in.Decode(r) != nil {
-		panic("replay: a record does not survive encoding: " + string(it.text))
+		panic("replay: a record does not survive encoding: " + string(row.text))
 	}
 }

@@ -261,6 +261,9 @@ func (f *spoilt) unseen(p *profile.Profile) (start, allowance int64) {
 // TestASpoiltFeedIsNeverAvailableInSilence takes a true outage of a minute or more. Each
 // of its seconds must be shown as an outage, or as unobserved, or have a warning.
 func TestASpoiltFeedIsNeverAvailableInSilence(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it judges over a thousand feeds")
+	}
 	for name, judge := range map[string]func(*spoilt, *rapid.T) *engine.Engine{"replay": (*spoilt).replay, "live": (*spoilt).live} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			f := drawSpoilt(t)
