@@ -81,9 +81,11 @@ func TestEachEntryComesOnceAndInOrderThroughKillsAndAFullDisk(t *testing.T) {
 			"next": func(t *rapid.T) {
 				batch, err := q.Next(rapid.IntRange(1, 500).Draw(t, "limit"))
 				check(t, err)
-				inOrder := strings.HasPrefix(want, string(batch.Data)) && (len(batch.Data) > 0 || want == "")
+				emptyOnlyAtTheEnd := len(batch.Data) > 0 || want == ""
+				inOrder := strings.HasPrefix(want, string(batch.Data)) && emptyOnlyAtTheEnd
 				oneLabel := strings.Trim(string(batch.Data), batch.Label+"0123456789") == ""
-				sameAsBefore := claimed.ID == "" || batch.ID == claimed.ID && string(batch.Data) == string(claimed.Data)
+				isRepeat := batch.ID == claimed.ID && string(batch.Data) == string(claimed.Data)
+				sameAsBefore := claimed.ID == "" || isRepeat
 				if !inOrder || !oneLabel || !sameAsBefore {
 					t.Fatalf("got %s after %s, want the start of %s", batch, claimed, want)
 				}
@@ -107,7 +109,8 @@ func TestEachEntryComesOnceAndInOrderThroughKillsAndAFullDisk(t *testing.T) {
 				q = open(t, dir, capacity)
 			},
 		})
-		if got, err := drain(q); got != want || err != nil {
+		got, err := drain(q)
+		if got != want || err != nil {
 			t.Fatalf("got %s and %v, want %s", got, err, want)
 		}
 	})
@@ -124,7 +127,8 @@ func TestATornWriteCostsOnlyItself(t *testing.T) {
 
 		q = open(t, dir, 1<<20)
 		check(t, q.Append("label", []byte("three")))
-		if got, err := drain(q); got != "one,three" || !errors.Is(err, ErrTorn) || errors.Is(err, ErrDamaged) {
+		got, err := drain(q)
+		if got != "one,three" || !errors.Is(err, ErrTorn) || errors.Is(err, ErrDamaged) {
 			t.Errorf("without %d bytes: got %q and %v", cut, got, err)
 		}
 		check(t, q.Close())
@@ -147,7 +151,8 @@ func TestADamagedEntryCostsOnlyItself(t *testing.T) {
 		check(t, os.WriteFile(path, frames, 0o600))
 
 		q = open(t, dir, 1<<20)
-		if got, err := drain(q); got != "one,three" || !errors.Is(err, ErrDamaged) {
+		got, err := drain(q)
+		if got != "one,three" || !errors.Is(err, ErrDamaged) {
 			t.Errorf("with byte %d changed: got %q and %v", at, got, err)
 		}
 		check(t, q.Close())
@@ -186,7 +191,8 @@ func TestAQueueWithoutADiskHoldsWhatMemoryMay(t *testing.T) {
 	if !q.HasRoom(1<<20) || q.HasRoom(memoryMax) {
 		t.Error("its room is not that of memory")
 	}
-	if got, err := drain(q); got != "one" || err != nil {
+	got, err := drain(q)
+	if got != "one" || err != nil {
 		t.Errorf("got %q and %v", got, err)
 	}
 }
@@ -208,7 +214,8 @@ func TestTwoAtOnceShareNothingAndNoBacklogIsForgotten(t *testing.T) {
 		t.Errorf("under another name, the strays are %v", strays)
 	}
 	again := open(t, dir, 1<<20)
-	if got, err := drain(again); got != "second" || err != nil || again.Gap() != (Gap{3, 5}) {
+	got, err := drain(again)
+	if got != "second" || err != nil || again.Gap() != (Gap{3, 5}) {
 		t.Errorf("got %q, %v and %v", got, again.Gap(), err)
 	}
 	check(t, errors.Join(again.Close(), others[0].Close()))

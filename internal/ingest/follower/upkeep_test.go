@@ -49,6 +49,9 @@ func TestARunningFollowerRepairsItsStream(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if spoilt.NoAck && testing.Short() {
+				t.Skip("the follower waits five seconds for the acknowledgement of a tick")
+			}
 			t.Parallel()
 			bus := ingesttest.Connect(t, ingesttest.StartServer(t, ""))
 			f := startFollower(t, bus, []byte("{}"), ingest.Retention{MaxAge: time.Hour})

@@ -138,3 +138,12 @@ func Rewrite(t *testing.T, bus *ingest.Bus, cfg jetstream.StreamConfig) {
 	_, err := bus.JetStream().CreateOrUpdateStream(t.Context(), cfg)
 	Check(t, err)
 }
+
+// OpenLogs makes a small log for each of the partitions, as a daemon would.
+func OpenLogs(t *testing.T, bus *ingest.Bus, partitions ...string) {
+	t.Helper()
+	for _, name := range partitions {
+		_, err := ingest.Log{Partition: name}.Open(t.Context(), bus, ingest.Retention{MaxAge: time.Hour, MaxBytes: 16 << 20})
+		Check(t, err)
+	}
+}

@@ -27,7 +27,8 @@ func TestADirectionsSecondStaysInOneMessage(t *testing.T) {
 	var last []byte
 	lines := 0
 	for b.size > 0 {
-		if last = b.cut(limit, always); len(last) > limit {
+		last = b.cut(limit, always)
+		if len(last) > limit {
 			t.Fatalf("%d bytes", len(last))
 		}
 		lines += bytes.Count(last, []byte("\n"))
@@ -51,11 +52,13 @@ func TestASecondThatDoesNotFitIsCutBetweenRecords(t *testing.T) {
 	var all []byte
 	for b.size > 0 {
 		message := b.cut(200, always)
-		if all = append(all, message...); len(message) > 200 || !bytes.HasSuffix(message, []byte("}\n")) {
+		all = append(all, message...)
+		if len(message) > 200 || !bytes.HasSuffix(message, []byte("}\n")) {
 			t.Fatalf("got %q", message)
 		}
 	}
-	if want := whole.cut(ingest.MaxMessage, always); !bytes.Equal(all, want) {
+	want := whole.cut(ingest.MaxMessage, always)
+	if !bytes.Equal(all, want) {
 		t.Errorf("got\n%s", all)
 	}
 }
@@ -67,7 +70,8 @@ func TestASlowFeedsSecondWaitsOneSecond(t *testing.T) {
 	for age := 1; age <= 25; age++ {
 		b.add(cc("stuck", 7, age))
 		b.age()
-		if message := b.cut(ingest.MaxMessage, b.settled); message != nil {
+		message := b.cut(ingest.MaxMessage, b.settled)
+		if message != nil {
 			sent = append(sent, fmt.Sprint(bytes.Count(message, []byte("\n")), " records at ", age))
 		}
 	}

@@ -131,7 +131,8 @@ func (c *SourceClaim) chooseForFiles(preview Preview, now time.Time) DefaultSour
 
 func (c *SourceClaim) chooseForPipe(preview Preview) DefaultSource {
 	// The run that had the name when this one began may have ended since.
-	if c.hold() || preview.isPartOfACollector() {
+	hasUsualName := c.hold()
+	if hasUsualName || preview.isPartOfACollector() {
 		return c.usualSource()
 	}
 	if c.spoolDir == "" || c.remembered {
