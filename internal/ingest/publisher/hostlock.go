@@ -40,13 +40,13 @@ func isLockedOnHost(name string) bool {
 	if runtime.GOOS == "linux" {
 		conn, err := new(net.Dialer).DialContext(context.Background(), "unix", "@"+name)
 		if err != nil {
-			return errors.Is(err, syscall.EAGAIN) // the holder accepts nothing, so its backlog fills in time
+			return errors.Is(err, syscall.EAGAIN) // The holder accepts nothing, so its backlog fills in time.
 		}
-		_ = conn.Close() // nothing was written
+		_ = conn.Close() // Nothing was written.
 		return true
 	}
 	lock := flock.New(filepath.Join(os.TempDir(), name))
-	defer func() { _ = lock.Close() }() // it ends with the process at the latest
+	defer func() { _ = lock.Close() }() // The lock ends with the process at the latest.
 	locked, err := lock.TryRLock()
 	return !locked && err == nil
 }

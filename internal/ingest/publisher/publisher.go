@@ -73,9 +73,9 @@ func (p *Publisher) Failed() <-chan struct{} { return p.failed }
 
 // SetSource replaces Options.Source. It is for a caller that must see its input first, and must come before any Add.
 // What an earlier run left in the spool keeps the source that it had.
-func (s *Publisher) SetSource(name string) {
-	for _, p := range s.publishers {
-		p.update(func() { p.options.Source = name })
+func (p *Publisher) SetSource(name string) {
+	for _, part := range p.publishers {
+		part.update(func() { part.options.Source = name })
 	}
 }
 
