@@ -244,7 +244,8 @@ func TestSecondsAddUpAndRatiosAreRatios(t *testing.T) {
 			demands := r.Name == "a" || r.Name == "p"
 			fits := (r.Met != nil) == (demands && r.AR != nil)
 			if fits && r.Met != nil {
-				fits = *r.Met == (r.Available >= r.Unavailable) && *r.Met == (*r.Budget >= 0)
+				byRatio, byBudget := r.Available >= r.Unavailable, *r.Budget >= 0
+				fits = *r.Met == byRatio && byRatio == byBudget
 			}
 			if !fits {
 				w.Errorf("the verdict does not fit %+v", r)
