@@ -76,7 +76,8 @@ paths: {route: {series: [cut, nine]}, spare: {parallel: [cut, nine]}}`))
 		return nil
 	})
 	took := time.Since(time.Unix(int64(epoch+cut), 0))
-	if t.Log("paged after", took); took > 20*time.Second {
+	t.Log("paged after", took)
+	if took > 20*time.Second {
 		t.Error("that is too late")
 	}
 	if got := pages.String(); !strings.Contains(got, "AvaildConnectionUnavailable") || strings.Contains(got, "nine") || strings.Contains(got, "works") ||

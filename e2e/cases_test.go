@@ -51,7 +51,8 @@ func differ(got, want []fields) error {
 func sameValue(a, b string) bool {
 	x, errX := strconv.ParseFloat(a, 64)
 	y, errY := strconv.ParseFloat(b, 64)
-	return a == b || errX == nil && errY == nil && math.Abs(x-y) <= 1e-12*math.Abs(y)
+	closeNumbers := errX == nil && errY == nil && math.Abs(x-y) <= 1e-12*math.Abs(y)
+	return a == b || closeNumbers
 }
 
 func (f figures) differ(want figures) error {

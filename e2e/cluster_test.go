@@ -56,7 +56,7 @@ func freeAddress(t *testing.T) string {
 	}
 }
 
-// newCluster returns one whose servers have not been started.
+// newCluster returns a cluster whose servers have not been started.
 func newCluster(t *testing.T) *cluster {
 	c := &cluster{T: t}
 	var addresses []string
@@ -101,7 +101,8 @@ func (c *cluster) kill(i int) {
 // healthy returns a stream once every server has an up-to-date copy of it.
 func (c *cluster) healthy(name string) (stream jetstream.Stream) {
 	eventually(c, func() (err error) {
-		if stream, err = c.js.Stream(c.Context(), name); err != nil {
+		stream, err = c.js.Stream(c.Context(), name)
+		if err != nil {
 			return err
 		}
 		if info := stream.CachedInfo().Cluster; info.Leader == "" || len(info.Replicas) != 2 || !info.Replicas[0].Current || !info.Replicas[1].Current {
@@ -151,7 +152,9 @@ func (l *link) carry(from, to net.Conn, made int64) {
 	defer func() { _ = errors.Join(from.Close(), to.Close()) }()
 	for buf := make([]byte, 32<<10); ; {
 		n, err := from.Read(buf)
-		if cuts := l.cuts.Load(); err != nil || cuts != made && cuts%2 == 0 {
+		cuts := l.cuts.Load()
+		mendedSince := cuts != made && cuts%2 == 0
+		if err != nil || mendedSince {
 			return
 		} else if cuts%2 == 0 {
 			_, _ = to.Write(buf[:n]) // the other half sees it close

@@ -108,7 +108,8 @@ func TestKillsAtRandomMomentsChangeNothing(t *testing.T) {
 		}
 	}
 	slices.Sort(told)
-	if slices.Sort(due); len(due) < 200 || !slices.Equal(told, due) {
+	slices.Sort(due)
+	if len(due) < 200 || !slices.Equal(told, due) {
 		t.Errorf("%d events, want %d:\n%v\n%v", len(told), len(due), told, due)
 	}
 }

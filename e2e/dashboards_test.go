@@ -54,7 +54,8 @@ func TestTheKubernetesManifestsHoldAValidConfiguration(t *testing.T) {
 				Data map[string]string
 			}
 			check(t, yaml.Unmarshal([]byte(text), &object))
-			if kinds = append(kinds, object.Kind); object.Kind == "ConfigMap" {
+			kinds = append(kinds, object.Kind)
+			if object.Kind == "ConfigMap" {
 				availd(t, "", "check", writeConfig(t, object.Data["availd.yaml"]))
 			}
 		}

@@ -57,7 +57,9 @@ func (e expectation) differ(got warnedReport) error {
 				codes = append(codes, w.Code)
 			}
 		}
-		if code == nil && len(codes) > 0 || code != nil && !slices.Contains(codes, *code) {
+		unwanted := code == nil && len(codes) > 0
+		missing := code != nil && !slices.Contains(codes, *code)
+		if unwanted || missing {
 			errs = append(errs, fmt.Errorf("%s has the warnings %v", name, got.Warnings))
 		}
 	}

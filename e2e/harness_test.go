@@ -89,7 +89,8 @@ func (o *output) await(tb testing.TB, pattern string) (match string) {
 	tb.Helper()
 	re := regexp.MustCompile(pattern)
 	eventually(tb, func() error {
-		if match = re.FindString(o.String()); match == "" {
+		match = re.FindString(o.String())
+		if match == "" {
 			return fmt.Errorf("no %s in:\n%s", pattern, o)
 		}
 		return nil
@@ -164,7 +165,8 @@ func (s *server) await(path, pattern string) (body string) {
 	s.Helper()
 	re := regexp.MustCompile("(?m)" + pattern)
 	eventually(s, func() error {
-		if _, body = s.get(path); !re.MatchString(body) {
+		_, body = s.get(path)
+		if !re.MatchString(body) {
 			return fmt.Errorf("no %s in %s:\n%.4000s\n%s", pattern, path, body, &s.log)
 		}
 		return nil

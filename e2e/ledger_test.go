@@ -66,7 +66,8 @@ func TestARestartNeedsOnlyTheTailOfTheLog(t *testing.T) {
 	check(t, err)
 	eventually(t, func() error {
 		info, err := log.Info(t.Context())
-		if check(t, err); info.State.Bytes > 10_000 {
+		check(t, err)
+		if info.State.Bytes > 10_000 {
 			return fmt.Errorf("the records have not expired: %+v", info.State)
 		}
 		return nil

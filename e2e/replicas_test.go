@@ -213,7 +213,8 @@ func (x *trial) eventsAre(due []string, bound string) error {
 			told = append(told, fmt.Sprintf("%s %s %s", e["conn"], e["at"], e["state"]))
 		}
 	}
-	if slices.Sort(told); len(due) == 0 || !slices.Equal(told, due) {
+	slices.Sort(told)
+	if len(due) == 0 || !slices.Equal(told, due) {
 		return fmt.Errorf("%d events, want %d:\n%v\n%v", len(told), len(due), told, due)
 	}
 	return nil

@@ -121,7 +121,8 @@ func TestACollectorCanOnlyPublishRecords(t *testing.T) {
 	defer rome.Close()
 	denied := func(subject string, err error) {
 		t.Helper()
-		if check(t, errors.Join(err, rome.Flush())); !errors.Is(rome.LastError(), nats.ErrPermissionViolation) || !strings.Contains(rome.LastError().Error(), subject) {
+		check(t, errors.Join(err, rome.Flush()))
+		if !errors.Is(rome.LastError(), nats.ErrPermissionViolation) || !strings.Contains(rome.LastError().Error(), subject) {
 			t.Errorf("%s: got %v", subject, rome.LastError())
 		}
 	}
@@ -178,7 +179,8 @@ func TestEachLoginReachesAnOutsideServer(t *testing.T) {
 	} {
 		options.Host, options.Port, options.JetStream, options.StoreDir, options.NoSigs = "127.0.0.1", -1, true, t.TempDir(), true
 		outside := must(natsserver.NewServer(options))
-		if outside.Start(); !outside.ReadyForConnections(time.Minute) {
+		outside.Start()
+		if !outside.ReadyForConnections(time.Minute) {
 			t.Fatal("no server for", login)
 		}
 		s := launch(t, "serve", "--data-dir", t.TempDir(), "--config", v.put("availd.yaml", fmt.Sprintf("nats: {url: 'nats://%s', %s}", outside.Addr(), login)))

@@ -138,7 +138,8 @@ func TestPublishWarnsOfAFileThatRunsBackwards(t *testing.T) {
 	cmd := availdCommand(t.Context(), t, "publish", "--nats-url", s.nats, "-")
 	cmd.Stdin = strings.NewReader(seconds("a", 60, 61, good) + seconds("b", 0, 1, good) + seconds("a", 0, 9, good))
 	out, err := cmd.CombinedOutput()
-	if check(t, err); strings.Count(string(out), "warning") != 1 || !strings.HasPrefix(string(out), "stdin:3: warning: this record is older") {
+	check(t, err)
+	if strings.Count(string(out), "warning") != 1 || !strings.HasPrefix(string(out), "stdin:3: warning: this record is older") {
 		t.Errorf("got %s", out)
 	}
 }

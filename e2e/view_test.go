@@ -92,7 +92,7 @@ paths: {route: {series: [vc-0, {parallel: [vc-1, vc-2, vc-3]}, vc-4]}}`)
 	}
 }
 
-// awaitCheckpointOf waits for the next of those of the partitions that s holds.
+// awaitCheckpointOf waits for the next checkpoint of each named partition that s holds.
 func (s *server) awaitCheckpointOf(partitions ...string) {
 	for _, name := range partitions {
 		series := fmt.Sprintf("availd_checkpoint_timestamp_seconds{partition=%q}", name)
