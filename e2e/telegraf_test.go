@@ -106,7 +106,7 @@ func TestTheShippedInputsReadTelegrafsLines(t *testing.T) {
 // that the example addresses and ports are its own, and nothing that Telegraf sends can leave the machine.
 func TestTheShippedFilesInARealTelegraf(t *testing.T) {
 	if os.Getenv("AVAILD_TELEGRAF") == "" {
-		t.Skip("set AVAILD_TELEGRAF to the absolute path of a Telegraf, as docs/how-to/telegraf.md says")
+		t.Skip("set AVAILD_TELEGRAF to the absolute path of a Telegraf, as docs/internals/testing.md says")
 	}
 	const deviceVariable = "AVAILD_TEST_DEVICE_NAMESPACE"
 	if device := os.Getenv(deviceVariable); device != "" {
