@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"sync/atomic"
@@ -177,14 +176,8 @@ func (p *publishRun) Record(r *record.Record, at source.Place) error {
 		p.toldMisspelt[r.Misspelt] = true
 		p.tell(at, errors.New("warning: "+r.Misspelt))
 	}
-	r.JudgeAs = cmp.Or(r.JudgeAs, p.advise(r))
+	p.feeds.Advise(r)
 	return p.noteOutcome(at, p.out.Add(p.cmd.Context(), r))
-}
-
-// advise returns the method that replay would choose for the feed of r, as far as that is known, or "".
-func (p *publishRun) advise(r *record.Record) string {
-	p.feeds.Add(r)
-	return p.feeds.Method(r.Conn)
 }
 
 // pointForwarder is a publishRun that is a source.PointSink too.
@@ -196,9 +189,8 @@ func (p pointForwarder) Point(line []byte, point *codec.Point, at source.Place) 
 	// Only a line under a record's own names can be understood here. The daemon's inputs read the others.
 	var r record.Record
 	if p.mapper.Map(&codec.Input{}, point.Cells, nil, &r) == nil && r.JudgeAs == "" {
-		if method := p.advise(&r); method != "" {
-			line = codec.WithTag(line, "judge_as", method)
-		}
+		p.feeds.Advise(&r)
+		line = codec.WithAdvice(line, &r)
 	}
 	p.settleSource(&r, at)
 	return p.noteOutcome(at, p.out.AddPoint(p.cmd.Context(), line, point))

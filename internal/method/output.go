@@ -39,8 +39,9 @@ type Reason uint8
 
 // The reasons for a Doubt.
 const (
-	RunWasCut   Reason = iota // gaps kept bad seconds from making a run
-	HeldTooLong               // a state was held through a step that proved far longer than the usual one
+	RunWasCut              Reason = iota // gaps kept bad seconds from making a run
+	HeldTooLong                          // a state was held through a step that proved far longer than the usual one
+	DeliveredWhileInactive               // frames arrived although the status said that none could
 )
 
 // Doubt reports that the verdicts on r may hide an outage. The engine turns that into a warning.

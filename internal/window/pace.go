@@ -64,19 +64,27 @@ func (p *Pace) Steps() iter.Seq[timeline.Range] {
 	}
 }
 
-// LongFirstStep returns the first step, if it was within its limit but the steps after it would not have allowed it.
-// It can tell only while it remembers that step.
-func (p *Pace) LongFirstStep() (first timeline.Range, long bool) {
-	if p.count < 2 || p.count > rememberedSteps {
-		return first, false
-	}
+// FirstStep returns the first step, and reports whether that was within its limit.
+// Like the next two methods, it is of use only while p remembers that step.
+func (p *Pace) FirstStep() (first timeline.Range, withinLimit bool) {
 	for step := range p.Steps() {
 		first = step
 	}
-	wasHeld := first.Seconds() <= firstLimit
-	laterLimit := limitAfter(p.remembered()[1:])
-	return first, wasHeld && first.Seconds() > laterLimit
+	return first, first.Seconds() <= firstLimit
 }
+
+// LimitAfterFirst returns the longest step that those after the first explain.
+func (p *Pace) LimitAfterFirst() int64 { return limitAfter(p.afterFirst()) }
+
+// LimitByLongestAfterFirst is LimitAfterFirst as if the longest of those steps were the usual one.
+func (p *Pace) LimitByLongestAfterFirst() int64 {
+	if len(p.afterFirst()) == 0 {
+		return firstLimit
+	}
+	return limitAfter([]int32{slices.Max(p.afterFirst())})
+}
+
+func (p *Pace) afterFirst() []int32 { return p.remembered()[min(p.count, 1):] }
 
 // Pack saves or loads p.
 func (p *Pace) Pack(c *pack.Codec) {

@@ -23,6 +23,9 @@ func Files(ctx context.Context, policy *profile.Policy, in *input.Files, progres
 	}
 	j := &job{policy: policy, in: in, progress: progress}
 	res, chosen, err := j.judgeAndSurvey(ctx)
+	if errors.Is(err, errUnsetClock) { // j.times now tells such records from their first row on
+		res, chosen, err = j.judgeAndSurvey(ctx)
+	}
 	if errors.Is(err, errDisorder) {
 		if err := j.sort(ctx); err != nil {
 			return nil, err
@@ -40,7 +43,11 @@ func Files(ctx context.Context, policy *profile.Policy, in *input.Files, progres
 	return res, nil
 }
 
-var errDisorder = errors.New("the input is not in order of time")
+// The reasons to read the input again.
+var (
+	errDisorder   = errors.New("the input is not in order of time")
+	errUnsetClock = errors.New("the input began with an unset clock")
+)
 
 // A job is the input of one replay, which may be judged several times.
 type job struct {
@@ -48,7 +55,8 @@ type job struct {
 	in       *input.Files
 	progress *input.Progress
 
-	refused []refusal // are those of the last reading
+	times  timeSpan // covers all that has been read so far
+	strays strays   // are those of the last reading
 
 	// These are set only if the input is not in order of time.
 	sorter   *sorter // holds the valid records
@@ -74,12 +82,12 @@ func (j *job) judge(ctx context.Context, prepare func(*record.Record)) (*Result,
 	res := new(j.unsorted) // a copy, since the input may be judged again
 	res.Rejects = slices.Clone(res.Rejects)
 	judge := engine.NewReplay(j.policy, res.count)
-	var times timeSpan
 	take := func(r *record.Record, from origin) bool {
-		times.add(r.Second)
+		if from.refused {
+			return judge.AddRefused(r, from.row)
+		}
 		prepare(r)
-		inOrder := judge.Add(r, from.row, from)
-		return inOrder && !times.hasUnsetClock() // only the sorter can place a record with an unset clock
+		return judge.Add(r, from.row, from)
 	}
 
 	if j.sorter != nil {
@@ -88,12 +96,7 @@ func (j *job) judge(ctx context.Context, prepare func(*record.Record)) (*Result,
 		return nil, err
 	}
 	e := judge.Finish()
-	for _, r := range j.refused {
-		e.Refused(&record.Record{Conn: []byte(r.conn), Dir: r.dir, Second: r.second, Seconds: r.seconds}, r.near)
-	}
-	if j.sorter != nil {
-		j.sorter.tellMisdated(e, res)
-	}
+	j.strays.warn(e)
 	res.Engines = []*engine.Engine{e}
 	return res, nil
 }
@@ -101,16 +104,23 @@ func (j *job) judge(ctx context.Context, prepare func(*record.Record)) (*Result,
 // sort reads all of the input into a sorter.
 func (j *job) sort(ctx context.Context) error {
 	j.sorter = newSorter()
+	j.unsorted = Result{}
 	err := j.read(ctx, &j.unsorted, j.sorter.add)
+	if errors.Is(err, errUnsetClock) {
+		return j.sort(ctx)
+	}
 	j.sorter.sort()
 	return err
 }
 
 // read reads the input. It passes the valid records to take, and counts the others in res.
 func (j *job) read(ctx context.Context, res *Result, take taker) error {
-	sink := &reading{take: take, result: res}
+	j.strays = strays{}
+	sink := &reading{take: take, result: res, times: &j.times, strays: &j.strays}
 	err := j.in.Run(ctx, sink)
-	j.refused = sink.refused
+	if err == nil && !j.strays.pass(nil, take) {
+		err = errDisorder
+	}
 	res.Empty = slices.DeleteFunc(j.in.Names(), func(name string) bool { return slices.Contains(sink.filled, name) })
 	return err
 }

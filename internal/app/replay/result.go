@@ -34,7 +34,8 @@ type Reject struct {
 // An origin is where a record came from.
 type origin struct {
 	source.Place
-	row int64 // counts the records of all files, from 1
+	row     int64 // counts the records of all files, from 1
+	refused bool  // the record stands for a status that was left out
 }
 
 // count notes the outcome of a record, and lists it if there is a reason to tell and room for it.

@@ -26,7 +26,7 @@ const (
 // findSetBack marks the rows of a series whose time was measured twice. It marks both
 // measurements, since either may have the outage that the other hides.
 func (s *sorter) findSetBack(series []int) {
-	series = slices.DeleteFunc(series, func(i int) bool { return s.times.isUnset(s.rows[i].second) })
+	series = slices.DeleteFunc(series, func(i int) bool { return s.rows[i].origin.refused })
 	series = s.withoutCopies(series)
 
 	runs := s.runsOf(series)

@@ -1,8 +1,7 @@
 package replay
 
 import (
-	"cmp"
-
+	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/wire/codec"
@@ -14,29 +13,29 @@ type taker func(r *record.Record, from origin) bool
 // A reading is the source.Sink for one pass over the input.
 type reading struct {
 	take   taker
-	result *Result // counts the records that are not valid
+	result *Result   // counts the records that are left out
+	times  *timeSpan // outlasts the reading, so that the next one knows an unset clock from its first row
+	strays *strays
 
-	rows       int64     // is how many records have been read, valid or not
-	lastSecond int64     // is the time of the last valid record
-	filled     []string  // are the files that had a record, valid or not
-	refused    []refusal // are the first maxRefusals
+	rows   int64    // is how many records have been read, valid or not
+	filled []string // are the files that had a record, valid or not
 }
 
-// A refusal is an invalid record that names a connection. That connection's figures get a warning.
-type refusal struct {
-	conn            string
-	dir             record.Dir
-	second, seconds int64
-	near            int64 // is the time of the valid record before it, since its own may be missing or wrong
-}
-
-// maxRefusals bounds the memory for refusals. A file with more has failed anyway.
-const maxRefusals = 100_000
-
-// Record passes a record on, and ends the reading with errDisorder if it is out of order.
+// Record passes a record on, unless its clock was unset. It ends the reading if the input must be read again.
 func (s *reading) Record(r *record.Record, at source.Place) error {
-	s.lastSecond = r.Second
-	if !s.take(r, s.nextRow(at)) {
+	from := s.nextRow(at)
+	knewOfUnsetClock := s.times.hasUnsetClock()
+	s.times.add(r.Second)
+	if s.times.isUnset(r.Second) {
+		s.result.count(from, record.Late, engine.ErrUnsetClock)
+		s.strays.add(r, nil, from.row)
+		return nil
+	}
+	if s.times.hasUnsetClock() && !knewOfUnsetClock {
+		return errUnsetClock
+	}
+	inOrder := s.strays.pass(r, s.take) && s.take(r, from)
+	if !inOrder {
 		return errDisorder
 	}
 	return nil
@@ -44,16 +43,11 @@ func (s *reading) Record(r *record.Record, at source.Place) error {
 
 // Fault counts a record that is invalid or ignored.
 func (s *reading) Fault(partial *record.Record, at source.Place, fault error) error {
+	from := s.nextRow(at)
 	outcome, reason := codec.OutcomeOf(fault)
-	s.result.count(s.nextRow(at), outcome, reason)
-	if outcome == record.Invalid && len(partial.Conn) > 0 && len(s.refused) < maxRefusals {
-		s.refused = append(s.refused, refusal{
-			conn:    string(partial.Conn),
-			dir:     partial.Dir,
-			second:  partial.Second,
-			seconds: partial.Seconds,
-			near:    cmp.Or(s.lastSecond, partial.Second),
-		})
+	s.result.count(from, outcome, reason)
+	if outcome == record.Invalid {
+		s.strays.add(partial, reason, from.row)
 	}
 	return nil
 }
@@ -64,5 +58,5 @@ func (s *reading) nextRow(at source.Place) origin {
 	if n := len(s.filled); n == 0 || s.filled[n-1] != at.File {
 		s.filled = append(s.filled, at.File)
 	}
-	return origin{at, s.rows}
+	return origin{Place: at, row: s.rows}
 }

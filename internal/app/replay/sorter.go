@@ -16,9 +16,7 @@ type sorter struct {
 	chunk    []byte           // is empty, and has the room for the next rows' text
 	misspelt map[int64]string // has each record's Misspelt by its origin's row, since text does not keep that
 
-	times    timeSpan
-	series   map[seriesKey]*[]int // has the indices in rows of each series, until they are sorted
-	misdated []misdated           // are the rows that sorting has taken out
+	series map[seriesKey]*[]int // has the indices in rows of each series, until they are sorted
 }
 
 // A storedRow is one record in a sorter.
@@ -51,7 +49,6 @@ func (s *sorter) add(r *record.Record, from origin) bool {
 	if r.Misspelt != "" {
 		s.misspelt[from.row] = r.Misspelt
 	}
-	s.times.add(r.Second)
 
 	if cap(s.chunk) < longestRecord {
 		s.chunk = make([]byte, 0, chunkSize)
@@ -64,14 +61,10 @@ func (s *sorter) add(r *record.Record, from origin) bool {
 
 // sort puts the rows in order of time, once their own order has told what it can of their clocks.
 func (s *sorter) sort() {
-	if s.times.hasUnsetClock() {
-		s.findMisdated()
-	}
 	for _, series := range s.series {
 		s.findSetBack(*series)
 	}
 	s.series = nil
-	s.rows = slices.DeleteFunc(s.rows, func(row storedRow) bool { return s.times.isUnset(row.second) })
 	slices.SortFunc(s.rows, func(a, b storedRow) int { return cmp.Compare(a.second, b.second) })
 }
 

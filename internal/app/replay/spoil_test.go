@@ -224,8 +224,7 @@ func (f *spoilt) live(t *rapid.T) *engine.Engine {
 		if !in.Scan() || in.Decode(&r) != nil {
 			t.Fatalf("cannot read %s", f.line(c))
 		}
-		feeds.Add(&r)
-		r.JudgeAs = feeds.Method(r.Conn)
+		feeds.Advise(&r)
 		e.TakeMessage(codec.AppendJSON(nil, &r), "x", time.Unix(c.arrival, 0), func(*engine.Result) {})
 	}
 	for end := now + 10; now < end; now++ {

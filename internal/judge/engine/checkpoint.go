@@ -231,6 +231,10 @@ func (e *Engine) packLists(c *pack.Codec) {
 		}
 		src := e.sources[*name]
 		pack.Bools(c, &src.doubted)
+		if c.Since(2) {
+			pack.Ints(c, &src.vouched.From, &src.vouched.To)
+			src.pace.Pack(c)
+		}
 		for i := range pack.Count(c, &src.members) {
 			if d := e.packAddress(c, &src.members[i]); d != nil {
 				d.source, d.member = src, int32(i)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/record"
 )
 
 // Where the user has chosen no method, a feed may advise one in the field judge_as.
@@ -41,15 +42,19 @@ func (c *connection) advised() string {
 	return c.judgeAs
 }
 
-// followAdvice gives c the method that a record advises, if that is its first. A slow feed shows its pace only
-// after some records, so a later one will do too, once the default method has warned that it cannot judge the feed.
-func (e *Engine) followAdvice(c *connection, advised string) error {
+// followAdvice gives c the method that a record advises, if that is its first. A live feed shows its kind only after
+// some records, so a later one will do too: if it revises earlier advice, or once the default method has warned that it cannot judge the feed.
+func (e *Engine) followAdvice(c *connection, r *record.Record) error {
+	advised := r.JudgeAs
 	if advised == "" || advised == c.advised() || !c.rule.Profile.Open {
 		return nil
 	}
 	isFirst := c.observed() == 0
-	isStuck := c.advised() == "" && (c.suspects(sparseFeed) || c.suspects(unreadEvents))
-	if !isFirst && !isStuck {
+	mayChange := r.JudgeAgain
+	if c.advised() == "" {
+		mayChange = c.suspects(sparseFeed) || c.suspects(unreadEvents)
+	}
+	if !isFirst && !mayChange {
 		return nil
 	}
 	rule, err := e.ruleFor(c.name, advised)

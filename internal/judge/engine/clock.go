@@ -57,19 +57,20 @@ func (e *Engine) disbelieve(r *record.Record, kind doubtKind, among timeline.Ran
 		return
 	}
 	c, err := e.connectionOf(r)
-	if err != nil || r.Event == record.EventRetire && !c.known {
+	if err != nil {
 		return
 	}
 	if !c.known {
-		_ = e.followAdvice(c, r.JudgeAs) // the record is refused already
+		if r.Event == record.EventRetire {
+			return
+		}
+		_ = e.followAdvice(c, r) // the record is refused already
 		e.start(c)
 	}
 	d := c.nearest(r.Dir)
 	e.warnOfTime(d, r, kind, among)
-	if status := r.Event.Status(); status != record.NoStatus && d.latch != nil && d.misdated {
-		d.misdated = false // the second that this observes is no record to date the warning by
-		e.loseStatus(d, status)
-		d.misdated = true
+	if among.Seconds() == 0 {
+		e.loseStatus(d, r, 0)
 	}
 }
 
@@ -78,11 +79,18 @@ func (e *Engine) warnOfTime(d *direction, r *record.Record, kind doubtKind, amon
 		among = timeline.Range{From: min(cmp.Or(d.observed, e.clock+1)-1, e.clock), To: e.clock + 1}
 		d.misdated = true
 	}
-	text := "had a time before the year 2000, from a clock that was not set, and could not be judged"
-	if kind == recordsFromTheFuture {
-		text = "had a time too far in the future, and could not be judged"
+	occasion := doubt{Range: among, kind: kind, records: 1}
+	occasion.harmless = kind != undatedRecords && e.isGoodNews(d.profile(), r)
+	if !occasion.harmless && !d.misdated {
+		occasion.Range = d.asHeld(among)
 	}
-	e.warn(d, doubt{Range: among, kind: kind, records: 1, harmless: e.isGoodNews(d.profile(), r)}, saying(text))
+	e.warn(d, occasion, saying(misdatedTexts[kind]))
+}
+
+var misdatedTexts = map[doubtKind]string{
+	unsetClock:           "had a time before the year 2000, from a clock that was not set, and could not be judged",
+	recordsFromTheFuture: "had a time too far in the future, and could not be judged",
+	undatedRecords:       "had no time that could be read, and could not be judged",
 }
 
 // dateMisdated ends the warnings about d's latest misdated records at the next second that it has observed.
@@ -92,7 +100,7 @@ func (d *direction) dateMisdated(next int64) {
 	c := d.conn
 	for i := range c.doubts {
 		w := &c.doubts[i]
-		undated := w.kind == unsetClock || w.kind == recordsFromTheFuture || w.kind == disownedHistory
+		undated := misdatedTexts[w.kind] != "" || w.kind == disownedHistory
 		if undated && w.reverse == (d != &c.fwd) && w.To >= d.observed-1 && !w.shelved {
 			w.From, w.To = min(w.From, next), max(next+1, d.observed)
 		}

@@ -18,25 +18,25 @@ type Archive func(conn string, p timeline.Perspective, r timeline.Range) ([]time
 func (e *Engine) disownAll(now int64) {
 	for c := range e.conns.all() {
 		if c.known {
-			e.disownConnection(c, now)
+			e.disownConnection(c, timeline.Range{From: now, To: now + 1})
 		}
 	}
 	e.covered, e.effects.Restated = timeline.Range{}, true
 }
 
-// disownConnection takes out all that c has, and lets it start afresh.
-func (e *Engine) disownConnection(c *connection, now int64) {
+// disownConnection takes out all that c has, and lets it start afresh. affected is the time of today that this touches.
+func (e *Engine) disownConnection(c *connection, affected timeline.Range) {
 	wasLive := c.live
 	if wasLive {
 		e.retire(c, c.end())
 		e.start(c)
 	}
 	harmless := !c.entered && c.timelines[timeline.Network].Totals().Unavailable == 0
-	e.callOffAlarm(c, now)
+	e.callOffAlarm(c, affected.To-1)
 	for p := range c.timelines {
 		c.timelines[p].Disown(timeline.All.To)
 	}
-	e.warnOfDisowned(c, now, harmless)
+	e.warnOfDisowned(c, affected, harmless)
 	c.fwd.misdated = wasLive
 }
 
@@ -53,7 +53,8 @@ func (e *Engine) callOffAlarm(c *connection, now int64) {
 	c.episode, c.calm = episode{}, 0
 }
 
-func (e *Engine) warnOfDisowned(c *connection, at int64, harmless bool) {
+func (e *Engine) warnOfDisowned(c *connection, affected timeline.Range, harmless bool) {
+	at := affected.From
 	c.remember()
 	c.doubts = slices.DeleteFunc(c.doubts, func(w doubt) bool { return w.From < record.FirstSetClock && w.To <= at+1 })
 	for i := range c.doubts {
@@ -61,7 +62,7 @@ func (e *Engine) warnOfDisowned(c *connection, at int64, harmless bool) {
 			w.From = at
 		}
 	}
-	e.warn(c.nearest(record.Forward), doubt{Range: timeline.Range{From: at, To: at + 1}, kind: disownedHistory, harmless: harmless},
+	e.warn(c.nearest(record.Forward), doubt{Range: affected, kind: disownedHistory, harmless: harmless},
 		saying("it had records from before the year 2000, from a clock that was not set: all that rested on them is left out"))
 }
 
@@ -88,13 +89,15 @@ func (e *Engine) DisownUnsetClocks(archive Archive) error {
 
 // disownBefore2000 mends one connection, and returns the first second that it has left, or else now.
 func (e *Engine) disownBefore2000(c *connection, archive Archive, now int64) (first int64, err error) {
-	if last := max(c.end(), c.timelines[timeline.Network].End()); last != 0 && last < record.FirstSetClock {
-		e.disownConnection(c, now)
-		return now, nil
+	if last := c.lastRecord(); last != 0 && last < record.FirstSetClock {
+		first = c.fwd.earliestBelieved(now) // heartbeats may have gone on to vouch for it
+		e.disownConnection(c, timeline.Range{From: first, To: now + 1})
+		return first, nil
 	}
 
 	first = now
 	mended, harmless := false, true
+	var believed int64 // from when both timelines are
 	for p := range c.timelines {
 		t := &c.timelines[p]
 		stored, err := archive(c.name, timeline.Perspective(p), timeline.Range{To: min(record.FirstSetClock+1, t.Stored())})
@@ -105,6 +108,7 @@ func (e *Engine) disownBefore2000(c *connection, archive Archive, now int64) (fi
 		if unset.Seconds() > 0 {
 			before := t.Totals().Unavailable
 			t.Disown(since, stored...)
+			believed = max(believed, since)
 			mended, harmless = true, harmless && t.Totals().Unavailable == before
 		}
 		first = min(first, cmp.Or(next, now))
@@ -125,8 +129,19 @@ func (e *Engine) disownBefore2000(c *connection, archive Archive, now int64) (fi
 	} else if c.entered {
 		c.began = max(c.began, first)
 	}
-	e.warnOfDisowned(c, first, harmless)
+	e.warnOfDisowned(c, timeline.Range{From: first, To: max(first, believed) + 1}, harmless)
 	return first, nil
+}
+
+// lastRecord returns the end of c's latest record other than a heartbeat or, if c is retired, that of its timeline.
+func (c *connection) lastRecord() (end int64) {
+	if !c.live {
+		return c.timelines[timeline.Network].End()
+	}
+	for d := range c.directions {
+		end = max(end, d.recorded)
+	}
+	return end
 }
 
 // unsetPart returns the last span of t that starts before the year 2000, the second from which t can be believed,

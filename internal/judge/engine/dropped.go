@@ -9,6 +9,7 @@ import (
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/wire/codec"
 )
 
 // Every record that names a connection and is not judged leaves a warning there, unless it only repeats another.
@@ -94,18 +95,25 @@ func (e *Engine) refuse(c *connection, r *record.Record, seconds timeline.Range,
 		saying("could not be taken, for a reason that the rejects give"))
 }
 
-// Refused tells e of a record that could not be read whole, and that came among others of the
-// second near. If it names a connection that e has, that gets a warning.
-func (e *Engine) Refused(r *record.Record, near int64) {
+// Refused tells e of a record that could not be read whole, and why. If it names a connection that e has, that gets a warning.
+// A record of a file stood among others of some seconds. For one that has just arrived, among is empty.
+func (e *Engine) Refused(r *record.Record, reason error, among timeline.Range) {
+	kind := undatedRecords
+	if errors.Is(reason, codec.ErrTooEarly) {
+		kind = unsetClock
+	}
 	c := e.conns.find(r.Conn)
-	if c == nil || !c.known {
-		return
+	known := c != nil && c.known
+	dated := r.Second >= record.FirstSetClock && r.Second <= e.clock+e.policy.MaxFuture
+	switch {
+	case !dated && known, !dated && r.Event == record.EventHeartbeat:
+		e.disbelieve(r, kind, among)
+	case known:
+		e.refuse(c, r, timeline.Range{From: r.Second, To: r.Second + max(r.Seconds, 1)}, false)
+		if among.Seconds() == 0 {
+			e.loseStatus(c.nearest(r.Dir), r, r.Second)
+		}
 	}
-	second := r.Second
-	if second < record.FirstSetClock || second > e.clock+e.policy.MaxFuture {
-		second = near
-	}
-	e.refuse(c, r, timeline.Range{From: second, To: second + max(r.Seconds, 1)}, false)
 }
 
 // dropUnfit warns that c's profile does not take a record like r.

@@ -74,7 +74,7 @@ func (e *Engine) take(r *record.Record, from, to int64) (outcome record.Outcome,
 func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error) {
 	c, err := e.connectionOf(r)
 	if err == nil && r.JudgeAs != "" {
-		err = e.followAdvice(c, r.JudgeAs)
+		err = e.followAdvice(c, r)
 	}
 	if err != nil {
 		return record.Invalid, err

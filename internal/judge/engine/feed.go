@@ -130,6 +130,8 @@ func (e *Engine) takeDoubts(d *direction) {
 		case method.HeldTooLong:
 			e.warn(d, doubt{Range: w.Range, kind: heldTooLong},
 				saying("the first sample was held for far longer than the later ones are apart: to leave such time unobserved, set max_gap"))
+		case method.DeliveredWhileInactive:
+			e.warn(d, doubt{Range: w.Range, kind: statusDisagrees}, saying(deliveredWhileInactive))
 		}
 	}
 	e.out.Doubts = e.out.Doubts[:0]

@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/window"
 )
 
 // A source is a collector, and the directions whose latest record came from it.
@@ -10,6 +11,27 @@ type source struct {
 	name    string
 	members []address
 	doubted bool // the log has had a hole since its last heartbeat
+
+	vouched timeline.Range // by its latest heartbeats without a break
+	pace    window.Pace    // of their starts
+}
+
+// vouch takes a heartbeat for some seconds. It returns the time since the one before, if the source's habit does not explain that.
+func (s *source) vouch(seconds timeline.Range) (silence timeline.Range) {
+	if seconds.From > s.vouched.To {
+		gap := timeline.Range{From: s.vouched.To, To: seconds.From}
+		wasUnbroken := s.vouched.Seconds() >= hiddenOutage && gap.Seconds() >= hiddenOutage
+		wasRegular := s.pace.Count() >= 3 && gap.Seconds() >= s.pace.Limit()
+		if wasUnbroken || wasRegular {
+			silence = gap
+		}
+		s.vouched = seconds
+	}
+	s.vouched.To = max(s.vouched.To, seconds.To)
+	if seconds.From > s.pace.Last() {
+		s.pace.Add(seconds.From)
+	}
+	return silence
 }
 
 // heartbeat makes the seconds [from, to) observed for a source's directions, and closes them.
@@ -22,6 +44,11 @@ func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
 	if src.doubted {
 		src.doubted = false
 		return record.Ignored
+	}
+	if silence := src.vouch(timeline.Range{From: from, To: to}); silence.Seconds() > 0 {
+		for _, member := range src.members {
+			e.warnOfSilentSource(e.conns.direction(member), silence)
+		}
 	}
 	for _, member := range src.members {
 		d := e.conns.direction(member)
@@ -51,6 +78,18 @@ func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
 		e.limitSkew(e.conns.at(member.id()))
 	}
 	return outcome
+}
+
+// warnOfSilentSource warns if d's status is held through time for which its source, against its habit, sent no heartbeat.
+// A change of status may have been lost with those.
+func (e *Engine) warnOfSilentSource(d *direction, silence timeline.Range) {
+	p := d.profile()
+	silence.From = max(silence.From, d.first)
+	held := p.Memoryless && d.latch != nil && silence.Seconds() <= p.MaxSilence
+	if held && silence.Seconds() > 0 && !d.latch.polled() && !d.stateIsUnknown() {
+		e.warn(d, doubt{Range: silence, kind: heldTooLong},
+			saying("its status was held while its source sent no heartbeats: to leave such time unobserved, set max_silence"))
+	}
 }
 
 // attach makes d a member of the named source.

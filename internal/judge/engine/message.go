@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -41,7 +42,7 @@ func (e *Engine) TakeMessage(message []byte, source string, arrived time.Time, t
 				res.Outcome, res.Reason = e.Take(&res.Record, arrived.Unix())
 			case record.Invalid:
 				e.clock = max(e.clock, arrived.Unix())
-				e.Refused(&res.Record, arrived.Unix())
+				e.Refused(&res.Record, res.Reason, timeline.Range{})
 			default:
 			}
 			if res.Outcome == record.Late && res.Reason == nil {

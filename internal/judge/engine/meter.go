@@ -48,11 +48,12 @@ func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 		table.Restart(r)
 		return record.Accepted, nil
 	case interval.From < record.FirstSetClock && interval.Seconds() > 365*24*3600:
-		e.warnOfDisowned(d.conn, r.Second, true)
+		e.warnOfDisowned(d.conn, timeline.Range{From: r.Second, To: r.Second + 1}, true)
 		table.Restart(r)
 		return record.Accepted, nil
 	case interval.Seconds() > r.Cumulative.MaxInterval:
 		e.passOverAbsence(d, interval, r.Cumulative.MaxInterval)
+		e.endHold(d, interval)
 		table.Restart(r)
 		return record.Accepted, nil
 	}
@@ -63,6 +64,7 @@ func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 	}
 	believable := table.Advance(r, &between.Counts)
 	if !believable {
+		e.endHold(d, interval)
 		return record.Accepted, nil
 	}
 	enoughInCommon := between.Counts.Derive() == nil

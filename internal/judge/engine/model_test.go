@@ -79,6 +79,7 @@ type modelSecond struct {
 	status        string
 	reply, failed bool
 	sample        bool // a record other than a heartbeat began in it
+	inFault       bool // a longer sample that is down covers it
 }
 
 type modelDirection struct {
@@ -139,7 +140,7 @@ func inReplayOrder(s settings, rows []row) (all []row) {
 			if s.method == "sampled" && r.event == "" { // it is never spread
 				one.counts = whole
 				if i > 0 {
-					one.event, one.counts = "covered", nil
+					one.event, one.counts, one.ok = "covered", nil, (&modelSecond{counts: whole}).asSample() != timeline.Unavailable
 				}
 			}
 			all = append(all, one)
@@ -205,6 +206,7 @@ func (c *modelConn) take(r row) {
 	sec.sample = sec.sample || r.event != "covered"
 	switch r.event {
 	case "covered":
+		sec.inFault = sec.inFault || !r.ok
 	case "":
 		if repeats(r, sec.counters) {
 			return
@@ -445,6 +447,11 @@ func (d *modelDirection) judgeSamples(s settings, times []int64) states {
 			if holds || d.seconds[at] != nil {
 				st[at] = d.seconds[t].asSample()
 			}
+		}
+	}
+	for _, t := range times {
+		if d.seconds[t].inFault {
+			st[t] = timeline.Unavailable
 		}
 	}
 	return st

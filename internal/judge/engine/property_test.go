@@ -34,8 +34,9 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+// forEachMethod checks a property for each method that the naive model has. A new method need not be among them.
 func forEachMethod(t *testing.T, property func(*rapid.T, settings)) {
-	for _, name := range profile.Methods() {
+	for _, name := range slices.Sorted(maps.Keys(sayings)) {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) { property(t, drawSettings(t, name)) }))
 	}
 }

@@ -29,6 +29,7 @@ type pending[Origin any] struct {
 	row     int64
 	outcome record.Outcome // the best among its slices so far
 	err     error
+	refused bool // it is a status that was refused, and only says that the old one may have ended
 }
 
 // NewReplay returns a replay that tells done how each record ended, as Take would.
@@ -61,6 +62,17 @@ func (rp *Replay[Origin]) Add(r *record.Record, row int64, origin Origin) bool {
 	return true
 }
 
+// AddRefused takes a status event that was left out, and whose time has been guessed. If it
+// was a change, the status is unknown from then on. It reports false as Add does, and has no outcome.
+func (rp *Replay[Origin]) AddRefused(r *record.Record, row int64) bool {
+	var nowhere Origin
+	if !rp.Add(r, row, nowhere) {
+		return false
+	}
+	rp.active[len(rp.active)-1].refused = true
+	return true
+}
+
 // Finish decides what is pending at the end of input, and returns the engine.
 func (rp *Replay[Origin]) Finish() *Engine {
 	rp.judgeUntil(method.NoLimit)
@@ -71,22 +83,19 @@ func (rp *Replay[Origin]) Finish() *Engine {
 func (rp *Replay[Origin]) judgeUntil(end int64) {
 	for len(rp.active) > 0 && rp.now < end {
 		slices.SortFunc(rp.active, func(a, b *pending[Origin]) int {
-			return cmp.Or(cmp.Compare(rank(a.Event), rank(b.Event)), a.Order.Compare(b.Order), cmp.Compare(a.row, b.row))
+			return cmp.Or(cmp.Compare(a.rank(), b.rank()), a.Order.Compare(b.Order), cmp.Compare(a.row, b.row))
 		})
 		next := end
 		for _, p := range rp.active {
 			next = min(next, p.End())
 		}
 		rp.active = slices.DeleteFunc(rp.active, func(p *pending[Origin]) bool {
-			if outcome, err := rp.engine.take(&p.Record, rp.now, next); outcome <= p.outcome {
-				p.outcome, p.err = outcome, err
+			rp.judgeSlice(p, next)
+			ended := p.End() <= next
+			if ended {
+				rp.release(p)
 			}
-			if p.End() > next {
-				return false
-			}
-			rp.done(p.origin, p.outcome, p.err)
-			rp.spare = append(rp.spare, p)
-			return true
+			return ended
 		})
 		rp.engine.Effects() // the report tells all of them
 		rp.now = next
@@ -94,12 +103,37 @@ func (rp *Replay[Origin]) judgeUntil(end int64) {
 	rp.now = end
 }
 
-// rank puts heartbeats after the other records of their second, and retires last.
-func rank(e record.Event) int {
-	switch e {
-	case record.EventHeartbeat:
+// judgeSlice gives the engine p's seconds from now up to end.
+func (rp *Replay[Origin]) judgeSlice(p *pending[Origin], end int64) {
+	e := rp.engine
+	if p.refused {
+		if c := e.conns.find(p.Conn); c != nil && c.live {
+			e.loseStatus(c.nearest(p.Dir), &p.Record, p.Second)
+		}
+		return
+	}
+	outcome, err := e.take(&p.Record, rp.now, end)
+	if outcome <= p.outcome {
+		p.outcome, p.err = outcome, err
+	}
+}
+
+// release tells how p has ended, and keeps its memory for another record.
+func (rp *Replay[Origin]) release(p *pending[Origin]) {
+	if !p.refused {
+		rp.done(p.origin, p.outcome, p.err)
+	}
+	rp.spare = append(rp.spare, p)
+}
+
+// rank puts refused statuses before the other records of their second, heartbeats after those, and retires last.
+func (p *pending[Origin]) rank() int {
+	switch {
+	case p.refused:
+		return -1
+	case p.Event == record.EventHeartbeat:
 		return 1
-	case record.EventRetire:
+	case p.Event == record.EventRetire:
 		return 2
 	default:
 		return 0

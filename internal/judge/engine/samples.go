@@ -37,17 +37,39 @@ func (e *Engine) asPartOfSample(r *record.Record) *record.Record {
 func (e *Engine) addSample(d *direction, r *record.Record, from, to int64) window.Result {
 	open, reachesFurther := max(from, d.closed), to > d.polled
 	result := window.Repeated
-	if from == r.Second && (open == from || reachesFurther) {
+	isNews := open == from || reachesFurther // and not a repeat whose start has closed
+	if from == r.Second && isNews {
 		whole := *r
 		whole.Second, whole.Seconds = open, 1
 		result = d.open.AddCounters(&whole, open, open+1)
 		open++
 	}
-	if open < to && (result == window.Added || reachesFurther) {
-		d.open.Mark(open, to, record.MarkCovered)
-		return window.Added
+	if open >= to {
+		return result
 	}
-	return result
+
+	// Each probe of a round says too little of the whole to cover it with a fault.
+	isFault := r.Sample == 0 && !e.isGoodNews(d.profile(), r)
+	isRepeat := result != window.Added && !reachesFurther
+	switch {
+	case isFault:
+		d.open.Mark(open, to, record.MarkCovered|record.MarkCoveredByFault)
+	case !isRepeat:
+		d.open.Mark(open, to, record.MarkCovered)
+	}
+	if isRepeat {
+		return result
+	}
+	return window.Added
+}
+
+// endHold takes an interval between two readings that cannot be judged, so that the sample before it is not held through it.
+func (e *Engine) endHold(d *direction, interval timeline.Range) {
+	at := max(interval.From, d.closed)
+	if d.profile().Samples && d.first != 0 && at < interval.To {
+		d.open.Mark(at, at+1, record.MarkUnreadable)
+		e.hear(d, at, at+1)
+	}
 }
 
 // A resolution is a stretch of time in which samples came at about one pace.

@@ -135,11 +135,11 @@ func (e *Engine) rescueStatus(d *direction, r *record.Record) timeline.Range {
 	return missed
 }
 
-// loseStatus takes a status that was refused for its time. If it was a change,
-// nobody knows when that happened, so heartbeats must not vouch for the old one.
-func (e *Engine) loseStatus(d *direction, refused record.Status) {
-	l := d.latch
-	if l.lost || refused == l.current() {
+// loseStatus takes a status event that was refused, and that cannot be from before the second earliest.
+// If it was a change, heartbeats must not go on to vouch for the old status.
+func (e *Engine) loseStatus(d *direction, r *record.Record, earliest int64) {
+	l, refused := d.latch, r.Event.Status()
+	if l == nil || refused == record.NoStatus || l.lost || refused == l.current() {
 		return
 	}
 	l.lost = true
@@ -147,9 +147,13 @@ func (e *Engine) loseStatus(d *direction, refused record.Status) {
 		l.status = record.Unknown
 		return
 	}
-	at := max(d.closed, min(d.observed, e.clock+1))
+	at := max(d.closed, min(max(d.observed, earliest), e.clock+1))
 	e.setStatus(d, at, record.Order{}, record.Unknown)
+
+	misdated := d.misdated // that second is no record by which to date a warning
+	d.misdated = false
 	e.hear(d, at, at+1)
+	d.misdated = misdated
 }
 
 // stepsToReview is the number of steps after which a polled feed's first ones are held against its pace.
@@ -184,6 +188,8 @@ func (e *Engine) reviewFirstSteps(d *direction) {
 // leastDisagreement is for how many seconds counters must disagree with the status, so that a slow event is no contradiction.
 const leastDisagreement = 10
 
+const deliveredWhileInactive = "frames were delivered while its status was inactive, which counts all the same: was a recovery lost?"
+
 // compareWithStatus warns of counters that disagree with the status of their time.
 func (e *Engine) compareWithStatus(d *direction, r *record.Record) {
 	l, counts := d.latch, &r.Counts
@@ -191,7 +197,7 @@ func (e *Engine) compareWithStatus(d *direction, r *record.Record) {
 	var text string
 	switch status := l.current(); {
 	case status == record.Inactive && counts.Delivered():
-		text = "frames were delivered while its status was inactive, which counts all the same: was a recovery lost?"
+		text = deliveredWhileInactive
 	case status == record.Active && allLost && d.profile().Memoryless:
 		text = "every frame was lost while its status was active, which counts all the same: was a failure lost?"
 	case allLost || counts.Delivered():

@@ -47,7 +47,7 @@ func (e *Engine) loadSuspicions(c *pack.Codec, d *direction) {
 	var gap, unused int64
 	pack.Ints(c, &sparse.From, &sparse.To, &gap, &blind.From, &blind.To, &unused)
 	if sparse.Seconds() > 0 {
-		e.warnOfPace(d, sparse, gap+1, d.profile().Counters)
+		e.warnOfPace(d, sparse, gap+1, record.SetOf(record.Lost))
 	}
 	if blind.Seconds() > 0 {
 		e.warnOfCounters(d, blind)
@@ -64,7 +64,7 @@ func (e *Engine) loadLongIntervals(c *pack.Codec, d *direction) {
 	}
 	e.warn(d, doubt{Range: tooLong, kind: longInterval}, func() string {
 		if limit == 0 {
-			return d.intervalAdvice(interval, d.profile().Counters)
+			return d.intervalAdvice(interval, record.SetOf(record.Lost))
 		}
 		return maxIntervalAdvice(interval, setting.FormatSeconds(limit))
 	})

@@ -54,6 +54,7 @@ const (
 	statusDisagrees
 	heldTooLong
 	misspeltField
+	undatedRecords
 	numDoubtKinds
 )
 
@@ -65,7 +66,7 @@ var doubtKinds = [numDoubtKinds]struct {
 	unsorted: {Unjudged, false}, sparseFeed: {Unjudged, true}, blindFeed: {Unjudged, true}, unreadEvents: {Unjudged, false},
 	longInterval: {Unjudged, true}, brokenRun: {Unjudged, false}, thinBlock: {Unjudged, false}, thinPoll: {Unjudged, true},
 	silentTwin: {Unjudged, false}, noStatus: {Unjudged, false},
-	lateRecords: {Late, false}, refusedRecords: {Late, false},
+	lateRecords: {Late, false}, undatedRecords: {Late, false}, refusedRecords: {Late, false},
 	differingRecords: {Contradiction, false}, statusDisagrees: {Contradiction, false},
 	recordsAhead: {Clock, false}, recordsFromTheFuture: {Clock, false}, unsetClock: {Clock, false},
 	clockSetBack: {Clock, false}, disownedHistory: {Clock, false},

@@ -15,10 +15,11 @@ import (
 func (p *Profile) sampledAdvice(given record.Set) (advice string, ok bool) {
 	const use = "use method " + SampledMethod
 	defaults, _ := New("", SampledMethod)
+	wouldGoUnread := given & p.Counters &^ defaults.Counters
 	switch {
 	case p.Interval != 0:
 		return use, true
-	case !given.Has(record.Lost) || p.LossLimit == exact.Ratio{}:
+	case !given.Has(record.Lost), wouldGoUnread != 0, p.LossLimit == exact.Ratio{}:
 		return "", false
 	case p.Open || p.LossLimit == defaults.LossLimit:
 		return use, true

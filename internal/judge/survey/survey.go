@@ -74,6 +74,7 @@ func (s *Survey) Methods() map[string]string {
 type feed struct {
 	name, source string
 	advised      bool
+	advice       advice
 	next         *feed // the one whose record followed its last
 
 	runs     runs // of the records that the default method reads
@@ -85,6 +86,7 @@ type feed struct {
 	cells    int // the ones with cells that only the default method reads
 
 	loopbacks         bool
+	everDown          bool          // a status other than active has come
 	status            record.Status // the latest
 	statusAt          int64
 	statuses, repeats int
@@ -107,7 +109,7 @@ func (f *feed) add(r *record.Record) {
 	f.runs.add(r.Second)
 
 	given := r.Counts.Given
-	if r.Event == record.EventPM || r.Event == record.EventCC || given.Has(record.CC) {
+	if r.Event == record.EventPM || r.Event == record.EventCC || given.Has(record.CC) || given.Has(record.SECB) {
 		f.cells++
 	} else if given.Has(record.Sent) || given.Has(record.Received) {
 		f.checks++
@@ -121,7 +123,8 @@ func (f *feed) add(r *record.Record) {
 }
 
 func (f *feed) addStatus(second int64, status record.Status) {
-	if second < f.statusAt || second == f.statusAt && status == f.status {
+	isCopy := second == f.statusAt && status == f.status
+	if second < f.statusAt || isCopy {
 		return
 	}
 	if status == f.status {
@@ -129,21 +132,25 @@ func (f *feed) addStatus(second int64, status record.Status) {
 	}
 	f.statuses++
 	f.status, f.statusAt = status, second
+	f.everDown = f.everDown || status != record.Active
 }
 
 // method is Survey.Method for a feed whose source has the given heartbeats, which may be nil.
 func (f *feed) method(heartbeats *coverage) string {
+	hasTraffic, hasOtherEvents := f.checks+f.cells > 0, f.statuses > 0 || f.loopbacks
+	vouchedFor := hasTraffic && heartbeats.isDense() // a second without a record is then evidence too
+	dense := vouchedFor || !f.runs.tooSparse()
 	mostlyLong := 2*f.long > f.seconds
-	// With heartbeats, a second without a record is evidence too.
-	dense := !f.runs.tooSparse() || heartbeats.isDense() && f.checks+f.cells > 0
-	hasOtherEvents := f.statuses > 0 || f.loopbacks
-	judgedByDefault := dense && !mostlyLong && (f.checks+f.cells > 0 || f.runs.hasFull() || !hasOtherEvents)
-	polled := 2*f.repeats > f.statuses
+	readable := hasTraffic || f.runs.hasFull() || !hasOtherEvents
+
+	changes := f.statuses > 0 && 2*f.repeats <= f.statuses
+	// A status that has never changed says less than checks of loss or loopbacks beside it.
+	statusTellsMost := f.everDown || (f.withLoss == 0 && !f.loopbacks)
 
 	switch {
-	case judgedByDefault, 2*f.cells > f.seconds:
+	case dense && readable && !mostlyLong, 2*f.cells > f.seconds:
 		return ""
-	case f.statuses > 0 && !polled && f.withLoss == 0 && !f.loopbacks:
+	case changes && statusTellsMost:
 		return profile.StatusMethod
 	case f.checks > 0 || hasOtherEvents:
 		return profile.SampledMethod

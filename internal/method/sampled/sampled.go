@@ -3,6 +3,8 @@
 package sampled
 
 import (
+	"cmp"
+
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/pack"
@@ -58,7 +60,7 @@ func (p *params) classify(s *record.Second) (timeline.State, timeline.Cause) {
 		return timeline.Unavailable, method.LoopbackFailed
 	case s.N[record.Sent] > 0, s.Delivered(), answered, s.Status == record.Active:
 		return timeline.Available, ""
-	case s.Status == record.Unknown:
+	case s.Status == record.Unknown, s.Marks.Has(record.MarkUnreadable):
 		return timeline.Unobserved, ""
 	case s.Status == record.Disabled:
 		return timeline.Idle, method.Disabled
@@ -72,17 +74,41 @@ type machine struct {
 	pace   window.Pace
 	state  timeline.State // the state of the latest sample
 	cause  timeline.Cause // the cause of that state
+
+	fault       timeline.Cause // the cause of the latest sample that was down
+	disagreedAt int64          // the time of the latest sample, if it delivered frames while inactive; else 0
 }
 
-// stepsToReview is how many steps it takes to tell whether the first was too long: it, and three more.
-const stepsToReview = 4
+// The first step is held against the next few, and again while it is still remembered.
+const earlyReview, lastReview = 4, 9
 
 func (m *machine) Observe(at int64, s *record.Second, out *method.Output) {
 	if s.IsSample() {
 		m.endStep(at, out)
 		m.state, m.cause = m.params.classify(s)
+		if m.state == timeline.Unavailable {
+			m.fault = m.cause
+		}
+		m.compareWithStatus(at, s, out)
 	}
-	out.Network(at+1, m.state, m.cause) // a second that is no sample is covered by a longer one
+	// A record of several seconds that is down counts for all of them, whatever another sample says meanwhile.
+	if s.Marks.Has(record.MarkCoveredByFault) {
+		out.Network(at+1, timeline.Unavailable, cmp.Or(m.fault, method.FrameLoss))
+	} else {
+		out.Network(at+1, m.state, m.cause)
+	}
+}
+
+// compareWithStatus doubts two samples in a row that deliver frames while inactive. One alone may hold the recovery.
+func (m *machine) compareWithStatus(at int64, s *record.Second, out *method.Output) {
+	if s.Status != record.Inactive || !s.Delivered() {
+		m.disagreedAt = 0
+		return
+	}
+	if m.disagreedAt != 0 {
+		out.Doubt(timeline.Range{From: m.disagreedAt, To: at + 1}, method.DeliveredWhileInactive)
+	}
+	m.disagreedAt = at
 }
 
 // endStep decides the seconds between the latest sample and the next, which is at.
@@ -93,8 +119,11 @@ func (m *machine) endStep(at int64, out *method.Output) {
 		out.Network(at, timeline.Unobserved, "")
 	}
 	m.pace.Add(at)
-	if m.pace.Count() == stepsToReview {
-		m.reviewFirstStep(out)
+	switch m.pace.Count() {
+	case earlyReview: // so few steps may all be extra checks, so the longest of them is given the benefit of the doubt
+		m.reviewFirstStep(m.pace.LimitByLongestAfterFirst(), out)
+	case lastReview:
+		m.reviewFirstStep(m.pace.LimitAfterFirst(), out)
 	}
 }
 
@@ -103,8 +132,8 @@ func (m *machine) Skip(g method.Gap, out *method.Output) {
 	if g.Final || !m.holdsUntil(g.To) {
 		out.Network(g.To, timeline.Unobserved, "")
 	}
-	if g.Final && m.pace.Count() < stepsToReview {
-		m.reviewFirstStep(out)
+	if g.Final && m.pace.Count() < lastReview {
+		m.reviewFirstStep(m.pace.LimitAfterFirst(), out)
 	}
 }
 
@@ -120,10 +149,10 @@ func (m *machine) limit() int64 {
 	return m.params.maxGap
 }
 
-// reviewFirstStep doubts the first step, which was held before the pace was known, if it has proved too long.
-func (m *machine) reviewFirstStep(out *method.Output) {
-	first, long := m.pace.LongFirstStep()
-	if long && m.params.maxGap == setting.Auto {
+// reviewFirstStep doubts the first step if it was held, and is longer than the later ones would allow.
+func (m *machine) reviewFirstStep(limit int64, out *method.Output) {
+	first, held := m.pace.FirstStep()
+	if held && first.Seconds() > limit && m.params.maxGap == setting.Auto {
 		out.Doubt(first, method.HeldTooLong)
 	}
 }
@@ -136,6 +165,8 @@ func (m *machine) Pack(c *pack.Codec) {
 	m.pace.Pack(c)
 	pack.Ints(c, &m.state)
 	pack.Text(c, &m.cause)
+	pack.Text(c, &m.fault)
+	pack.Ints(c, &m.disagreedAt)
 	if m.state > timeline.Unavailable {
 		c.Fail()
 	}

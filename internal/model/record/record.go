@@ -22,16 +22,17 @@ const FirstSetClock = 946684800
 // Conn and Source may alias the buffer that the record was decoded from:
 // whoever keeps them makes a copy.
 type Record struct {
-	Conn    []byte // empty on a heartbeat
-	Source  []byte
-	Second  int64 // the Unix second that holds ts
-	Seconds int64 // how many seconds the record covers, from Second
-	Order   Order
-	Event   Event
-	Dir     Dir
-	OK      bool // a loopback was answered
-	SetBack bool // its clock has been set back, so other records may name the same time
-	Counts  Counts
+	Conn       []byte // empty on a heartbeat
+	Source     []byte
+	Second     int64 // the Unix second that holds ts
+	Seconds    int64 // how many seconds the record covers, from Second
+	Order      Order
+	Event      Event
+	Dir        Dir
+	OK         bool // a loopback was answered
+	JudgeAgain bool // JudgeAs takes the place of earlier advice
+	SetBack    bool // its clock has been set back, so other records may name the same time
+	Counts     Counts
 
 	// Counts are a reading of running totals, as given, if this says so.
 	Cumulative Cumulative

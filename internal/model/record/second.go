@@ -18,7 +18,9 @@ func (s *Second) HasAIS() bool { return s.N[AIS] > 0 || s.Marks.Has(MarkAIS) }
 func (s *Second) IsSample() bool { return s.Given != 0 || s.HasEvent() }
 
 // HasEvent reports whether an event left a status or a mark on s.
-func (s *Second) HasEvent() bool { return s.Status != NoStatus || s.Marks&^MarkCovered != 0 }
+func (s *Second) HasEvent() bool {
+	return s.Status != NoStatus || s.Marks&^(MarkCovered|MarkCoveredByFault) != 0
+}
 
 // Delivered reports whether a frame of either kind arrived.
 func (c *Counts) Delivered() bool { return c.N[Received] > 0 || c.N[ReceivedDE] > 0 }
@@ -30,9 +32,11 @@ type Marks uint8
 const (
 	MarkCC Marks = 1 << iota
 	MarkAIS
-	MarkReply   // a loopback was answered
-	MarkNoReply // a loopback failed
-	MarkCovered // a sample that began in an earlier second lasts through this one
+	MarkReply          // a loopback was answered
+	MarkNoReply        // a loopback failed
+	MarkCovered        // a sample that began in an earlier second lasts through this one
+	MarkCoveredByFault // such a sample was down
+	MarkUnreadable     // a sample should have begun here, but its running totals could not be believed
 )
 
 // Has reports whether mark is among m.

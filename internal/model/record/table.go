@@ -30,8 +30,9 @@ const (
 	rateFactor, rateSlack = 4, 1000
 	// rateMemory is the share of a table's rate that it keeps over an interval with less traffic.
 	rateMemory = 0.9
-	// largestFirstWrap is the rise that a wrap may have while no rate is known: a restart lands within it one time in 32.
-	largestFirstWrap = 1 << 26
+	// While no rate is known, a wrap is believed if its rise is small, or if a fair share of that came after the wrap.
+	// A restart lands far from the top of the range, and leaves next to nothing.
+	smallWrap, leastShareAfterWrap = 1 << 26, 20
 )
 
 // IsPassedBy reports whether a reading has more in some counter than t, and less in none.
@@ -59,7 +60,7 @@ func (t *Table) Restart(r *Record) {
 // It reports false if that cannot be told: the device has restarted, or one of the readings was false.
 func (t *Table) Advance(r *Record, rises *Counts) bool {
 	var largest uint64
-	wrapped := false
+	wrapped, likeRestart := false, false
 	for c := range (t.Given & r.Counts.Given).All() {
 		rise, ok := r.Cumulative.Rise(t.N[c], r.Counts.N[c])
 		if !ok {
@@ -67,12 +68,20 @@ func (t *Table) Advance(r *Record, rises *Counts) bool {
 			return false
 		}
 		rises.Put(c, rise)
-		largest, wrapped = max(largest, rise), wrapped || r.Counts.N[c] < t.N[c]
+		largest = max(largest, rise)
+		if after := r.Counts.N[c]; after < t.N[c] {
+			wrapped = true
+			unlikely := rise > smallWrap && after < rise/leastShareAfterWrap
+			likeRestart = likeRestart || unlikely
+		}
 	}
 
 	seconds := float64(r.Second - t.Second)
 	farBeyond := t.rated && float64(largest) > rateFactor*t.rate*seconds+rateSlack
-	falseWrap := wrapped && (farBeyond || !t.rated && largest > largestFirstWrap)
+	falseWrap := wrapped && farBeyond
+	if !t.rated {
+		falseWrap = likeRestart
+	}
 	if falseWrap || !r.Life.Continues(t.life) {
 		t.Restart(r)
 		return false

@@ -96,6 +96,7 @@ func (r *Reader) headingSaysPercent(column string) bool {
 		return false
 	}
 	heading := strings.ToLower(r.Headings[r.columns[column]])
+	heading = strings.ReplaceAll(heading, "percentile", "")
 	return strings.Contains(heading, "%") || strings.Contains(heading, "percent") || strings.Contains(heading, "pct")
 }
 

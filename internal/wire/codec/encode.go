@@ -62,6 +62,9 @@ func appendRare(dst []byte, r *record.Record) []byte {
 	if r.JudgeAs != "" {
 		dst = appendString(append(dst, `,"judge_as":`...), []byte(r.JudgeAs))
 	}
+	if r.JudgeAgain {
+		dst = append(dst, `,"judge_again":true`...)
+	}
 	if r.Sample != 0 {
 		dst = appendCount(dst, "sample_ts", uint64(r.Sample))
 	}

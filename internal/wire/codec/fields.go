@@ -97,6 +97,11 @@ func (d *decoder) setRare(key []byte, kind jx.Type, text []byte) (err error) {
 			d.judgeAs = string(text)
 		}
 		r.JudgeAs = d.judgeAs
+	case "judge_again":
+		if kind != jx.Bool {
+			return errNotBool
+		}
+		r.JudgeAgain = text[0] == 't'
 	case "sample_ts":
 		r.Sample, _, err = ParseTime(text)
 	case "clock_set_back":

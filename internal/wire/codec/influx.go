@@ -99,17 +99,22 @@ func (p *Point) field(key []byte, kind lineprotocol.ValueKind, value []byte) Cel
 	}
 }
 
-// WithTag returns a copy of a valid line with one more tag, which must need no escapes.
-func WithTag(line []byte, key, value string) []byte {
-	// The tags end at the first space that is not escaped.
-	end := 0
-	for ; end < len(line); end++ {
-		escaped := end > 0 && line[end-1] == '\\'
-		if line[end] == ' ' && !escaped {
-			break
-		}
+// WithAdvice returns a valid line with the advice of its record on a method, if that has any, as its first fields.
+func WithAdvice(line []byte, r *record.Record) []byte {
+	if r.JudgeAs == "" {
+		return line
 	}
-	return slices.Concat(line[:end], []byte(","+key+"="+value), line[end:])
+	fields := 1
+	for fields < len(line) && !endsTags(line[:fields]) {
+		fields++
+	}
+	advice := fmt.Appendf(nil, "judge_as=%q,judge_again=%t,", r.JudgeAs, r.JudgeAgain)
+	return slices.Concat(line[:fields], advice, bytes.TrimLeft(line[fields:], " "))
+}
+
+// endsTags reports whether the start of a line ends in a space that is not escaped.
+func endsTags(start []byte) bool {
+	return bytes.HasSuffix(start, []byte(" ")) && !bytes.HasSuffix(start, []byte(`\ `))
 }
 
 // inputFor returns the input of a measurement, or nil if it has none. Without any inputs, every measurement has fallback.

@@ -69,7 +69,7 @@ var fields = Fields()
 // Fields lists the fields that a record may have.
 func Fields() []string {
 	names := []string{
-		"conn", "ts", "source", "seq", "dir", "seconds", "event", "ok", "judge_as", "sample_ts", "clock_set_back",
+		"conn", "ts", "source", "seq", "dir", "seconds", "event", "ok", "judge_as", "judge_again", "sample_ts", "clock_set_back",
 		"cumulative", "counter_bits", "max_interval", UptimeField, DiscontinuityField, "loss_ratio",
 	}
 	for c := range record.AllCounters.All() {

@@ -59,12 +59,13 @@ func TestWhatAnInputMakesOfAnObject(t *testing.T) {
 	}
 }
 
-func TestWithTagGoesAfterTheLastTag(t *testing.T) {
+func TestAdviceGoesAfterTheLastTag(t *testing.T) {
 	for line, want := range map[string]string{
-		`m n=1 5`:           `m,k=v n=1 5`,
-		`m,conn=a\ b n=1 5`: `m,conn=a\ b,k=v n=1 5`,
+		`m n=1 5`:           `m judge_as="sampled",judge_again=true,n=1 5`,
+		`m,conn=a\ b n=1 5`: `m,conn=a\ b judge_as="sampled",judge_again=true,n=1 5`,
 	} {
-		if got := WithTag([]byte(line), "k", "v"); string(got) != want {
+		got := WithAdvice([]byte(line), &record.Record{JudgeAs: "sampled", JudgeAgain: true})
+		if string(got) != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

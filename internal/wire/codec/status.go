@@ -26,8 +26,8 @@ func (list Statuses) Of(event record.Event) (values []string) {
 	return values
 }
 
-// noValue has the ways in which databases, spreadsheets and scripts write that they have none.
-var noValue = []string{"", "null", "nil", "none", "nan", "n/a", "#n/a", `\N`}
+// noValue has the ways in which databases, spreadsheets, scripts and SNMP write that they have none.
+var noValue = []string{"", "null", "nil", "none", "nan", "na", "n/a", "#n/a", `\N`, "-", "unknown", "noSuchInstance", "noSuchObject"}
 
 // event returns the event that a value stands for. A value that is not listed means inactive,
 // unless it is no value at all, or the list names the inactive values too. Then it means unknown.
@@ -48,7 +48,7 @@ func (list Statuses) event(text []byte) record.Event {
 		}
 	}
 
-	empty := slices.ContainsFunc(noValue, func(none string) bool { return bytes.EqualFold(text, []byte(none)) })
+	empty := slices.ContainsFunc(noValue, func(none string) bool { return bytes.EqualFold(text, []byte(none)) || sameValue(word, none) })
 	listsInactive := slices.ContainsFunc(list, func(v StatusValue) bool { return v.Event == record.EventInactive })
 	if empty || listsInactive {
 		return record.EventUnknown

@@ -10,8 +10,9 @@ import (
 const endOfTime = 100_000_000_000
 
 var (
-	errNotTime  = errors.New("is neither Unix time nor RFC 3339 with a zone, such as 2026-03-01T00:00:00Z")
-	errTooEarly = errors.New("is not after the start of 1970: is the clock set?")
+	errNotTime = errors.New("is neither Unix time nor RFC 3339 with a zone, such as 2026-03-01T00:00:00Z")
+	// ErrTooEarly is the fault of a time of 0 or less, which is what many unset clocks give.
+	ErrTooEarly = errors.New("is not after the start of 1970: is the clock set?")
 	errTooLate  = errors.New("is thousands of years ahead")
 )
 
@@ -31,7 +32,7 @@ func ParseTime(text []byte) (second int64, nano uint32, err error) {
 	}
 	switch {
 	case second <= 0:
-		return 0, 0, errTooEarly
+		return 0, 0, ErrTooEarly
 	case second >= endOfTime:
 		return 0, 0, errTooLate
 	}

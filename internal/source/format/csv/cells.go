@@ -60,7 +60,7 @@ func (rc *rowCells) add(row *table.Row, c *column, text string) (err error) {
 		}
 	case "event", "dir":
 		text = strings.ToLower(text)
-	case "ok", "cumulative", "clock_set_back":
+	case "ok", "cumulative", "clock_set_back", "judge_again":
 		if word, ok := booleans[strings.ToLower(text)]; ok {
 			text, kind = word, codec.Bool
 		}
