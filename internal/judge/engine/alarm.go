@@ -21,14 +21,14 @@ type Transition struct {
 // A Notice is advice about a connection's feed.
 type Notice struct{ Conn, Text string }
 
-// Effects are what an engine has to tell.
+// Effects are what judging has caused beside the timelines. The owner of the engine turns them into events and log lines.
 type Effects struct {
 	Transitions []Transition
 	Notices     []Notice
 	Restated    bool // past figures have changed, so whatever was worked out from them is void
 }
 
-// Effects returns all since the last call. They are valid until e is next used.
+// Effects returns what has happened since the last call. The engine reuses the slices, so they are valid only until it is next used.
 func (e *Engine) Effects() Effects {
 	effects := e.effects
 	e.effects = Effects{Transitions: effects.Transitions[:0], Notices: effects.Notices[:0]}
@@ -38,24 +38,25 @@ func (e *Engine) Effects() Effects {
 // alarm is a connection's state right now. It follows either direction as soon
 // as that is decided, where the timelines wait for both.
 type alarm struct {
-	calm        time.Duration // log time up to which it counts as troubled; 0 if it never was
-	unavailable bool
-	entered     bool // its last transition was an entry; a retire leaves that so
+	troubledUntil time.Duration // log time up to which it counts as troubled; 0 if it never was
+	unavailable   bool
+	entered       bool // its last transition was an entry; a retire leaves that so
 }
 
-// An episode is a connection's latest outage.
+// An episode is what the alarm remembers of a connection's latest outage.
 type episode struct {
-	began     int64          // the last entry
-	cause     timeline.Cause // of that entry
-	recovered int64          // the latest recovery of a direction
+	began     int64          // the first second of that outage
+	cause     timeline.Cause // the criterion that began it
+	recovered int64          // the latest second at which one of the directions recovered
 
 	long      timeline.Range // the last outage that reached LongOutage, as far as it is decided
-	longUntil time.Duration  // log time up to which that is told of, once it has ended
+	longUntil time.Duration  // the log time up to which the long outage is still reported, once it has ended
 }
 
-// follow takes a span that d has decided.
+// follow raises or clears the connection's alarm by a span that one of its directions has just decided.
 func (e *Engine) follow(d *direction, s timeline.Span) {
 	c := d.conn
+	endsAlarm := s.State == timeline.Available || s.Cause == method.Disabled
 	switch {
 	case s.State == timeline.Unavailable:
 		d.down = true
@@ -63,7 +64,7 @@ func (e *Engine) follow(d *direction, s timeline.Span) {
 		if s.End-c.began >= LongOutage {
 			c.long = timeline.Range{From: c.began, To: max(c.long.To, s.End)}
 		}
-	case c.entered && (s.State == timeline.Available || s.Cause == method.Disabled):
+	case c.entered && endsAlarm:
 		if d.down || !c.unavailable {
 			c.recovered = max(c.recovered, s.Start)
 		}
@@ -72,6 +73,7 @@ func (e *Engine) follow(d *direction, s timeline.Span) {
 	}
 }
 
+// enter makes c unavailable from the second at, and announces that unless its last transition was an entry already.
 func (e *Engine) enter(c *connection, at, declared int64, cause timeline.Cause) {
 	c.remember()
 	e.setUnavailable(c, true)
@@ -84,7 +86,7 @@ func (e *Engine) enter(c *connection, at, declared int64, cause timeline.Cause) 
 // exit ends c's unavailability, unless one of its directions still has a reason for it.
 func (e *Engine) exit(c *connection, declared int64) {
 	for d := range c.directions {
-		if d.down || d.warned() {
+		if d.down || d.inactiveIsPending() {
 			return
 		}
 	}
@@ -101,7 +103,8 @@ func (e *Engine) announce(c *connection, state timeline.State, at, declared int6
 
 func (e *Engine) setUnavailable(c *connection, unavailable bool) {
 	if c.unavailable && !unavailable {
-		if c.calm = e.now + troubleMemory; c.long.From == c.began {
+		c.troubledUntil = e.now + troubleMemory
+		if c.long.From == c.began {
 			c.longUntil = e.now + longMemory
 		}
 	}
@@ -111,17 +114,23 @@ func (e *Engine) setUnavailable(c *connection, unavailable bool) {
 // troubleMemory is how long a connection counts as troubled after an outage.
 const troubleMemory = 5 * time.Minute
 
-func (e *Engine) troubled(c *connection) bool { return c.unavailable || c.calm != 0 && e.now <= c.calm }
+// troubled reports whether c is unavailable or has lately been. The summary page lists only such connections.
+func (e *Engine) troubled(c *connection) bool {
+	recoveredLately := c.troubledUntil != 0 && e.now <= c.troubledUntil
+	return c.unavailable || recoveredLately
+}
 
-// LongOutage is the seconds from which an outage is worth a page.
+// LongOutage is the length, in seconds, from which an outage is worth a page.
 const LongOutage = 10
 
-// longMemory is how long one is told of after its end, so that no scrape misses it.
+// longMemory is how long such an outage is still reported after its end, so that no scrape misses it.
 const longMemory = 2 * time.Minute
 
-// longOutage returns the one that is under way or has just ended, or else an empty range.
+// longOutage returns the long outage that is under way or has just ended, or else an empty range.
 func (e *Engine) longOutage(c *connection) (r timeline.Range) {
-	if c.unavailable && c.long.From == c.began || c.longUntil != 0 && e.now <= c.longUntil {
+	underWay := c.unavailable && c.long.From == c.began
+	justEnded := c.longUntil != 0 && e.now <= c.longUntil
+	if underWay || justEnded {
 		r = c.long
 	}
 	// A status or a sample is decided only by the next record, or at the end of its block, but it lasts meanwhile.
@@ -148,7 +157,8 @@ func (d *direction) heldDown() (limit int64, down bool) {
 		h := d.holding()
 		return h.Limit, h.State == timeline.Unavailable
 	case d.latch != nil:
-		return p.MaxSilence, d.warned() || d.down && d.latch.status != record.Unknown
+		stillDown := d.down && d.latch.status != record.Unknown
+		return p.MaxSilence, stillDown || d.inactiveIsPending()
 	default:
 		return 0, false
 	}

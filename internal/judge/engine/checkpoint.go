@@ -26,12 +26,13 @@ type Chunk struct {
 	timeline.Chunk
 }
 
-// Pages returns how many make up a checkpoint: a head, the connections, and the lists that point to
-// them. With their chunks they are all of e's state but its policy, undecided seconds included.
+// Pages returns the number of pages in a checkpoint: a head, the connections, and the lists that point to them.
+// Together with the chunks, they hold all of the engine's state but its policy, undecided seconds included.
 func (e *Engine) Pages() int { return 2 + (e.Len()+pageConnections-1)/pageConnections }
 
-// AppendPage appends one to buf, and returns the history that it leaves out. It changes nothing, so several
-// can be made at once. Once all are safely stored, and before the next checkpoint, the caller tells e with Stored.
+// AppendPage appends a page to buf, and returns the finished history that the page leaves out, for the ledger.
+// It changes nothing, so several pages can be made at once. Once all are safely stored, and before the
+// next checkpoint, the caller must call Stored.
 func (e *Engine) AppendPage(buf []byte, page int) (_ []byte, chunks []Chunk) {
 	c := pack.Saver(buf)
 	switch page {
@@ -55,7 +56,7 @@ func (e *Engine) saveConnection(c *pack.Codec, conn *connection, chunks []Chunk)
 	for p, t := range conn.timelines {
 		if chunk := t.Finished(); len(chunk.Data) >= chunkBytes {
 			chunks = append(chunks, Chunk{conn.name, timeline.Perspective(p), chunk})
-			t.Forget(chunk) // in a copy
+			t.Forget(chunk) // t is a copy: the engine forgets the chunk only in Stored
 		}
 		t.Pack(c)
 	}
@@ -151,19 +152,20 @@ func (e *Engine) packConnection(c *pack.Codec, conn *connection) {
 	}
 }
 
-// packPast has conn's own flags and floor in between, as the format has them.
+// packPast saves or loads conn's past. The layout has the connection's own flags and floor among those fields.
 func (e *Engine) packPast(c *pack.Codec, conn *connection) {
 	p := conn.past
 	if p == nil {
 		p = &past{}
 	}
 	hadLong := p.long.To != 0
-	if pack.Bools(c, &conn.live, &conn.known, &conn.unavailable, &conn.entered, &hadLong); hadLong {
+	pack.Bools(c, &conn.live, &conn.known, &conn.unavailable, &conn.entered, &hadLong)
+	if hadLong {
 		pack.Ints(c, &p.long.From, &p.long.To)
 		pack.Ints(c, &p.longUntil)
 	}
 	pack.Ints(c, &conn.floor, &p.began, &p.recovered)
-	pack.Ints(c, &conn.calm)
+	pack.Ints(c, &conn.troubledUntil)
 	pack.Text(c, &p.cause)
 	packDoubts(c, &p.doubts)
 	packEras(c, &p.eras, len(e.judges))
@@ -183,7 +185,8 @@ func (p *past) isEmpty() bool {
 func packEras(c *pack.Codec, eras *[]era, judges int) {
 	pack.Slice(c, eras, func(era *era) {
 		pack.Ints(c, &era.until)
-		if pack.Ints(c, &era.judge); era.judge < 0 || era.judge >= judges {
+		pack.Ints(c, &era.judge)
+		if era.judge < 0 || era.judge >= judges {
 			c.Fail()
 		}
 	})
@@ -191,7 +194,7 @@ func packEras(c *pack.Codec, eras *[]era, judges int) {
 
 func (e *Engine) packDirection(c *pack.Codec, d *direction) {
 	pack.Ints(c, &d.closed, &d.judged, &d.decided[timeline.Network], &d.decided[timeline.Service],
-		&d.first, &d.observed, &d.recorded, &d.polled, &d.seen, &d.gapEnd, &d.spoke)
+		&d.first, &d.observed, &d.recorded, &d.polled, &d.seen, &d.gapEnd, &d.runnableEnd)
 	pack.Ints(c, &d.heard)
 	pack.Ints(c, &d.gaps)
 	pack.Ints(c, &d.steps, &d.long)
@@ -226,7 +229,8 @@ func (e *Engine) packDirection(c *pack.Codec, d *direction) {
 func (e *Engine) packLists(c *pack.Codec) {
 	names := slices.Sorted(maps.Keys(e.sources))
 	pack.Slice(c, &names, func(name *string) {
-		if pack.Text(c, name); c.Loading() {
+		pack.Text(c, name)
+		if c.Loading() {
 			e.sources[*name] = &source{name: *name}
 		}
 		src := e.sources[*name]
@@ -250,18 +254,23 @@ func (e *Engine) packLists(c *pack.Codec) {
 	}
 }
 
-// packAddress returns the direction at the address that it has loaded, if it has.
+// packAddress saves or loads an address. After a load it returns the direction there, and otherwise nil.
 func (e *Engine) packAddress(c *pack.Codec, a *address) *direction {
 	id, reverse := a.id(), a.dir() == record.Reverse
 	pack.Ints(c, &id)
-	if pack.Bools(c, &reverse); !c.Loading() {
+	pack.Bools(c, &reverse)
+	if !c.Loading() {
 		return nil
 	}
-	if id < 0 || id >= e.conns.len || reverse && e.conns.at(id).twin == nil {
+	if id < 0 || id >= e.conns.len {
 		c.Fail()
 		return nil
 	}
 	conn := e.conns.at(id)
+	if reverse && conn.twin == nil {
+		c.Fail()
+		return nil
+	}
 	d := &conn.fwd
 	if reverse {
 		d = &conn.twin.rev

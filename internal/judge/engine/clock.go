@@ -12,7 +12,7 @@ import (
 
 // This file holds records' times against the log's own clock, and against each other.
 
-// ErrUnsetClock is the reason for a record from before the year 2000 among those of today.
+// ErrUnsetClock is the reason why a record from before the year 2000 is left out among records of today.
 var ErrUnsetClock = errors.New("ts is before the year 2000, among records of today: set the collector's clock")
 
 // clockSlack is how many seconds a record may start after its arrival without a warning.

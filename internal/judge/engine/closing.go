@@ -25,7 +25,7 @@ func (e *Engine) Tick(stamp time.Time) {
 			paused = append(paused, e.conns.direction(w.address))
 		}
 	}
-	// The order of transitions must not depend on when the engine was last loaded. Of twins, the one that trails goes first.
+	// The order of transitions must not depend on when the engine was last loaded. Of two directions, the one that trails goes first.
 	slices.SortFunc(paused, func(a, b *direction) int {
 		return cmp.Or(cmp.Compare(a.conn.id, b.conn.id), cmp.Compare(a.closed, b.closed), cmp.Compare(a.dir(), b.dir()))
 	})
@@ -41,10 +41,11 @@ func (e *Engine) Tick(stamp time.Time) {
 	}
 }
 
-// A waiter is a direction that a tick may have to close. Most are not due, which a tick sees without fetching them.
+// A waiter is a direction with open seconds, which a tick will close if no record does so first.
+// It has its own copy of the deadline, so that a tick need not touch the memory of the many that are not due.
 type waiter struct {
 	address
-	due time.Duration // log time
+	due time.Duration // the log time at which its silence has lasted long enough
 }
 
 // wait has a tick close d once it has been silent for longer than its lateness.
@@ -56,12 +57,16 @@ func (e *Engine) wait(d *direction) {
 	e.waiting[d.waiter-1].due = d.heard + time.Duration(d.profile().Lateness+1)*time.Second
 }
 
+// stopWaiting takes d off the list of waiters, and moves the last one into its place.
 func (e *Engine) stopWaiting(d *direction) {
-	if d.waiter != 0 {
-		last := e.waiting[len(e.waiting)-1]
-		e.waiting[d.waiter-1], e.conns.direction(last.address).waiter = last, d.waiter
-		e.waiting, d.waiter = e.waiting[:len(e.waiting)-1], 0
+	if d.waiter == 0 {
+		return
 	}
+	last := e.waiting[len(e.waiting)-1]
+	e.waiting[d.waiter-1] = last
+	e.conns.direction(last.address).waiter = d.waiter
+	e.waiting = e.waiting[:len(e.waiting)-1]
+	d.waiter = 0
 }
 
 // hear notes that d's seconds [from, to) were observed, just now.
@@ -78,7 +83,7 @@ func (e *Engine) hear(d *direction, from, to int64) {
 	e.wait(d)
 }
 
-// pollPatience is how many blocks a direction runs on before it gives up on a poll.
+// pollPatience is for how many blocks seconds stay open for the poll that covers them, which arrives after them.
 const pollPatience = 3
 
 // close closes d's seconds before end, but for those that a poll or a reading may still cover.
@@ -91,8 +96,8 @@ func (e *Engine) close(d *direction, end int64) {
 	e.advance(d, end)
 }
 
-// limitSkew closes the seconds in which a direction of c trails its twin too
-// far, so that one that is silent does not hold the other's verdicts for ever.
+// limitSkew closes the seconds in which a direction of c trails the other too far,
+// so that a silent direction does not hold the other's verdicts back for ever.
 func (e *Engine) limitSkew(c *connection) {
 	if c.twin == nil || e.replaying {
 		return
@@ -134,8 +139,8 @@ func (e *Engine) advance(d *direction, end int64) {
 	e.apply(d)
 }
 
-// skip passes the gap before end to d's machine. The next observed second is
-// next or, if that is still open, an earlier one yet to come.
+// skip passes the gap before end to d's machine, with the status that lasts through it, if one does.
+// next is the first observed second after the gap so far. While it is open, a record may yet bring an earlier one.
 func (e *Engine) skip(d *direction, end, next int64) {
 	gap := method.Gap{From: d.judged, To: end, Final: next == method.NoLimit}
 	if d.latch != nil && d.seen != 0 && !gap.Final {

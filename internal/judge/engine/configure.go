@@ -7,10 +7,10 @@ import (
 	"github.com/availd/availd/internal/model/pack"
 )
 
-// A Judge is a profile as history remembers it.
+// A Judge is what history remembers of a profile, so that a report can say how earlier time was judged.
 type Judge struct {
 	Profile, Method string
-	Settings        string // all that its verdicts depend on
+	Settings        string // the values of all keys on which its verdicts depend
 	Partial         bool   // see method.Traits
 }
 
@@ -19,7 +19,7 @@ func judgeOf(p *profile.Profile) Judge { return Judge{p.Name, p.Method, p.Settin
 // An era is the time that an earlier profile of a connection judged.
 type era struct {
 	until int64
-	judge int // in Engine.judges
+	judge int // an index into Engine.judges
 }
 
 // A change is what becomes of the connections that go from one profile to another.
@@ -45,7 +45,7 @@ func (e *Engine) Configure(policy *profile.Policy) {
 		e.move(c, rule, ch)
 	}
 	for _, w := range e.waiting {
-		e.wait(e.conns.direction(w.address)) // by its new lateness
+		e.wait(e.conns.direction(w.address)) // its lateness may have changed
 	}
 }
 
@@ -64,6 +64,7 @@ func (e *Engine) move(c *connection, rule *profile.Rule, ch change) {
 	c.rule = rule
 }
 
+// plan works out what becomes of connections that go from the profile old to next.
 func (e *Engine) plan(old, next *profile.Profile) change {
 	former := judgeOf(old)
 	if former == judgeOf(next) {

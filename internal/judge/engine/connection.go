@@ -10,22 +10,22 @@ import (
 	"github.com/availd/availd/internal/window"
 )
 
-// A connection has its forward direction inside, so that a record touches few
-// pages of memory, and its pointers together, so that the garbage collector
-// does too. What only some connections need hangs off those.
+// A connection is all that the engine knows of one. Its layout matters at a million. The forward direction
+// lies inside it, so that a record touches few cache lines. Its pointers come first, so that the garbage
+// collector can stop scanning early. What only some connections need lies behind a pointer.
 type connection struct {
 	standing
 
 	name  string
-	twin  *twin // if it is bidirectional
-	*past       // nil until it has one
+	twin  *twin // nil unless the connection is bidirectional
+	*past       // nil until the connection has something to remember
 	fwd   direction
 
 	floor int64    // a retire decided all seconds before this one
-	short [24]byte // the start of name
+	short [24]byte // a copy of the start of name, so that a lookup follows no pointer
 }
 
-// standing is the part of a connection that each scrape reads: two cache lines.
+// standing is the part of a connection that every scrape reads. It fits in two cache lines.
 type standing struct {
 	rule      *profile.Rule
 	timelines [timeline.NumPerspectives]timeline.Timeline
@@ -44,29 +44,31 @@ type past struct {
 	judgeAs     string       // the method that its feed has advised
 }
 
-// remember gives c a past.
+// remember makes sure that c.past is not nil.
 func (c *connection) remember() {
 	if c.past == nil {
 		c.past = new(past)
 	}
 }
 
-// A twin is the reverse direction, and the spans that wait for both to decide.
+// A twin is what a bidirectional connection has in addition: its reverse direction,
+// and the spans that one direction has decided and the other has not yet.
 type twin struct {
 	rev   direction
 	joins [timeline.NumPerspectives]timeline.Join
 	room  window.Room
 }
 
-// A direction has its own clock. Each of its positions is the end of a range
-// of seconds, and decided ≤ judged ≤ closed.
+// A direction is one way of a connection, with its own records and its own clock. A second passes three
+// marks in turn. It is closed, so that no record can change it; it is judged, when the machine has had it;
+// and it is decided, when the machine has given its verdict. So decided ≤ judged ≤ closed.
 type direction struct {
 	conn    *connection
 	machine method.Machine
-	open    window.Buffer
-	latch   *latch  // if the method reads status
-	meter   *meter  // if its counters are cumulative
-	source  *source // of the latest record
+	open    window.Buffer // the observed seconds that are not closed
+	latch   *latch        // nil unless the method carries a status from one event to the next
+	meter   *meter        // nil until a reading of running totals has come
+	source  *source       // the collector of the latest record, whose heartbeats reach this direction
 	feed
 
 	closed  int64                           // no record can change the seconds before
@@ -108,7 +110,7 @@ func (e *Engine) roomOf(d *direction) *window.Room {
 	return &d.conn.twin.room
 }
 
-// directions yields those that c has.
+// directions yields the one or two directions of c, or none if it is retired.
 func (c *connection) directions(yield func(*direction) bool) {
 	if c.live && yield(&c.fwd) && c.twin != nil {
 		yield(&c.twin.rev)
@@ -162,11 +164,7 @@ func (e *Engine) equip(c *connection, start int64) {
 // retire decides what c has pending, to the end of the block or interval, and
 // takes c off the metrics and the heartbeats.
 func (e *Engine) retire(c *connection, second int64) record.Outcome {
-	older := c.observed() != 0
-	for d := range c.directions {
-		older = older && (d.first == 0 || second < d.first)
-	}
-	if older {
+	if c.beganAfter(second) { // this retire ended an earlier life of c
 		return record.Duplicate
 	}
 
@@ -184,6 +182,16 @@ func (e *Engine) retire(c *connection, second int64) record.Outcome {
 	return record.Accepted
 }
 
+// beganAfter reports whether c has observed time, and all of it lies after a second.
+func (c *connection) beganAfter(second int64) bool {
+	for d := range c.directions {
+		if d.first != 0 && d.first <= second {
+			return false
+		}
+	}
+	return c.observed() != 0
+}
+
 // Finish decides what is pending at the end of input.
 func (e *Engine) Finish() {
 	for c := range e.conns.all() {
@@ -191,7 +199,7 @@ func (e *Engine) Finish() {
 	}
 }
 
-// drop forgets all of d.
+// drop takes d off the lists that point to it, and clears it.
 func (e *Engine) drop(d *direction) {
 	e.detach(d)
 	e.stopWaiting(d)

@@ -50,7 +50,7 @@ func (e *Engine) callOffAlarm(c *connection, now int64) {
 		c.recovered = now
 		e.exit(c, now)
 	}
-	c.episode, c.calm = episode{}, 0
+	c.episode, c.troubledUntil = episode{}, 0
 }
 
 func (e *Engine) warnOfDisowned(c *connection, affected timeline.Range, harmless bool) {
@@ -193,7 +193,7 @@ func (e *Engine) forgetUnsetClock(d *direction, first int64) bool {
 	}
 	d.first = first
 	if second := d.newestStatus(); second != 0 && second < record.FirstSetClock {
-		d.latch.status, d.latch.inactive, d.latch.warning = record.Unknown, 0, 0
+		d.latch.status, d.latch.inactive, d.latch.inactiveOrOpen = record.Unknown, 0, 0
 	}
 	return true
 }

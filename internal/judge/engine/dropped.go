@@ -128,7 +128,9 @@ func (e *Engine) dropUnfit(c *connection, r *record.Record, seconds timeline.Ran
 // records which it does read, since the user has chosen to judge by those.
 func (e *Engine) dropUnread(c *connection, r *record.Record) {
 	second := timeline.Range{From: r.Second, To: r.End()}
-	if c.observed() != 0 && r.Second <= c.observed()+c.patience() || c.known && !c.live {
+	besideOthers := c.observed() != 0 && r.Second <= c.observed()+c.patience()
+	retired := c.known && !c.live
+	if besideOthers || retired {
 		return
 	}
 	e.introduce(c, second)

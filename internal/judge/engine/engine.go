@@ -23,41 +23,42 @@ import (
 // An Engine holds the state of every connection of one partition.
 type Engine struct {
 	policy   *profile.Policy
-	variants map[variant]*profile.Rule // of its rules
+	variants map[variant]*profile.Rule // the rules of policy under the methods that feeds have advised
 	judges   []Judge                   // the profiles that connections had before
 
-	conns     roster
-	lastFound ref
-	orderly   bool  // it followed the one found before
-	guess     ref   // at the connection of the next record; any will do
+	conns     connectionTable
+	lastFound ref   // the connection of the last record
+	orderly   bool  // that connection was added soon after the one found before it
+	guess     ref   // the likely connection of the next record; a wrong guess only costs time
 	live      int64 // connections that are not retired
 	sources   map[string]*source
 
-	lastTick int64         // its stream timestamp, in Unix nanoseconds
+	lastTick int64         // the stream timestamp of the last tick, in Unix nanoseconds
 	clock    int64         // the latest stream timestamp so far, in Unix seconds
-	now      time.Duration // log time
-	waiting  []waiter      // in no order
+	now      time.Duration // log time: it advances with the ticks, but by a second at most for each
+	waiting  []waiter      // the directions with open seconds, in no order
 
-	replaying bool // records come in order, so neither limits nor max_skew apply
-	covered   timeline.Range
-	bridged   uint64
+	replaying bool           // records come in order, so neither limits nor max_skew apply
+	covered   timeline.Range // from the first to the last second of the accepted records
+	bridged   uint64         // seconds that were filled with a copy of the one before
 	effects   Effects
 
-	reader  codec.Reader      // scratch
-	batch   [batchSize]Result // scratch
-	between record.Record     // scratch
-	second  record.Second     // scratch
-	out     method.Output     // scratch
+	// These are only room to work in, which spares each record an allocation.
+	reader  codec.Reader
+	batch   [batchSize]Result
+	between record.Record
+	second  record.Second
+	out     method.Output
 }
 
 // New returns an engine that has seen nothing.
 func New(policy *profile.Policy) *Engine {
-	e := &Engine{conns: newRoster(), sources: map[string]*source{}}
+	e := &Engine{conns: newConnectionTable(), sources: map[string]*source{}}
 	e.Configure(policy)
 	return e
 }
 
-// take judges the seconds [from, to) of r.
+// take judges the seconds [from, to) of r. That is all of them, except in a Replay.
 func (e *Engine) take(r *record.Record, from, to int64) (outcome record.Outcome, err error) {
 	if r.Event == record.EventHeartbeat {
 		outcome = e.heartbeat(r.Source, from, to)
@@ -129,6 +130,7 @@ func (e *Engine) connectionOf(r *record.Record) (*connection, error) {
 	return c, nil
 }
 
+// full reports whether so many connections leave no room for another.
 func (e *Engine) full(connections int64) bool {
 	return connections >= e.policy.MaxConnections && !e.replaying
 }
@@ -156,8 +158,12 @@ func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.O
 	}
 	p, open, ahead := d.profile(), max(from, d.closed), e.isAhead(from)
 
-	// If r overlaps nothing and a second stays open, closing before it comes to the same as after, and needs less room.
-	if end := d.open.End(); from-p.Lateness < end && end <= open && !p.Blocks && d.meter == nil && !ahead {
+	// If r overlaps nothing and a second stays open, it comes to the same to close the seconds
+	// that r leaves behind before it is added. The buffer then needs room for one second fewer.
+	end := d.open.End()
+	justFollows := from-p.Lateness < end && end <= open
+	awaitsPolls := p.Blocks || d.meter != nil
+	if justFollows && !awaitsPolls && !ahead {
 		e.advance(d, from-p.Lateness)
 	}
 	switch e.add(d, r, from, to) {
@@ -194,7 +200,7 @@ func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.O
 	return record.Accepted, nil
 }
 
-// add puts those of r's seconds [from, to) that are open in d's buffer.
+// add puts r in d's buffer, as far as its seconds [from, to) are open.
 func (e *Engine) add(d *direction, r *record.Record, from, to int64) window.Result {
 	p, open := d.profile(), max(from, d.closed)
 	switch {

@@ -14,7 +14,7 @@ import (
 
 // feed is what a direction remembers of how its closed seconds were observed.
 type feed struct {
-	seen   int64  // the end of the last one that was; 0 if none
+	seen   int64  // the end of the last closed second that was observed; 0 if none was
 	gapEnd int64  // the end of the last gap before seen
 	gaps   uint64 // bit i: the second seen−1−i was not observed
 
@@ -27,7 +27,8 @@ func (e *Engine) watchFeed(d *direction, at, seconds int64, s *record.Second) {
 	p := d.profile()
 	if d.seen != 0 {
 		gap := at - d.seen
-		d.gaps = (d.gaps<<gap | (1<<gap - 1)) << seconds
+		d.gaps = d.gaps<<gap | (1<<gap - 1)
+		d.gaps <<= seconds
 		if gap > 0 {
 			d.gapEnd = at
 			e.watchGap(d, timeline.Range{From: d.seen, To: at}, s)
@@ -36,17 +37,17 @@ func (e *Engine) watchFeed(d *direction, at, seconds int64, s *record.Second) {
 	d.seen = at + seconds
 
 	if p.Judges == nil || p.Judges(s) {
-		gap, reach := at-d.spoke, cmp.Or(p.Interval, p.Bridge)
+		gap, reach := at-d.runnableEnd, cmp.Or(p.Interval, p.Bridge)
 		if p.Blocks && s.Given != 0 {
 			reach = seconds // a block needs half of its own
 		}
-		if d.spoke != 0 {
+		if d.runnableEnd != 0 {
 			d.step(gap, reach)
 			if gap > reach && d.sparse() {
-				e.warnOfPace(d, timeline.Range{From: d.spoke - 1, To: at + 1}, d.usualGap()+1, s.Given)
+				e.warnOfPace(d, timeline.Range{From: d.runnableEnd - 1, To: at + 1}, d.usualGap()+1, s.Given)
 			}
 		}
-		d.spoke = d.seen
+		d.runnableEnd = d.seen
 	}
 	if !d.checked {
 		e.checkCounters(d, at, s)
@@ -120,7 +121,7 @@ func judgedWithBlocks(gap timeline.Range, block int64) (seconds int64) {
 	return seconds
 }
 
-// takeDoubts turns those of d's machine into warnings.
+// takeDoubts turns the doubts that d's machine has raised into warnings.
 func (e *Engine) takeDoubts(d *direction) {
 	for _, w := range e.out.Doubts {
 		switch w.Reason {
@@ -155,12 +156,13 @@ func (f *feed) missed(from, to int64) bool {
 
 // cadence tells a feed that is usually sparser than its method can judge from one that was interrupted.
 type cadence struct {
-	spoke       int64 // the end of the last second that could be part of a run
+	runnableEnd int64 // the end of the last second that could be part of a run
 	last, usual int32 // the last long gap, and the longest that had its like beside it
 	steps, long uint8 // recent steps between such seconds, and those that were too long
 	checked     bool  // the feed has given a counter that the method needs
 }
 
+// step takes the gap between two seconds that could be part of a run. reach is the longest that the method can judge across.
 func (c *cadence) step(gap, reach int64) {
 	c.steps++
 	if gap > reach {
@@ -171,7 +173,7 @@ func (c *cadence) step(gap, reach int64) {
 		}
 		c.last = g
 	}
-	if c.steps == 128 {
+	if c.steps == 128 { // older steps count half, so that a feed can mend its ways
 		c.steps, c.long = c.steps/2, c.long/2
 		if c.long == 0 {
 			c.usual = 0

@@ -10,39 +10,42 @@ import "github.com/availd/availd/internal/judge/prefetch"
 func (e *Engine) find(name []byte) *connection {
 	c := e.conns.get(e.guess)
 	if c == nil || !c.is(name) {
-		if c = e.conns.find(name); c == nil {
-			return nil
-		}
+		c = e.conns.find(name)
+	}
+	if c == nil {
+		return nil
 	}
 	e.orderly = c.ref().follows(e.lastFound)
 	e.lastFound, e.guess = c.ref(), c.ref()+1
 	return c
 }
 
-// follows reports whether r is last, or arrived after it with a few between at most, which may have been retired.
+// follows reports whether the connection r is last itself, or was added soon after it. The few between may have been retired.
 func (r ref) follows(last ref) bool { return r-last <= 8 }
 
-// fetchAhead asks for the connection n after the last one found, if they have been coming in order of their arrival, as they mostly do.
+// fetchAhead prefetches the connection that was added n after the last one found.
+// Collectors mostly send their connections in the same order each time, so that one will soon be needed.
 func (e *Engine) fetchAhead(n int) {
 	if e.orderly {
 		e.conns.fetch(e.lastFound + ref(n))
 	}
 }
 
-func (x *roster) fetch(r ref) {
+func (x *connectionTable) fetch(r ref) {
 	if c := x.get(r); c != nil {
 		prefetch.Value(c)
 		prefetch.Value(x.room(int(r - 1)))
 	}
 }
 
-// guessAll guesses the connections of a batch of names.
+// guessAll guesses the connections of a batch of names: one after the other while they come in order, and then all the rest at once.
 func (e *Engine) guessAll(names [][]byte) (guesses [batchSize]ref) {
 	known := 0
 	for last := e.lastFound; e.orderly && known < len(names); known++ {
 		c := e.conns.get(last + 1)
 		if c == nil || !c.is(names[known]) {
-			if c = e.conns.find(names[known]); c == nil || !c.ref().follows(last) {
+			c = e.conns.find(names[known])
+			if c == nil || !c.ref().follows(last) {
 				break
 			}
 		}
@@ -52,8 +55,9 @@ func (e *Engine) guessAll(names [][]byte) (guesses [batchSize]ref) {
 	return guesses
 }
 
-// fetchScattered takes names in any order. Each is a chain of misses: the index, its
-// connection, its machine. A loop takes one link of every chain, so that the processor waits for those together.
+// fetchScattered guesses the connections of names that come in any order. To reach each takes three cache misses in
+// a row: its slot in the index, the connection, and its machine. Each loop below takes one of these steps for
+// every name, so that the processor waits for all the misses of that step together.
 func (e *Engine) fetchScattered(names [][]byte, guesses []ref) {
 	x := &e.conns
 	var hashes [batchSize]uint32

@@ -73,7 +73,7 @@ func (e *Engine) heartbeat(name []byte, from, to int64) record.Outcome {
 			e.close(d, to)
 		}
 	}
-	// Not before now: the heartbeat may have reached both twins.
+	// The skew is limited only now, since the heartbeat may have reached both directions of a connection.
 	for _, member := range src.members {
 		e.limitSkew(e.conns.at(member.id()))
 	}
@@ -107,6 +107,7 @@ func (e *Engine) attach(d *direction, name []byte) {
 	src.members = append(src.members, d.address())
 }
 
+// detach takes d out of its source's members, and forgets a source that has none left.
 func (e *Engine) detach(d *direction) {
 	src := d.source
 	if src == nil {
@@ -114,7 +115,8 @@ func (e *Engine) detach(d *direction) {
 	}
 	n := len(src.members) - 1
 	last := src.members[n]
-	src.members[d.member], e.conns.direction(last).member = last, d.member
+	src.members[d.member] = last
+	e.conns.direction(last).member = d.member
 	src.members, d.source = src.members[:n], nil
 	if n == 0 {
 		delete(e.sources, src.name)

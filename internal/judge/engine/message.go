@@ -8,7 +8,7 @@ import (
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-// A Result is how one record of a message ended. It is valid only while it is told.
+// A Result says how one record of a message ended. It is valid only during the call that it is passed to.
 type Result struct {
 	Outcome record.Outcome
 	Reason  error // why it is invalid or late, or is a duplicate worth a look
@@ -16,13 +16,13 @@ type Result struct {
 	Line    int
 	Text    []byte
 
-	names []byte // holds those of Record, if the message does not
+	names []byte // a copy of Record's connection and source, where the reader would overwrite them
 }
 
 // batchSize is how many records are decoded before any is judged, so that their connections can be fetched together.
 const batchSize = 64
 
-// TakeMessage judges the records of a message from a source, which reached the log at arrived, and tells of each.
+// TakeMessage judges the records of a message from a source, which reached the log at arrived, and passes each result to tell.
 func (e *Engine) TakeMessage(message []byte, source string, arrived time.Time, tell func(*Result)) {
 	e.reader.Dialect = codec.Dialect{Measurements: e.policy.Inputs, Arrived: arrived}
 	e.reader.Reset(message, []byte(source))

@@ -10,7 +10,7 @@ import (
 )
 
 // A Replay drives an engine over recorded input. Given records in the order of
-// their first seconds, it puts those of each second in order too, so that no
+// their first seconds, it puts the records within each second in order too, so that no
 // record is late unless a retire makes it so.
 //
 // A record of several seconds stands for one in each of them. A Replay cuts it

@@ -79,7 +79,7 @@ type resolution struct {
 	votes int64 // by which that leads the others; if most samples agree on a step, it is that
 }
 
-// maxResolutions bounds those of a connection. Past it, the shortest joins its neighbour.
+// maxResolutions bounds how many a connection keeps. Past it, the shortest joins its neighbour.
 const maxResolutions = 16
 
 func (r resolution) samples(within timeline.Range) float64 {

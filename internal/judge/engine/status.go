@@ -14,9 +14,9 @@ import (
 
 // A latch carries a direction's status from one event to the next.
 type latch struct {
-	status   record.Status // of the last closed observed second
-	inactive int64         // the end of the last closed second that an event left inactive
-	warning  int64         // the same, of open seconds too
+	status         record.Status // of the last closed observed second
+	inactive       int64         // the end of the last closed second that an event left inactive
+	inactiveOrOpen int64         // the same, but counting the seconds that are still open
 
 	newest struct { // among the status events so far, by ts and seq
 		second int64
@@ -35,7 +35,8 @@ type latch struct {
 func (l *latch) report(r *record.Record) bool {
 	n, status := &l.newest, r.Event.Status()
 	order := cmp.Or(cmp.Compare(r.Second, n.second), r.Order.Compare(n.order))
-	if order < 0 || order == 0 && status == n.status {
+	isRepeat := order == 0 && status == n.status
+	if order < 0 || isRepeat {
 		return false
 	}
 	if status != l.current() {
@@ -100,19 +101,19 @@ func (e *Engine) setStatus(d *direction, second int64, order record.Order, statu
 	if !p.Blocks {
 		return
 	}
-	warned := d.warned()
-	d.latch.warning = max(d.latch.inactive, d.open.InactiveUntil())
+	wasPending := d.inactiveIsPending()
+	d.latch.inactiveOrOpen = max(d.latch.inactive, d.open.InactiveUntil())
 	switch {
-	case d.warned() && status == record.Inactive:
+	case d.inactiveIsPending() && status == record.Inactive:
 		e.enter(d.conn, max(window.Floor(second, p.Grain), d.decided[timeline.Network]), second+1, method.Inactive)
-	case warned: // an active may have ended the same second
+	case wasPending: // an active may have ended the same second
 		e.exit(d.conn, second+1)
 	}
 }
 
-// warned reports whether one of d's undecided blocks has an inactive second.
-func (d *direction) warned() bool {
-	return d.latch != nil && d.latch.warning > d.decided[timeline.Network]
+// inactiveIsPending reports whether one of d's undecided blocks has an inactive second.
+func (d *direction) inactiveIsPending() bool {
+	return d.latch != nil && d.latch.inactiveOrOpen > d.decided[timeline.Network]
 }
 
 // rescueStatus moves a late status, if it is the newest, to the first open second: a lost
@@ -168,8 +169,12 @@ func (l *latch) polled() bool {
 // watchSilence warns if a polled status is held through a gap that its pace does not explain.
 func (e *Engine) watchSilence(d *direction, gap timeline.Range) {
 	l, p := d.latch, d.profile()
-	decides := l.status == record.Inactive || p.Memoryless && (l.status == record.Active || l.status == record.Disabled)
-	if decides && gap.Seconds() <= p.MaxSilence && l.polled() && gap.Seconds()+1 > l.pace.Limit() {
+	decides := l.status == record.Inactive // under a block method, no other status decides a gap
+	if p.Memoryless {
+		decides = !d.stateIsUnknown()
+	}
+	held := decides && gap.Seconds() <= p.MaxSilence
+	if held && l.polled() && gap.Seconds()+1 > l.pace.Limit() {
 		e.warn(d, doubt{Range: gap, kind: heldTooLong}, func() string {
 			return "a polled status was held through a long silence: to leave such time unobserved, set max_silence: " + setting.FormatSeconds(l.pace.Limit())
 		})
@@ -220,7 +225,7 @@ func (e *Engine) compareWithStatus(d *direction, r *record.Record) {
 
 func (l *latch) pack(c *pack.Codec) {
 	pack.Ints(c, &l.status, &l.newest.status)
-	pack.Ints(c, &l.inactive, &l.warning, &l.newest.second)
+	pack.Ints(c, &l.inactive, &l.inactiveOrOpen, &l.newest.second)
 	l.newest.order.Pack(c)
 	if c.Since(2) {
 		pack.Bools(c, &l.lost)

@@ -9,7 +9,7 @@ import (
 
 // This file has all that is needed only for state in version 1 of package pack.
 
-// countersInVersion1 are those whose sums each method kept. They must never change.
+// countersInVersion1 lists the counters whose sums each method kept in its buffer. The lists must never change.
 var countersInVersion1 = map[string]record.Set{
 	"i357":          record.SetOf(record.Sent, record.Received, record.Lost, record.Blocks, record.SECB, record.CC, record.AIS),
 	"x147-flr":      record.SetOf(record.Sent, record.Received, record.Lost, record.SentDE, record.ReceivedDE, record.LostDE),

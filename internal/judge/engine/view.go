@@ -5,7 +5,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/availd/availd/internal/judge/prefetch"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/pack"
 	"github.com/availd/availd/internal/model/record"
@@ -62,7 +61,7 @@ func (v *View) Pack(c *pack.Codec) {
 	}
 }
 
-// Warnings returns those that touch r, in order of time.
+// Warnings returns the warnings that touch r, in order of time.
 func (v *View) Warnings(r timeline.Range) (warnings []Warning) {
 	for i := range v.doubts {
 		if w := &v.doubts[i]; w.Overlaps(r) {
@@ -87,24 +86,25 @@ type Era struct {
 	Judge
 }
 
-// Eras returns those of r, in order. There is at least one.
+// Eras cuts r wherever the profile changed, and returns the parts in order. There is at least one.
 func (v *View) Eras(r timeline.Range) (eras []Era) {
 	for _, e := range v.eras {
 		if e.until <= r.From {
 			continue
 		}
 		eras = append(eras, Era{timeline.Range{From: r.From, To: min(e.until, r.To)}, v.judges[e.judge]})
-		if r.From = e.until; r.From >= r.To {
+		r.From = e.until
+		if r.From >= r.To {
 			return eras
 		}
 	}
 	return append(eras, Era{r, judgeOf(v.Rule.Profile)})
 }
 
-// Perspectives yields those that v has: that of the service if its method has
-// it, or an earlier one had.
+// Perspectives yields the network perspective, and then the service perspective if v's method has that, or an earlier one had.
 func (v *View) Perspectives(yield func(timeline.Perspective) bool) {
-	if yield(timeline.Network) && (v.Rule.Profile.Service || !v.Timelines[timeline.Service].Empty()) {
+	hasService := v.Rule.Profile.Service || !v.Timelines[timeline.Service].Empty()
+	if yield(timeline.Network) && hasService {
 		yield(timeline.Service)
 	}
 }
@@ -123,7 +123,7 @@ func (e *Engine) Views(from, to int) iter.Seq[View] {
 	}
 }
 
-// Names yields those of the connections [from, to).
+// Names yields the names of the connections numbered [from, to).
 func (e *Engine) Names(from, to int) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for c := range e.conns.between(from, to) {
@@ -134,7 +134,7 @@ func (e *Engine) Names(from, to int) iter.Seq[string] {
 	}
 }
 
-// View returns a snapshot of the named connection, if Views would.
+// View returns a snapshot of the named connection, unless it is unknown or has had nothing but a retire.
 func (e *Engine) View(name string) (v View, ok bool) {
 	if c := e.conns.find([]byte(name)); c != nil && c.known {
 		return e.view(c), true
@@ -142,7 +142,8 @@ func (e *Engine) View(name string) (v View, ok bool) {
 	return v, false
 }
 
-// patience allows for a record that comes after its interval, for the feed's usual pace, and for a slow collector.
+// patience returns for how many seconds c may be silent before it counts as unobserved.
+// That allows for a record that comes after its interval, for the feed's usual pace, and for a slow collector.
 func (c *connection) patience() int64 {
 	const slack = 30
 	p := c.rule.Profile
@@ -167,12 +168,14 @@ func (c *connection) blind() bool {
 	return trail > c.patience()+p.Run+(pollPatience+1)*p.Grain
 }
 
+// stateIsUnknown reports whether the state that d holds until its next record is unobserved.
 func (d *direction) stateIsUnknown() bool {
 	switch p := d.profile(); {
 	case p.Samples:
 		return d.seen != 0 && d.holding().State == timeline.Unobserved
 	case d.latch != nil:
-		return d.latch.status == record.Unknown || d.latch.status == record.NoStatus && p.Memoryless
+		lostInHole := d.latch.status == record.NoStatus && p.Memoryless // a block method goes on by its counters
+		return lostInHole || d.latch.status == record.Unknown
 	default:
 		return false
 	}
@@ -200,42 +203,3 @@ func (e *Engine) view(c *connection) View {
 	}
 	return v
 }
-
-// A Pulse is a snapshot of the little of a connection that changes each second, at a fraction of the cost of a View.
-type Pulse struct {
-	Rule              *profile.Rule                            // nil if Views leaves it out
-	Last              [timeline.NumPerspectives]timeline.Range // its latest spans
-	State             [timeline.NumPerspectives]timeline.State // of those
-	Plain             [timeline.NumPerspectives]bool           // see timeline.Timeline
-	Retired, Troubled bool
-}
-
-// ReadPulses fills pulses with those of the connections that start at from, and returns how many there were.
-func (e *Engine) ReadPulses(pulses []Pulse, from int) int {
-	pulses = pulses[:min(len(pulses), max(e.Len()-from, 0))]
-	const ahead = 32 // connections: more than are read while memory answers
-	for n := range pulses {
-		if c := e.conns.get(ref(from + n + ahead)); c != nil {
-			prefetch.Value(&c.standing)
-		}
-		c, p := e.conns.at(from+n), &pulses[n]
-		if p.Rule, p.Retired, p.Troubled = c.rule, !c.live, e.troubled(c); !c.known {
-			p.Rule = nil
-		}
-		for i := range c.timelines {
-			p.Last[i], p.State[i] = c.timelines[i].Latest()
-			p.Plain[i] = c.timelines[i].Plain()
-		}
-	}
-	return len(pulses)
-}
-
-// A Summary is a snapshot of a whole engine.
-type Summary struct {
-	Covered     timeline.Range // from the first to the last second of the accepted records
-	Bridged     uint64         // seconds filled with a copy of the one before
-	Connections int64          // not retired
-}
-
-// Summary returns that of e.
-func (e *Engine) Summary() Summary { return Summary{e.covered, e.bridged, e.live} }

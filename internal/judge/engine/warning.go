@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/availd/availd/internal/model/pack"
@@ -85,7 +86,7 @@ type doubt struct {
 }
 
 const (
-	// maxDoubts bounds those of a connection. Past it, the nearest two of a kind become one, so no time loses its warning.
+	// maxDoubts bounds how many a connection keeps. Past it, the nearest two of a kind become one, so no time loses its warning.
 	maxDoubts = 32
 	// nearSeconds is how far apart two occasions may be, and still make one warning.
 	nearSeconds = 300
@@ -137,11 +138,11 @@ func (c *connection) keep(w doubt) {
 	if len(c.doubts) <= maxDoubts {
 		return
 	}
-	older, newer, least := -1, -1, int64(0)
+	older, newer, least := -1, -1, int64(math.MaxInt64)
 	for j := range c.doubts {
 		for i := range j {
 			a, b := &c.doubts[i], &c.doubts[j]
-			if a.sameKind(b) && (older < 0 || a.distance(b) < least) {
+			if a.sameKind(b) && a.distance(b) < least {
 				older, newer, least = i, j, a.distance(b)
 			}
 		}
@@ -157,7 +158,7 @@ func (c *connection) suspects(kind doubtKind) bool {
 	return c.past != nil && slices.ContainsFunc(c.doubts, func(w doubt) bool { return w.kind == kind && !w.shelved })
 }
 
-// standingDoubts returns those that a later record may yet take back, which are therefore not kept.
+// standingDoubts returns the doubts that a later record may yet take back. They are worked out anew each time, and not kept.
 func (c *connection) standingDoubts() (doubts []doubt) {
 	for d := range c.directions {
 		reverse := d != &c.fwd
@@ -174,7 +175,7 @@ func (c *connection) standingDoubts() (doubts []doubt) {
 	return doubts
 }
 
-// allDoubts returns a snapshot of c's.
+// allDoubts returns a copy of c's doubts, the standing ones included.
 func (c *connection) allDoubts() []doubt {
 	if c.past == nil {
 		return c.standingDoubts()
@@ -182,7 +183,7 @@ func (c *connection) allDoubts() []doubt {
 	return slices.Concat(c.doubts, c.standingDoubts())
 }
 
-// shelveDoubts keeps c's as they stand, while the profile that they speak of is in force, and watches its feed afresh.
+// shelveDoubts freezes c's doubts at the end of a profile or a life, since their texts speak of that, and watches its feed afresh.
 func (c *connection) shelveDoubts() {
 	for _, w := range c.standingDoubts() {
 		c.keep(w)

@@ -8,7 +8,7 @@ const (
 	longestStep = 2  // from one of them to the next, since it bridges a second
 )
 
-// runs sorts the time of a feed into that of full runs, and that of runs too short to show an outage.
+// runs measures how much of a feed's time lies in full runs, and how much in runs too short to show an outage.
 type runs struct {
 	from, to int64 // the one under way
 
@@ -51,7 +51,8 @@ func (r runs) tooSparse() bool {
 		r.end(r.to)
 	}
 	twoLoneRecords := r.short == 2 && r.full == 0 && r.longest == 1 && r.shortTime >= fullRun
-	return twoLoneRecords || r.short >= 3 && r.short > r.full && r.shortTime > r.fullTime
+	mostlyShort := r.short >= 3 && r.short > r.full && r.shortTime > r.fullTime
+	return twoLoneRecords || mostlyShort
 }
 
 // A coverage is the time that a source's heartbeats vouch for.

@@ -145,7 +145,8 @@ func (f *feed) method(heartbeats *coverage) string {
 
 	changes := f.statuses > 0 && 2*f.repeats <= f.statuses
 	// A status that has never changed says less than checks of loss or loopbacks beside it.
-	statusTellsMost := f.everDown || (f.withLoss == 0 && !f.loopbacks)
+	hasOtherWitness := f.withLoss > 0 || f.loopbacks
+	statusTellsMost := f.everDown || !hasOtherWitness
 
 	switch {
 	case dense && readable && !mostlyLong, 2*f.cells > f.seconds:

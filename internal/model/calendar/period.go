@@ -79,7 +79,7 @@ func (p Period) wall(clock int64) timeline.Range {
 	}
 }
 
-// offset returns that of zone at a second, and a later second up to which it holds.
+// offset returns how far zone is ahead of UTC at a second, and a later second up to which that holds.
 func offset(second int64, zone *time.Location) (offset, until int64) {
 	t := time.Unix(second, 0).In(zone)
 	_, east := t.Zone()
@@ -105,7 +105,9 @@ func (p Period) next(second int64, zone *time.Location) int64 {
 		// for an hour or less, back to its start.
 		second = until
 		east, until = offset(second, zone)
-		if clock := second + east; clock >= wall.To || p <= Hour && clock <= wall.From {
+		clock := second + east
+		jumpedOut, beginsAgain := clock >= wall.To, p <= Hour && clock <= wall.From
+		if jumpedOut || beginsAgain {
 			return second
 		}
 	}

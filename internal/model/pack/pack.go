@@ -17,7 +17,7 @@ import (
 	"math"
 )
 
-// Version is that of the state which this program saves. It loads every earlier one too.
+// Version numbers the layout in which this program saves state. It can load every earlier layout too.
 const Version = 2
 
 // A Codec either saves the variables that it is shown, or loads them.
@@ -49,14 +49,15 @@ func (c *Codec) Loading() bool { return c.loading }
 // Saved returns what c has saved.
 func (c *Codec) Saved() []byte { return c.data }
 
-// Fail makes c load nothing more: it was given something that cannot be.
+// Fail marks the data as malformed, for a caller that has loaded an impossible value. Nothing more is then loaded.
 func (c *Codec) Fail() { c.failed, c.data = true, nil }
 
 var errMalformed = errors.New("saved state is malformed")
 
 // Err returns an error unless c has loaded all of its data, and no more.
 func (c *Codec) Err() error {
-	if c.failed || c.loading && len(c.data) > 0 {
+	leftOver := c.loading && len(c.data) > 0
+	if c.failed || leftOver {
 		return errMalformed
 	}
 	return nil
@@ -82,7 +83,8 @@ func Ints[T integer](c *Codec, values ...*T) {
 // Float saves or loads a number, exactly. 0 takes one byte.
 func Float(c *Codec, f *float64) {
 	bits := math.Float64bits(*f)
-	if Ints(c, &bits); c.loading {
+	Ints(c, &bits)
+	if c.loading {
 		*f = math.Float64frombits(bits)
 	}
 }
@@ -95,7 +97,8 @@ func Bools(c *Codec, flags ...*bool) {
 			bits |= 1 << i
 		}
 	}
-	if Ints(c, &bits); c.loading {
+	Ints(c, &bits)
+	if c.loading {
 		for i, flag := range flags {
 			*flag = bits&(1<<i) != 0
 		}
@@ -104,7 +107,9 @@ func Bools(c *Codec, flags ...*bool) {
 
 // Len saves n, or loads it: the number of items that follow, each of a byte or more.
 func Len(c *Codec, n int) int {
-	if Ints(c, &n); c.loading && (n < 0 || n > len(c.data)) {
+	Ints(c, &n)
+	impossible := n < 0 || n > len(c.data)
+	if c.loading && impossible {
 		c.Fail()
 		return 0
 	}
@@ -124,7 +129,8 @@ func Text[T ~string | ~[]byte](c *Codec, text *T) {
 
 // Count saves the length of a slice, or loads it and makes the slice so long. Its items follow.
 func Count[T any](c *Codec, s *[]T) int {
-	if n := Len(c, len(*s)); c.loading {
+	n := Len(c, len(*s))
+	if c.loading {
 		*s = append((*s)[:0], make([]T, n)...)
 	}
 	return len(*s)

@@ -94,7 +94,10 @@ func (s Set) All() iter.Seq[Counter] {
 // Numbered yields the counters of s in order, each with its Index.
 func (s Set) Numbered() iter.Seq2[int, Counter] {
 	return func(yield func(int, Counter) bool) {
-		for i, rest := 0, uint32(s); rest != 0 && yield(i, Counter(bits.TrailingZeros32(rest))); i++ {
+		for i, rest := 0, uint32(s); rest != 0; i++ {
+			if !yield(i, Counter(bits.TrailingZeros32(rest))) {
+				return
+			}
 			rest &= rest - 1
 		}
 	}
@@ -146,7 +149,8 @@ func (c *Counts) derive(sent, received, lost Counter) error {
 	case !hasR:
 		r = s - min(l, s)
 	case !hasS:
-		if s = r + l; s < r {
+		s = r + l
+		if s < r {
 			return fmt.Errorf("%s and %s: %w", received, lost, errSumOverflows)
 		}
 	}

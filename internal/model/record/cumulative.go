@@ -7,7 +7,7 @@ type Cumulative struct {
 	MaxInterval int64 // seconds between two readings, beyond which their difference is of no use
 }
 
-// DefaultCumulative is that of a record which says no more than that it is cumulative.
+// DefaultCumulative applies to a cumulative record that gives neither counter_bits nor max_interval.
 var DefaultCumulative = Cumulative{Bits: 64, MaxInterval: 15 * 60}
 
 // Rise returns how far a counter has risen from one reading to the next. One

@@ -87,7 +87,10 @@ func (t *Table) Advance(r *Record, rises *Counts) bool {
 		return false
 	}
 
-	falseFall := len(t.fallen) > 0 && (farBeyond || t.isBackAt(r))
+	falseFall := false
+	if len(t.fallen) > 0 {
+		falseFall = farBeyond || t.isBackAt(r)
+	}
 	if largest > 0 {
 		t.fallen = nil
 	}

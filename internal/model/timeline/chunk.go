@@ -49,16 +49,18 @@ func (c Chunk) spans(r Range, yield func(Span) bool) bool {
 	if c.To <= r.From {
 		return true
 	}
-	var cause Cause // the last, which is likely to come again
+	var cause Cause // the last cause is likely to come again, and is then not copied
 	for data, at := c.Data, c.From; len(data) > 0 && at < r.To; {
 		s, text, rest := nextSpan(data, at)
-		if data, at = rest, s.End; s.State == Unavailable {
+		data, at = rest, s.End
+		if s.State == Unavailable {
 			if string(text) != string(cause) {
 				cause = Cause(text)
 			}
 			s.Cause = cause
 		}
-		if s, ok := r.Clip(s); ok && s.State != Unobserved && !yield(s) {
+		part, inRange := r.Clip(s)
+		if inRange && s.State != Unobserved && !yield(part) {
 			return false
 		}
 	}

@@ -3,7 +3,7 @@ package timeline
 import "iter"
 
 // Totals are the seconds in each judged state, and the outages among them.
-// Those of several connections add up to their group's (X.147 Annex E).
+// The totals of several connections add up to their group's (X.147 Annex E).
 type Totals struct {
 	Available, Unavailable, Idle int64
 	Outages                      int64
@@ -70,7 +70,8 @@ func (m *Meter) Measure(s Span, excluded Mask) (seconds int64) {
 		m.Partial += s.Denied * float64(seconds)
 		m.Down = false
 	case s.State == Unavailable:
-		if m.Unavailable += seconds; !m.Down {
+		m.Unavailable += seconds
+		if !m.Down {
 			m.Outages++
 			m.Down = true
 		}
@@ -86,13 +87,14 @@ type Outage struct {
 	Open       bool // no available time follows among the spans
 }
 
-// Outages yields those of spans that come in order.
+// Outages yields the outages among spans, which must come in order. Excluded time neither counts in an outage nor ends one.
 func Outages(spans iter.Seq[Span], excluded Mask) iter.Seq[Outage] {
 	return func(yield func(Outage) bool) {
 		var m Meter
 		var o Outage
 		for s := range spans {
-			if seconds := m.Measure(s, excluded); seconds > 0 && s.State == Unavailable {
+			seconds := m.Measure(s, excluded)
+			if seconds > 0 && s.State == Unavailable {
 				counted := excluded.trim(Range{s.Start, s.End})
 				if o.Seconds == 0 {
 					o.Start, o.Cause = counted.From, s.Cause
@@ -106,7 +108,8 @@ func Outages(spans iter.Seq[Span], excluded Mask) iter.Seq[Outage] {
 				o = Outage{}
 			}
 		}
-		if o.Open = true; o.Seconds > 0 {
+		if o.Seconds > 0 {
+			o.Open = true
 			yield(o)
 		}
 	}

@@ -37,7 +37,8 @@ func (j *Join) catchUp(s Span, emit func(Span)) Span {
 	for done < len(j.ahead) && s.Seconds() > 0 {
 		twin := &j.ahead[done]
 		both := s
-		if twin.State > s.State || twin.State == s.State && !j.second {
+		aheadIsFirst := twin.State == s.State && !j.second // in a tie, the first stream gives the cause
+		if twin.State > s.State || aheadIsFirst {
 			both = *twin
 		}
 		both.End = min(s.End, twin.End)

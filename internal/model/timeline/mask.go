@@ -9,7 +9,7 @@ import (
 // never is past any timestamp.
 const never = 1 << 60
 
-// All is all of time.
+// All is a range that holds every second.
 var All = Range{To: never}
 
 // A Range is the Unix seconds [From, To). The zero Range is empty.
@@ -66,7 +66,11 @@ func (m Mask) Empty() bool { return len(m.own.ranges)+len(m.shared.ranges) == 0 
 // Equal reports whether m and n are evidently the same: made in the same way, from the same shared ranges.
 func (m Mask) Equal(n Mask) bool {
 	a, b := m.shared.ranges, n.shared.ranges
-	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0]) && slices.Equal(m.own.ranges, n.own.ranges)
+	if len(a) != len(b) {
+		return false
+	}
+	sameShared := len(a) == 0 || &a[0] == &b[0]
+	return sameShared && slices.Equal(m.own.ranges, n.own.ranges)
 }
 
 // Within returns how many seconds of r are in m.
@@ -94,7 +98,7 @@ func (m Mask) Run(second int64) (in bool, until int64) {
 	}
 }
 
-// Ranges returns those of m that lie in within, in order.
+// Ranges returns the stretches of within that are in m, in order.
 func (m Mask) Ranges(within Range) []Range { return m.runs(within, true) }
 
 // Complement returns the ranges of within that m lacks, in order.
@@ -127,9 +131,10 @@ func (m Mask) trim(r Range) Range {
 	}
 }
 
+// A layer is a set of seconds that can count how many lie before any second, in logarithmic time.
 type layer struct {
 	ranges []Range // in order, and apart
-	sums   []int64 // for each, its seconds and those of the ones before it
+	sums   []int64 // sums[i] is the number of seconds in ranges[:i+1]
 }
 
 func newLayer(ranges []Range) layer {

@@ -5,7 +5,10 @@ package timeline
 // Like its parts, the result leaves unobserved time out.
 func Series(parts ...[]Span) []Span {
 	return combine(parts, func(a, b Span) bool {
-		return a.State > b.State || a.State == b.State && a.Start <= b.Start // the first to fail is the cause
+		if a.State == b.State {
+			return a.Start <= b.Start // the first part to fail is the cause
+		}
+		return a.State > b.State
 	})
 }
 
@@ -14,11 +17,14 @@ func Series(parts ...[]Span) []Span {
 func Parallel(parts ...[]Span) []Span {
 	rank := [...]int{Unavailable: 0, Idle: 1, Unobserved: 2, Available: 3}
 	return combine(parts, func(a, b Span) bool {
-		return rank[a.State] > rank[b.State] || a.State == b.State && a.Start >= b.Start // the last to fail is the cause
+		if a.State == b.State {
+			return a.Start >= b.Start // the last part to fail is the cause
+		}
+		return rank[a.State] > rank[b.State]
 	})
 }
 
-// combine gives each second the span that prevails among those of parts.
+// combine gives each second the state and the cause of the part whose span prevails then.
 func combine(parts [][]Span, prevails func(a, b Span) bool) []Span {
 	if len(parts) == 1 {
 		return parts[0]

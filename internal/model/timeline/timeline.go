@@ -85,7 +85,7 @@ type history struct {
 	outages int64                  // the latest span included
 }
 
-// history returns a copy of that of t.
+// history returns a copy of t's history, which the caller may change and then put in its place.
 func (t *Timeline) history() history {
 	if t.Plain() {
 		return history{spans: t.prelude(nil)}
@@ -115,7 +115,8 @@ func (t *Timeline) Append(s Span) {
 	if t.last.To != s.Start || t.state != s.State || t.denied != s.Denied {
 		t.begin(s)
 	}
-	if t.last.To = s.End; s.Denied != 0 {
+	t.last.To = s.End
+	if s.Denied != 0 {
 		t.partial += s.Denied * float64(s.Seconds())
 	}
 }
@@ -148,7 +149,7 @@ func (t *Timeline) Latest() (Range, State) { return t.last, t.state }
 // Plain reports whether t has no span but the latest, and no outage.
 func (t *Timeline) Plain() bool { return t.before == nil }
 
-// End returns that of the latest span.
+// End returns the first second after all that t holds, or 0 if it has never held any.
 func (t *Timeline) End() int64 { return t.last.To }
 
 // Totals returns the totals of all of t, stored spans included.
@@ -162,7 +163,7 @@ func (t *Timeline) Totals() Totals {
 	return Totals{seconds[Available], seconds[Unavailable], seconds[Idle], outages, t.partial}
 }
 
-// Meter returns one that has had all of t, with nothing excluded.
+// Meter returns a meter that stands as if it had measured all of t, with nothing excluded.
 func (t *Timeline) Meter() Meter { return Meter{t.Totals(), t.before != nil && t.before.outage != ""} }
 
 // Stored returns the second before which t's spans are in the ledger.
@@ -196,8 +197,11 @@ func (t *Timeline) Spans(r Range, stored ...Chunk) iter.Seq[Span] {
 				return
 			}
 		}
-		if s, ok := r.Clip(t.lastSpan()); t.Finished().spans(r, yield) && ok {
-			yield(s)
+		if !t.Finished().spans(r, yield) {
+			return
+		}
+		if last, inRange := r.Clip(t.lastSpan()); inRange {
+			yield(last)
 		}
 	}
 }

@@ -131,7 +131,7 @@ func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err e
 		}
 		return stale
 	}
-	err = l.EachWanted(ctx, func(id int, pulse *engine.Pulse) bool {
+	err = l.EachWanted(ctx, func(id int, pulse *engine.LatestSpans) bool {
 		if id >= len(t.marks) {
 			t.marks = append(t.marks, make([]mark, id+1-len(t.marks))...)
 		}
@@ -162,7 +162,7 @@ func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err e
 
 // extend adds what is new of a connection that is not in trouble. It reports false,
 // and adds nothing, if that is more than the end of its latest spans.
-func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
+func (t *tally) extend(m *mark, pulse *engine.LatestSpans) bool {
 	for p := range m.end {
 		if pulse.Last[p].From > m.end[p] && !pulse.Plain[p] {
 			return false
@@ -182,11 +182,11 @@ func (t *tally) extend(m *mark, pulse *engine.Pulse) bool {
 }
 
 // added returns the part of a latest span that lies after m.
-func (m *mark) added(pulse *engine.Pulse, p int) timeline.Range {
+func (m *mark) added(pulse *engine.LatestSpans, p int) timeline.Range {
 	return timeline.Range{From: max(pulse.Last[p].From, m.end[p]), To: pulse.Last[p].To}
 }
 
-func (s *step) fits(m *mark, pulse *engine.Pulse) bool {
+func (s *step) fits(m *mark, pulse *engine.LatestSpans) bool {
 	for p := range s.added {
 		if s.added[p] != m.added(pulse, p) {
 			return false
@@ -196,7 +196,7 @@ func (s *step) fits(m *mark, pulse *engine.Pulse) bool {
 }
 
 // stepOf works a connection's step out, unless that has just been done: most connections make one of a very few.
-func (t *tally) stepOf(m *mark, pulse *engine.Pulse) *step {
+func (t *tally) stepOf(m *mark, pulse *engine.LatestSpans) *step {
 	for i := range t.steps {
 		if s := &t.steps[i]; s.times > 0 && s.fits(m, pulse) {
 			return s

@@ -145,10 +145,10 @@ func (p *Partition) Names(ctx context.Context, from int) (names []string, err er
 }
 
 // EachWanted shows each connection's pulse to wanted, and then visits those that it wants.
-func (p *Partition) EachWanted(ctx context.Context, wanted func(id int, pulse *engine.Pulse) bool, visit Visit) error {
+func (p *Partition) EachWanted(ctx context.Context, wanted func(id int, pulse *engine.LatestSpans) bool, visit Visit) error {
 	// A turn of the owner takes under a millisecond, and each may have to wait for a message to be judged.
 	const turn = 32 * pageSize
-	var pulses []engine.Pulse
+	var pulses []engine.LatestSpans
 	var ids []int
 	pages := pager{partition: p, visit: visit}
 	count := 1 // only the owner knows the real one
@@ -156,7 +156,7 @@ func (p *Partition) EachWanted(ctx context.Context, wanted func(id int, pulse *e
 		if err := p.call(ctx, func() {
 			count = p.engine.Len()
 			pulses = slices.Grow(pulses[:0], min(turn, count))[:min(turn, count)]
-			pulses = pulses[:p.engine.ReadPulses(pulses, from)]
+			pulses = pulses[:p.engine.ReadLatestSpans(pulses, from)]
 		}); err != nil {
 			return err
 		}

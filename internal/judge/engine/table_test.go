@@ -7,8 +7,8 @@ import (
 	"testing"
 )
 
-func TestRosterEqualsAMap(t *testing.T) {
-	x, plain, dice := newRoster(), map[string]int32{}, rand.New(rand.NewPCG(3, 57))
+func TestTheConnectionTableEqualsAMap(t *testing.T) {
+	x, plain, dice := newConnectionTable(), map[string]int32{}, rand.New(rand.NewPCG(3, 57))
 	// So many that some share all 32 bits of their hash; and some differ only past their short part.
 	for range 400_000 {
 		name := strings.Repeat("n", 12*dice.IntN(3)) + strconv.Itoa(dice.IntN(100_000))
