@@ -31,6 +31,12 @@ func TestMain(m *testing.M) {
 			panic(err)
 		}
 	}
+	flag.Parse()
+	if testing.Short() {
+		if err := flag.Set("rapid.checks", "50"); err != nil { // of which rapid runs a fifth under -short
+			panic(err)
+		}
+	}
 	os.Exit(m.Run())
 }
 
