@@ -6,6 +6,7 @@
 //   - events stores the entries to and exits from unavailability, each once.
 //   - snapshots stores copies of a partition's ledger.
 //   - rpc lets daemons ask each other questions.
+//   - lead chooses the one daemon that does a shared job.
 //   - embedded runs a NATS server inside the daemon.
 //   - access names passwords and certificates.
 //   - ingesttest starts servers for the tests of all these.

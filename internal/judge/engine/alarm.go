@@ -16,6 +16,7 @@ type Transition struct {
 	At         int64 // back-dated to the first second of the new state
 	DeclaredAt int64 // the end of the second that settled it
 	Cause      timeline.Cause
+	Began      int64 // the first second of the outage, which for an entry is At
 }
 
 // A Notice is advice about a connection's feed.
@@ -98,7 +99,7 @@ func (e *Engine) exit(c *connection, declared int64) {
 }
 
 func (e *Engine) announce(c *connection, state timeline.State, at, declared int64) {
-	e.effects.Transitions = append(e.effects.Transitions, Transition{c.name, state, at, max(declared, at), c.cause})
+	e.effects.Transitions = append(e.effects.Transitions, Transition{c.name, state, at, max(declared, at), c.cause, c.began})
 }
 
 func (e *Engine) setUnavailable(c *connection, unavailable bool) {
