@@ -114,9 +114,9 @@ func TestADamagedLedgerStopsTheDaemon(t *testing.T) {
 	}
 }
 
-// TestEveryFormatOpens starts a daemon on a data directory of each released
+// TestEveryLedgerFormatOpens starts a daemon on a data directory of each released
 // format. These fixtures are never made again: see their README.
-func TestEveryFormatOpens(t *testing.T) {
+func TestEveryLedgerFormatOpens(t *testing.T) {
 	fixtures, _ := filepath.Glob("../testdata/formats/[0-9]")
 	if len(fixtures) == 0 {
 		t.Fatal("no fixtures")

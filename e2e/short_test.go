@@ -23,7 +23,7 @@ var quickCore = []func(*testing.T){
 	TestReportAndReplayPrintTheSame,
 	TestMaintenanceRestatesThePastAndLeavesTheCounters,
 	TestARestartKeepsTheFigures,
-	TestEveryFormatOpens,
+	TestEveryLedgerFormatOpens,
 	TestHTTPTakesTLSAndPasswords,
 }
 

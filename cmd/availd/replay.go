@@ -38,8 +38,8 @@ func replayCommand() *cobra.Command {
 		Use:   "replay FILE...",
 		Short: "Judge files of records, or a daemon's log, without changing anything",
 		Long: `Replay runs the daemon's engine over files, in whatever order their rows are,
-and prints the figures. A file is JSON, CSV, line protocol or a ping log, and may
-be gzipped; - is standard input. If a record is invalid, the figures of the others
+and prints the figures. A file may have any of the formats that --format lists,
+and may be gzipped; - is standard input. If a record is invalid, the figures of the others
 are still printed, and the exit status is 1.
 
 With --nats-url it judges what a daemon's log still holds instead, to try

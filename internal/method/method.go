@@ -35,7 +35,8 @@ type Machine interface {
 	// Observe takes the observed second at. Under Traits.Memoryless and Traits.Samples, the engine may
 	// give only the last of several seconds that are alike.
 	Observe(at int64, s *record.Second, out *Output)
-	// Skip takes unobserved seconds. It must take constant time, however long the gap.
+	// Skip takes unobserved seconds. Before it gives them a verdict, it must give one to the seconds
+	// up to g.From that it has put off. It must take constant time, however long the gap.
 	Skip(g Gap, out *Output)
 	// Pack saves or loads the machine's state, but not its parameters, so that a machine of the
 	// same method and Grain can take that state over.

@@ -10,7 +10,7 @@ import (
 type Traits struct {
 	// Events are the kinds of event that the method reads. The engine ignores the others.
 	Events []record.Event
-	// Counters are those whose values the method reads. The engine keeps no others.
+	// Counters are those that a feed gives for the method, and that its transcripts may use. The engine keeps no others.
 	Counters record.Set
 	// Needs are the counters of which a feed must give at least one, or else it gets a warning.
 	Needs record.Set
@@ -34,6 +34,9 @@ type Traits struct {
 
 	// MaxSilence is the longest gap that a status lasts through.
 	MaxSilence int64
+	// Run and Bridge only describe the machine, so that the engine can warn of a feed that is too sparse for it.
+	// The machine itself counts runs and bridges gaps, as package window helps it to.
+	//
 	// Run is the number of bad seconds in a row that make an outage, or 0 if the method counts no runs.
 	Run int64
 	// Bridge is the longest gap that does not cut a run, or NoLimit if the method counts no runs.

@@ -1,7 +1,8 @@
 // Package format says what a format of file must provide, and what it is given.
 //
 // Each format is a package beneath this one, and one line in the table in package input.
-// Its folder holds testdata/sample, a valid file on which the contract suite there tries it.
+// Its folder holds testdata/sample, a valid file of three records or more, on which the contract suite
+// there tries it. CONTRIBUTING.md lists the steps.
 package format
 
 import (
