@@ -34,3 +34,10 @@ type Health struct {
 	Failures   uint64 // counts those that left their time unobserved
 	PassedOver uint64 // counts the packets that were stray, repeated or malformed
 }
+
+// A Status is how all the live sources of a process are faring.
+type Status struct {
+	// StandingBy says that they do not run here, because another daemon runs them or the bus has not been reached.
+	StandingBy bool
+	Parts      []Health
+}

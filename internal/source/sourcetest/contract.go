@@ -94,11 +94,15 @@ func CheckCall(r *record.Record, at source.Place, fault error) error {
 		return fmt.Errorf("%q is no place", at)
 	case r == nil:
 		return fmt.Errorf("%s: the record is nil", at)
-	case fault != nil:
+	case fault == nil:
+		return checkRecord(r, at)
+	default:
 		return nil
 	}
+}
 
-	// A record is valid if a daemon would take it, and would make the same of it.
+// checkRecord returns an error unless a daemon would take r, and would make the same of it.
+func checkRecord(r *record.Record, at source.Place) error {
 	var in codec.Reader
 	var decoded record.Record
 	in.Reset(codec.AppendJSON(nil, r), nil)

@@ -1,0 +1,115 @@
+package probe
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/availd/availd/internal/model/record"
+)
+
+// An outcome is what has become of a probe.
+type outcome uint8
+
+const (
+	pending outcome = iota
+	answered
+	lost
+	void // This host was in trouble, so the probe says nothing of the line.
+)
+
+// A probe is one echo, request or connection.
+type probe struct {
+	line     *line
+	target   *Target // as it was when the probe was sent
+	to       netip.Addr
+	sequence uint32
+	deadline time.Duration // on the monotonic clock
+	outcome  outcome
+
+	second     int64
+	endsSecond bool // It is its line's last probe in that second.
+	setBack    bool // The clock has been set back over that second.
+}
+
+// settle gives p its outcome, unless it has one.
+func (p *probe) settle(o outcome) {
+	if p.outcome == pending {
+		p.outcome = o
+	}
+}
+
+// spoil makes p void, whatever has become of it so far.
+func (p *probe) spoil(reason error) {
+	if p.outcome != void {
+		p.outcome = void
+		p.line.counters.fail(1, reason)
+	}
+}
+
+// A line is the state of one target. It outlasts a change of the target's settings.
+type line struct {
+	name     []byte
+	target   *Target
+	host     *host
+	counters *counters
+	sequence uint32
+
+	probes []*probe // that have not been counted yet, oldest first
+	tally  result   // of the second that is being counted
+}
+
+// A result is what a line's probes of one second add up to.
+type result struct {
+	name            []byte
+	second          int64
+	sent, lost      uint32
+	spoilt, setBack bool
+}
+
+// count takes the oldest probes for as long as their outcome is known at now, and appends the results of
+// the seconds that they complete. So a line's records are in order, though a loss is known later than an answer.
+func (l *line) count(now time.Duration, results []result) []result {
+	counted := 0
+	for _, p := range l.probes {
+		if now > p.deadline {
+			p.settle(lost)
+		}
+		if p.outcome == pending {
+			break
+		}
+		counted++
+		l.addToTally(p)
+		if !p.endsSecond {
+			continue
+		}
+		// One void probe costs its whole second: the rest would lean towards the quick answers.
+		if !l.tally.spoilt {
+			results = append(results, l.tally)
+		}
+		l.tally = result{}
+	}
+	l.probes = slices.Delete(l.probes, 0, counted)
+	return results
+}
+
+func (l *line) addToTally(p *probe) {
+	if l.tally.second != p.second {
+		l.tally = result{name: l.name, second: p.second, setBack: p.setBack}
+	}
+	l.tally.sent++
+	if p.outcome == lost {
+		l.tally.lost++
+	}
+	if p.outcome == void {
+		l.tally.spoilt = true
+	}
+}
+
+// fill makes r the record of a result.
+func (res *result) fill(r *record.Record) {
+	*r = record.Record{Conn: res.name, Second: res.second, Seconds: 1, SetBack: res.setBack, JudgeAs: method}
+	r.Counts.Put(record.Sent, uint64(res.sent))
+	r.Counts.Put(record.Received, uint64(res.sent-res.lost))
+	r.Counts.Put(record.Lost, uint64(res.lost))
+}

@@ -1,0 +1,50 @@
+//go:build unix && !linux
+
+package probe
+
+import (
+	"errors"
+	"net/netip"
+
+	"golang.org/x/sys/unix"
+)
+
+// These systems send and read one packet at a time, and tell less of their own trouble. socket_linux.go describes each function.
+
+type batchHeaders struct{}
+
+func (b *buffers) sendBatch(fd int, packets []packet) (sent int, err error) {
+	if err := unix.Sendto(fd, packets[0].data, 0, socketAddress(packets[0].peer)); err != nil {
+		return 0, err
+	}
+	return 1, nil
+}
+
+func (b *buffers) receiveBatch(fd int) []packet {
+	for i := range b.in {
+		n, from, err := unix.Recvfrom(fd, b.in[i][:], 0)
+		if err != nil {
+			return b.packets[:i]
+		}
+		b.packets[i] = packet{data: b.in[i][:n]}
+		switch from := from.(type) {
+		case *unix.SockaddrInet4:
+			b.packets[i].peer = netip.AddrPortFrom(netip.AddrFrom4(from.Addr), 0)
+		case *unix.SockaddrInet6:
+			b.packets[i].peer = netip.AddrPortFrom(netip.AddrFrom16(from.Addr), 0)
+		}
+	}
+	return b.packets[:]
+}
+
+func enlargeBuffers(fd int) {
+	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer/8) // These systems refuse what is above their limit.
+}
+
+func bindToDevice(int, string) error { return errors.New("only Linux lets a probe choose one") }
+
+func droppedBy(int) uint32          { return 0 }
+func takeOnlyEchoReplies(_, _ int)  {}
+func isStillBound(int, string) bool { return true }
+func firstSYNWasLost(int) bool      { return false }
+func neighbourOverflows() uint64    { return 0 }

@@ -1,0 +1,11 @@
+//go:build !linux
+
+package reflector
+
+import "net"
+
+// On these systems a reply gives the TTL as 255, has the default class of service, and leaves from the address that the routes choose.
+
+func askForHeaders(*net.UDPConn) {}
+
+func mirrorHeaders([]byte) (ttl uint8, reply []byte) { return 255, nil }
