@@ -74,13 +74,15 @@ func runDemo(cmd *cobra.Command, flags *daemonFlags) (err error) {
 	})
 }
 
-// loadDemo is load with rules for the simulated connections. It ignores an outside server that only the file names.
+// loadDemo is load with rules for the simulated connections. It ignores an outside
+// server that only the file names, and all that would reach out from this host.
 func (f *daemonFlags) loadDemo() (*config.Config, error) {
 	cfg, err := f.load()
 	if err != nil {
 		return nil, err
 	}
 	cfg.NATS.URL = f.natsURL
+	cfg.Probes = nil
 	cfg.Policy, err = simulate.Extend(cfg.Policy)
 	return cfg, err
 }

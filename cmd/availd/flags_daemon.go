@@ -2,29 +2,28 @@ package main
 
 import (
 	"cmp"
-	"io"
 	"time"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
-	"go.uber.org/zap/zapcore"
 
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/daemon"
 )
 
-// daemonFlags are shared by serve and demo. A flag that is given wins over the configuration file.
+// daemonFlags are shared by serve, watch and demo. A flag that is given wins over the configuration file.
 type daemonFlags struct {
 	configFlags
+	logFlags
 	dataDir, httpListen, natsListen, natsURL string
-	webConfig, logLevel, logFormat           string
-	pprofListen                              string
+	webConfig, pprofListen                   string
 	partitions                               []string
 	tickPeriod, checkpointPeriod             time.Duration
 }
 
 func (f *daemonFlags) register(cmd *cobra.Command, defaultDataDir string) {
 	f.configFlags.register(cmd)
+	f.logFlags.register(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.dataDir, "data-dir", "", "`directory` for the daemon's data (default: "+defaultDataDir+")")
 	flags.StringVar(&f.httpListen, "http-listen", "", "`address` for HTTP (default: "+config.DefaultHTTP+")")
@@ -32,8 +31,6 @@ func (f *daemonFlags) register(cmd *cobra.Command, defaultDataDir string) {
 	flags.StringVar(&f.natsListen, "nats-listen", "", "`address` of the embedded NATS server (default: "+config.DefaultNATS+")")
 	flags.StringVar(&f.natsURL, "nats-url", "", "`URL` of an outside NATS server with JetStream, or several with commas")
 	flags.StringSliceVar(&f.partitions, "partition", nil, "`names` of the partitions to hold (default: "+config.DefaultPartition+")")
-	flags.StringVar(&f.logLevel, "log-level", "info", "least `level` to log: debug, info, warn or error")
-	flags.StringVar(&f.logFormat, "log-format", "", "`format` of the log: console or json (default: console on a terminal)")
 	flags.StringVar(&f.pprofListen, "pprof-listen", "", "`address` at which to serve Go's profiles, with no TLS or password (default: none)")
 }
 
@@ -93,28 +90,4 @@ func (f *daemonFlags) load() (*config.Config, error) {
 		cfg.NATS.Listen, cfg.NATS.URL = f.natsListen, ""
 	}
 	return cfg, nil
-}
-
-// logger returns the log that the flags ask for, and its level, which may be changed while it is in use.
-func (f *daemonFlags) logger(w io.Writer) (*zap.Logger, zap.AtomicLevel, error) {
-	level, err := zap.ParseAtomicLevel(f.logLevel)
-	if err != nil {
-		return nil, level, usagef("--log-level: %q is not one of debug, info, warn, error", f.logLevel)
-	}
-	layout := zap.NewProductionEncoderConfig()
-	layout.EncodeTime = zapcore.ISO8601TimeEncoder
-	format := f.logFormat
-	if format == "" && isTerminal(w) {
-		format = "console"
-	}
-	var encoder zapcore.Encoder
-	switch format {
-	case "console":
-		encoder = zapcore.NewConsoleEncoder(layout)
-	case "json", "":
-		encoder = zapcore.NewJSONEncoder(layout)
-	default:
-		return nil, level, usagef("--log-format: %q is neither console nor json", f.logFormat)
-	}
-	return zap.New(zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(w)), level)), level, nil
 }

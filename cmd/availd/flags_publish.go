@@ -26,20 +26,27 @@ type publishFlags struct {
 	options    publisher.Options
 }
 
-func (f *publishFlags) register(cmd *cobra.Command, url, urlUsage string) {
+// registerServer adds the flags that say where records go.
+func (f *publishFlags) registerServer(cmd *cobra.Command, url, urlUsage string) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.url, "nats-url", url, urlUsage)
 	registerLogin(cmd, &f.login)
 	flags.StringSliceVar(&f.partitions, "partition", []string{config.DefaultPartition}, "`names` of the partitions, over which connections are spread by a hash")
+}
+
+// register adds those too that say when to give up.
+func (f *publishFlags) register(cmd *cobra.Command, url, urlUsage string) {
+	f.registerServer(cmd, url, urlUsage)
+	flags := cmd.Flags()
 	flags.DurationVar(&f.options.ConnectTimeout, "connect-timeout", 10*time.Second, "how long to try for the first acknowledgement")
 	flags.DurationVar(&f.options.RetryFor, "retry-for", 0, "how long to try for each later one (default: for ever)")
 }
 
 // registerSpool adds the flags of a command whose records cannot be made again.
-func (f *publishFlags) registerSpool(cmd *cobra.Command) {
+func (f *publishFlags) registerSpool(cmd *cobra.Command, defaultDir string) {
 	spool := &f.options.Spool
-	spool.Max = 1 << 30
-	cmd.Flags().StringVar(&spool.Dir, "spool-dir", "", "`directory` in which records wait for the server, also over a restart (default: temporary files)")
+	spool.Max = publisher.DefaultSpoolMax
+	cmd.Flags().StringVar(&spool.Dir, "spool-dir", "", "`directory` in which records wait for the server, also over a restart (default: "+defaultDir+")")
 	cmd.Flags().Var((*byteSize)(&spool.Max), "spool-max", "how much may wait there, such as 500MB")
 }
 
@@ -52,7 +59,7 @@ const (
 
 var errInputLeft = errors.New("stopped before the end of the input")
 
-func (f *publishFlags) check() error {
+func (f *publishFlags) checkNames() error {
 	if err := checkPartitions(f.partitions); err != nil {
 		return err
 	}
@@ -60,17 +67,17 @@ func (f *publishFlags) check() error {
 	if err := ingest.CheckSource(f.options.Source); err != nil && f.options.Source != "" {
 		return usagef("--source: %w", err)
 	}
-	if f.options.ConnectTimeout <= 0 {
-		return usagef("--connect-timeout must be above 0")
-	}
 	return nil
 }
 
 // publish connects, runs send, and returns once all that send added is acknowledged. A signal
 // or a failure ends it sooner, and then send may still be waiting for its input.
 func (f *publishFlags) publish(cmd *cobra.Command, send func(*publisher.Publisher) error) (records uint64, err error) {
-	if err := f.check(); err != nil {
+	if err := f.checkNames(); err != nil {
 		return 0, err
+	}
+	if f.options.ConnectTimeout <= 0 {
+		return 0, usagef("--connect-timeout must be above 0")
 	}
 	f.options.Warn = func(err error) { cmd.PrintErrln("availd:", display.Line(err.Error())) }
 

@@ -54,7 +54,8 @@ func rootCommand() *cobra.Command {
 		Short: "Measure the availability of network connections to the second",
 		Long: `availd judges counters and OAM events by ITU-T I.357, X.147, X.137 and E.550,
 and gives the availability ratio and the mean time between outages of each connection.`,
-		Example: `  availd demo                       see it work, with simulated collectors
+		Example: `  availd watch 192.0.2.1            measure a line, and show its outages
+  availd demo                       see it work, with simulated collectors
   availd replay records.ndjson      judge a file
   availd serve                      run the daemon
   availd report --period today      ask it for figures`,
@@ -63,7 +64,7 @@ and gives the availability ratio and the mean time between outages of each conne
 		SilenceUsage:  true,
 	}
 	nameCommitInVersion(root)
-	root.AddCommand(serveCommand(), demoCommand(), replayCommand(), publishCommand(),
+	root.AddCommand(watchCommand(), serveCommand(), probeCommand(), reflectCommand(), demoCommand(), replayCommand(), publishCommand(),
 		reportCommand(), simulateCommand(), checkCommand(), backupCommand(), calcCommand())
 	return root
 }

@@ -37,7 +37,7 @@ status is 0 only if there were records, and every one was valid and acknowledged
 		RunE: p.run,
 	}
 	p.target.register(cmd, "nats://"+config.DefaultNATS, "`URL` of the NATS server, or several with commas")
-	p.target.registerSpool(cmd)
+	p.target.registerSpool(cmd, "temporary files")
 	p.files.register(cmd)
 	cmd.Flags().StringVar(&p.configPath, "config", "", "configuration `file`, for its inputs and its timezone")
 	cmd.Flags().StringVar(&p.target.options.Source, "source", "", "`name` of the collector, for records that give none (default: as a rule, the host's name)")

@@ -2,10 +2,6 @@ package main
 
 import (
 	"context"
-	"os"
-	"os/signal"
-	"sync"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -19,8 +15,9 @@ func serveCommand() *cobra.Command {
 		Use:   "serve",
 		Short: "Run the daemon",
 		Long: `Serve takes records from NATS, judges them, and serves the figures over HTTP.
-It embeds a NATS server unless --nats-url names an outside one. SIGHUP reloads
-the configuration, and SIGTERM stops it cleanly.`,
+It also runs the probes and the SNMP polls of its configuration. It embeds a NATS
+server unless --nats-url names an outside one. SIGHUP reloads the configuration,
+and SIGTERM stops it cleanly.`,
 		Example: `  availd serve
   availd serve --config configs/frame-relay.yaml --data-dir /var/lib/availd
   availd serve --nats-url nats://bus.example.net:4222`,
@@ -48,29 +45,15 @@ the configuration, and SIGTERM stops it cleanly.`,
 func runDaemon(cmd *cobra.Command, cfg *config.Config, reload func() (*config.Config, error), options daemon.Options,
 	work func(context.Context, *daemon.Daemon) error,
 ) error {
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	hangups := make(chan os.Signal, 1)
-	signal.Notify(hangups, syscall.SIGHUP)
+	signals := watchSignals(cmd)
+	defer signals.stop()
 	d, err := daemon.Start(cfg, options)
 	if err != nil {
 		return err
 	}
-
-	var reloading sync.WaitGroup
-	reloading.Go(func() {
-		for {
-			select {
-			case <-hangups:
-				d.Reload(ctx, reload)
-			case <-ctx.Done():
-				return
-			}
-		}
-	})
-	err = work(ctx, d)
-	stop() // from here on, a second signal ends the process at once
-	reloading.Wait()
+	signals.onHangup(func() { d.Reload(signals.ctx, reload) })
+	err = work(signals.ctx, d)
+	signals.stop()
 	d.Stop()
 	options.Log.Info("availd stopped")
 	return err

@@ -43,6 +43,9 @@ func NewMetrics(f *fleet.Fleet, version string, log *zap.Logger) *Metrics {
 	return m
 }
 
+// Register adds the series of a collector to every scrape.
+func (m *Metrics) Register(c prometheus.Collector) { m.process.MustRegister(c) }
+
 // Reloaded notes whether the latest reload of the configuration succeeded.
 func (m *Metrics) Reloaded(ok bool) { m.reloaded.Set(zeroOne(ok)) }
 

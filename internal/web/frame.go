@@ -14,6 +14,7 @@ import (
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/standing"
 	"github.com/availd/availd/internal/sla/theme"
+	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -24,6 +25,7 @@ type frame struct {
 	Now            int64
 	Clock          theme.Clock
 	Unready        string // why the daemon is not ready; empty if it is
+	Sources        source.Status
 
 	query url.Values
 	view  *fleet.View // nil on a page about a problem that came before the fleet was looked at

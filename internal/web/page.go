@@ -44,7 +44,7 @@ func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Req
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "text/html; charset=utf-8")
 		w.Header().Set("Cache-Control", "no-store")
-		f := &frame{Section: section, Now: time.Now().Unix()}
+		f := &frame{Section: section, Now: time.Now().Unix(), Sources: rt.sources()}
 		f.Clock.Zone = rt.fleet.Setting().Zone
 		err := rt.prepare(r, f, params)
 		if err == nil {

@@ -7,6 +7,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -20,6 +21,7 @@ import (
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/source"
 )
 
 // A site is the routes on loopback, over one real partition and its log.
@@ -27,6 +29,8 @@ type site struct {
 	*httptest.Server
 	bus   *ingest.Bus
 	fleet *fleet.Fleet
+
+	sources atomic.Pointer[source.Status]
 }
 
 // newSite returns a site that is ready, and has no records.
@@ -50,7 +54,8 @@ func newSite(t *testing.T, configuration string) *site {
 	running.Go(func() { p.Run(t.Context()) })
 	t.Cleanup(running.Wait)
 
-	s.Server = httptest.NewServer(Handler(s.fleet, export.NewMetrics(s.fleet, "test", zap.NewNop()), "--nats-url here", zap.NewNop()))
+	s.sources.Store(new(source.Status))
+	s.Server = httptest.NewServer(Handler(s.fleet, export.NewMetrics(s.fleet, "test", zap.NewNop()), func() source.Status { return *s.sources.Load() }, "--nats-url here", zap.NewNop()))
 	t.Cleanup(s.Close)
 	ingesttest.Until(t, s.fleet.Ready)
 	return s

@@ -15,19 +15,21 @@ import (
 
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/node/fleet"
+	"github.com/availd/availd/internal/source"
 )
 
 type routes struct {
 	fleet        *fleet.Fleet
 	metrics      *export.Metrics
+	sources      func() source.Status
 	publishFlags string // with which availd publish reaches this daemon; they hold no password
 	log          *zap.Logger
 }
 
 // Handler returns the pages, the API, the metrics and the health checks of a daemon.
 // publishFlags are shown on the page of a daemon that has no records yet.
-func Handler(f *fleet.Fleet, metrics *export.Metrics, publishFlags string, log *zap.Logger) http.Handler {
-	rt := &routes{fleet: f, metrics: metrics, publishFlags: publishFlags, log: log}
+func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Status, publishFlags string, log *zap.Logger) http.Handler {
+	rt := &routes{fleet: f, metrics: metrics, sources: sources, publishFlags: publishFlags, log: log}
 	mux := http.NewServeMux()
 
 	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "state", "period", "page"))
@@ -35,6 +37,7 @@ func Handler(f *fleet.Fleet, metrics *export.Metrics, publishFlags string, log *
 	mux.Handle("GET /connection", subject)
 	mux.Handle("GET /path", subject)
 	mux.Handle("GET /statement", rt.page("statement", rt.statementPage, "period", "by", "match", "name", "group"))
+	mux.Handle("GET /sources", rt.page("sources", sourcesPage))
 	mux.Handle("GET /rejects", rt.page("rejects", rt.rejectsPage))
 
 	mux.HandleFunc("GET /-/healthy", rt.healthy)

@@ -19,6 +19,7 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/source/probe"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -43,6 +44,8 @@ type Config struct {
 	Periods    []calendar.Period // of the gauges
 	Advice     []string          // settings that are valid but may surprise
 	FileInput  codec.Input       // for CSV and JSON files
+
+	Probes []probe.Target
 
 	Notices  []Notice // the maintenance notices in force
 	Warnings []string // about the notices and their files
@@ -96,6 +99,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"http", func(n node) {
 			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(dir, &c.WebConfig)})
 		}},
+		{"probes", c.readProbes},
 		{"nats", func(n node) { c.NATS.read(n, dir) }},
 	}, judging.fields(terms)...)...)
 	c.Policy, err = judging.policy(flags)
@@ -112,6 +116,14 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		c.Advice = append(c.Advice, "nats.max_bytes holds only a few messages of 1 MiB, so a burst can be dropped before it is read")
 	}
 	return c, nil
+}
+
+// MayReplace returns why a reload must not put c in the place of old.
+func (c *Config) MayReplace(old *Config) error {
+	if c.Empty && !old.Empty {
+		return errors.New("the file is empty, as while an editor or a copy is writing it: to drop every setting, write {} in it")
+	}
+	return nil
 }
 
 func (c *Config) readPartitions(n node) {

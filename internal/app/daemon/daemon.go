@@ -15,9 +15,11 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/availd/availd/internal/app/collect"
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/web"
@@ -36,7 +38,8 @@ type Daemon struct {
 	bus      *ingest.Bus
 	fleet    *fleet.Fleet
 	metrics  *export.Metrics
-	failed   chan error // receives the error with which the HTTP server has ended
+	sources  *collect.Collector
+	failed   chan error // receives the error with which the HTTP server, or the sources, have ended
 	undo     []func()   // what Stop does, from last to first
 }
 
@@ -45,6 +48,10 @@ type Options struct {
 	Version     string
 	Log         *zap.Logger // nil discards the log
 	PprofListen string      // the address at which to serve Go's profiles; if empty, they are not served
+
+	// OnTransition, unless it is nil, is told of each outage and recovery in place of the log.
+	// Several goroutines may call it, and judging waits for it.
+	OnTransition func(engine.Transition)
 
 	// Tests shorten these periods, for which zero is the default. The log's time is still the clock's,
 	// so faster ticks show sooner that a wait such as lateness is over, but do not shorten it.
@@ -69,7 +76,7 @@ func Start(cfg *config.Config, options Options) (*Daemon, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	d := &Daemon{log: cmp.Or(options.Log, zap.NewNop()), started: cfg, failed: make(chan error, 1)}
+	d := &Daemon{log: cmp.Or(options.Log, zap.NewNop()), started: cfg, failed: make(chan error, 2)}
 	if err := d.start(cfg, options); err != nil {
 		d.Stop()
 		return nil, err
@@ -85,6 +92,10 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	}
 	scheme, err := httpScheme(cfg.WebConfig)
 	if err != nil {
+		return err
+	}
+	d.sources = d.newSources(cfg)
+	if err := d.sources.Check(cfg); err != nil {
 		return err
 	}
 	if err := d.lock(cfg.DataDir); err != nil {
@@ -122,9 +133,13 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 		zap.String("http", d.HTTPURL), zap.String("nats", d.NATSURL), zap.String("data_dir", cfg.DataDir))
 	d.fleet = fleet.New(partitions, d.bus, d.log)
 	d.metrics = export.NewMetrics(d.fleet, options.Version, d.log)
+	d.metrics.Register(export.Sources(d.sources.Status))
 	d.configure(cfg)
+	d.sources.Configure(cfg)
 	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
-	d.serve(listener, web.Handler(d.fleet, d.metrics, publishFlags(cfg, d.NATSURL), d.log))
+	d.background(d.runSources)
+	routes := web.Handler(d.fleet, d.metrics, d.sources.Status, publishFlags(cfg, d.NATSURL), d.log)
+	d.onStop(serveHTTP(listener, routes, cfg.WebConfig, d.log, d.failed))
 	return nil
 }
 
@@ -133,7 +148,8 @@ func (d *Daemon) openPartitions(cfg *config.Config, policy []byte, options Optio
 	for _, name := range cfg.Partitions {
 		p, err := partition.Open(context.Background(), partition.Options{
 			Name: name, Dir: cfg.DataDir, Policy: policy, ParsePolicy: config.UnmarshalPolicy, Log: d.log,
-			TickPeriod: options.TickPeriod, CheckpointPeriod: options.CheckpointPeriod,
+			OnTransition: options.OnTransition,
+			TickPeriod:   options.TickPeriod, CheckpointPeriod: options.CheckpointPeriod,
 		})
 		if err != nil {
 			return nil, err
@@ -162,7 +178,7 @@ func (d *Daemon) Wait(ctx context.Context) error {
 	case <-ctx.Done():
 		return nil
 	case err := <-d.failed:
-		return fmt.Errorf("serve HTTP: %w", err)
+		return err
 	}
 }
 

@@ -59,9 +59,9 @@ func publishFlags(cfg *config.Config, natsURL string) string {
 	return flags
 }
 
-// serve answers HTTP requests, with the TLS and passwords of the web configuration, until Stop.
-func (d *Daemon) serve(listener net.Listener, handler http.Handler) {
-	faults := zap.NewStdLog(d.log.Named("http"))
+// serveHTTP answers requests, with the TLS and passwords of a web configuration, until stop is called. It tells ended why it has ended.
+func serveHTTP(listener net.Listener, handler http.Handler, webConfig string, log *zap.Logger, ended chan<- error) (stop func()) {
+	faults := zap.NewStdLog(log.Named("http"))
 	faults.SetOutput(redactingWriter{faults.Writer()})
 	server := &http.Server{
 		Handler: http.MaxBytesHandler(handler, maxRequest), MaxHeaderBytes: maxRequest, ErrorLog: faults,
@@ -70,14 +70,15 @@ func (d *Daemon) serve(listener net.Listener, handler http.Handler) {
 	warnings := slog.New(slog.NewTextHandler(faults.Writer(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	var serving sync.WaitGroup
 	serving.Go(func() {
-		d.failed <- toolkit.Serve(listener, server, &toolkit.FlagConfig{WebConfigFile: &d.started.WebConfig}, warnings)
+		err := toolkit.Serve(listener, server, &toolkit.FlagConfig{WebConfigFile: &webConfig}, warnings)
+		ended <- fmt.Errorf("serve HTTP: %w", err)
 	})
-	d.onStop(func() {
+	return func() {
 		ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
 		defer cancel()
 		if err := server.Shutdown(ctx); err != nil {
 			_ = server.Close() // a slow client does not keep the daemon alive
 		}
 		serving.Wait()
-	})
+	}
 }

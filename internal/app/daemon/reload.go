@@ -2,7 +2,6 @@ package daemon
 
 import (
 	"context"
-	"errors"
 	"reflect"
 	"slices"
 	"time"
@@ -40,6 +39,7 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 	d.configMu.Lock()
 	defer d.configMu.Unlock()
 	d.configure(cfg)
+	d.sources.Configure(cfg)
 	d.metrics.Reloaded(true)
 	d.log.Info("configuration reloaded")
 }
@@ -53,16 +53,17 @@ func needsRestart(old, cfg *config.Config) bool {
 		!slices.Equal(cfg.Partitions, old.Partitions)
 }
 
-var errEmptied = errors.New("the file is empty, as while an editor or a copy is writing it: to drop every setting, write {} in it")
-
 // reloadable returns the configuration that load gives and its policy, or why the running daemon must not take them.
 func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Config, policy []byte, err error) {
 	cfg, err = load()
 	if err != nil {
 		return nil, nil, err
 	}
-	if cfg.Empty && !d.current.Load().Empty {
-		return nil, nil, errEmptied
+	if err := cfg.MayReplace(d.current.Load()); err != nil {
+		return nil, nil, err
+	}
+	if err := d.sources.Check(cfg); err != nil {
+		return nil, nil, err
 	}
 	policy = config.MarshalPolicy(cfg.Policy)
 	return cfg, policy, follower.CheckPolicyFor(d.bus, policy)

@@ -90,7 +90,7 @@ type DefaultSource struct {
 func ClaimSource(urls string, options Options) *SourceClaim {
 	remembered := rememberedSource(options.Spool.Dir)
 	c := &SourceClaim{
-		usual: cmp.Or(remembered, hostName()), remembered: remembered != "",
+		usual: cmp.Or(remembered, HostName()), remembered: remembered != "",
 		port: firstPort(urls), live: options.Live, spoolDir: options.Spool.Dir,
 	}
 	if c.live {
@@ -145,7 +145,7 @@ func (c *SourceClaim) chooseForPipe(preview Preview) DefaultSource {
 }
 
 func (c *SourceClaim) usualSource() DefaultSource {
-	if c.usual == hostName() {
+	if c.usual == HostName() {
 		return DefaultSource{Name: c.usual}
 	}
 	return DefaultSource{Name: c.usual, Reason: "that is the name in " + filepath.Join(c.spoolDir, sourceFile)}
@@ -185,8 +185,8 @@ func rememberedSource(spoolDir string) string {
 	return name
 }
 
-// hostName returns the name of this host, or a fixed one if that cannot be part of a subject.
-func hostName() string {
+// HostName returns the name of this host, or a fixed one if that cannot be part of a subject.
+func HostName() string {
 	host, err := os.Hostname()
 	if err != nil || ingest.CheckSource(host) != nil {
 		return "publish"

@@ -43,7 +43,7 @@ func TestARunHasTheHostsNameUnlessAPipesHeartbeatsWouldVouchForIt(t *testing.T) 
 			}
 			source, release := choose(t, url, c.options, c.first)
 			defer release()
-			if !regexp.MustCompile("^" + regexp.QuoteMeta(hostName()) + c.suffix + "$").MatchString(source.Name) {
+			if !regexp.MustCompile("^" + regexp.QuoteMeta(HostName()) + c.suffix + "$").MatchString(source.Name) {
 				t.Errorf("got %+v", source)
 			}
 		})
@@ -60,7 +60,7 @@ func TestASpoolDirectoryKeepsTheNameThatItFirstHad(t *testing.T) {
 
 	later, release := choose(t, url, options, r)
 	release()
-	if first.Name == hostName() || later.Name != first.Name {
+	if first.Name == HostName() || later.Name != first.Name {
 		t.Errorf("%+v comes back as %+v", first, later)
 	}
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/availd/availd/internal/wire/display"
 )
 
+// DefaultSpoolMax is the size of a spool that the user has given none.
+const DefaultSpoolMax = 1 << 30
+
 // SpoolOptions say where records wait for the server.
 type SpoolOptions struct {
 	// Dir is a directory in which records outlast the process. If it is empty, the

@@ -17,19 +17,25 @@ import (
 type feedLog struct {
 	sampled *zap.Logger // writes 100 of each line a second, then one in 1,000
 	rare    *zap.Logger // writes one of each line a minute
+
+	show func(engine.Transition) // unless it is nil, it takes the transitions in place of the log
 }
 
-func newFeedLog(log *zap.Logger) feedLog {
+func newFeedLog(log *zap.Logger, show func(engine.Transition)) feedLog {
 	sample := func(period time.Duration, first, thereafter int) *zap.Logger {
 		return log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 			return zapcore.NewSamplerWithOptions(core, period, first, thereafter)
 		}))
 	}
-	return feedLog{sampled: sample(time.Second, 100, 1000), rare: sample(time.Minute, 1, 0)}
+	return feedLog{sampled: sample(time.Second, 100, 1000), rare: sample(time.Minute, 1, 0), show: show}
 }
 
 func (l *feedLog) effects(effects engine.Effects) {
 	for _, t := range effects.Transitions {
+		if l.show != nil {
+			l.show(t)
+			continue
+		}
 		level, message := zap.InfoLevel, "connection available"
 		if t.State == timeline.Unavailable {
 			level, message = zap.WarnLevel, "connection unavailable"

@@ -25,6 +25,8 @@ type Options struct {
 	Policy      []byte // the daemon's judging configuration
 	ParsePolicy PolicyParser
 	Log         *zap.Logger
+	// OnTransition, unless it is nil, is told of each transition in place of the log. Judging waits for it.
+	OnTransition func(engine.Transition)
 
 	// TickPeriod is the time between two ticks of the log, or zero for a second.
 	TickPeriod time.Duration
@@ -39,7 +41,7 @@ func Open(ctx context.Context, o Options) (*Partition, error) {
 	p := &Partition{
 		name: o.Name, options: o, path: filepath.Join(o.Dir, o.Name+ledger.Ext),
 		calls: make(chan func()), stopped: make(chan struct{}),
-		log: log, feedLog: newFeedLog(log),
+		log: log, feedLog: newFeedLog(log, o.OnTransition),
 	}
 	p.checkpoints.init("write the ledger", log)
 	p.sender.init("store events", log)

@@ -31,6 +31,7 @@ func Parse(files fs.FS, patterns ...string) *template.Template {
 		"line":    display.Line,
 		"seconds": display.Seconds,
 		"number":  humanize.Comma,
+		"count":   func(n uint64) string { return humanize.Comma(int64(n)) },
 	})
 	return template.Must(template.Must(t.Parse(parts)).ParseFS(files, patterns...))
 }

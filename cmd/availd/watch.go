@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/app/daemon"
+	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/wire/display"
+)
+
+const watchBanner = `Watching %s. The status page is at %s/
+Ten bad seconds in a row make an outage. Each is shown below, as is its end. Ctrl-C stops.
+
+`
+
+func watchCommand() *cobra.Command {
+	var flags daemonFlags
+	cmd := &cobra.Command{
+		Use:   "watch [NAME=]TARGET...",
+		Short: "Probe some lines, and show their outages as they happen",
+		Long: `Watch is serve with probes: it sends one to each target every second, keeps the
+ledger, serves the status page, and prints each outage and recovery. A target is
+
+  HOST                 a ping, by ICMP or ICMPv6
+  tcp://HOST:PORT      a TCP connection
+  stamp://HOST[:PORT]  STAMP or TWAMP-Light, to a router or to availd reflect
+
+The probes and the SNMP devices of --config are watched too.`,
+		Example: `  availd watch 192.0.2.1
+  availd watch 192.0.2.1 lyon=stamp://192.0.2.9 shop=tcp://192.0.2.7:443
+  availd watch --config lines.yaml`,
+		RunE: func(cmd *cobra.Command, targets []string) error { return runWatch(cmd, &flags, targets) },
+	}
+	flags.register(cmd, "availd-data")
+	flags.registerPeriods(cmd)
+	level := cmd.Flags().Lookup("log-level")
+	level.DefValue, flags.logLevel = "warn", "warn"
+	return cmd
+}
+
+func runWatch(cmd *cobra.Command, flags *daemonFlags, targets []string) error {
+	load := withTargets(flags.load, targets)
+	cfg, err := load()
+	if err != nil {
+		return err
+	}
+	if err := needSources(cfg); err != nil {
+		return err
+	}
+	log, _, err := flags.logger(cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	options := flags.options(cmd, log)
+	screen := &screen{out: cmd.OutOrStdout(), zone: cfg.Zone}
+	options.OnTransition = screen.show
+	return runDaemon(cmd, cfg, load, options, func(ctx context.Context, d *daemon.Daemon) error {
+		screen.printf(watchBanner, display.Count(len(cfg.Measured()), "target"), d.HTTPURL)
+		return d.Wait(ctx)
+	})
+}
+
+// withTargets returns a loader that adds the probes of the command line to those of the file.
+func withTargets(load func() (*config.Config, error), targets []string) func() (*config.Config, error) {
+	return func() (*config.Config, error) {
+		cfg, err := load()
+		if err != nil {
+			return nil, err
+		}
+		if err := cfg.AddProbes(targets); err != nil {
+			return nil, usageError{err}
+		}
+		return cfg, nil
+	}
+}
+
+func needSources(cfg *config.Config) error {
+	if len(cfg.Measured()) == 0 {
+		return usagef("there is nothing to measure: name a host, or give a --config that has probes or snmp")
+	}
+	return nil
+}
+
+// A screen prints outages and recoveries for a person.
+type screen struct {
+	mu   sync.Mutex
+	out  io.Writer
+	zone *time.Location
+}
+
+func (s *screen) printf(format string, args ...any) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	fmt.Fprintf(s.out, format, args...)
+}
+
+// show starts its line with the time at which the change took place, which is some seconds before it is known.
+func (s *screen) show(t engine.Transition) {
+	at := time.Unix(t.At, 0).In(s.zone).Format("2006-01-02 15:04:05 MST")
+	if t.State == timeline.Unavailable {
+		s.printf("%s  DOWN  %s is unavailable (%s)\n", at, display.Name(t.Conn), t.Cause)
+		return
+	}
+	s.printf("%s  UP    %s is available again, after %s\n", at, display.Name(t.Conn), display.Seconds(t.At-t.Began))
+}

@@ -1,0 +1,29 @@
+package collect
+
+import (
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/probe"
+)
+
+// newSources is the table of live sources. A line here has a source run by serve, watch and probe, and reloaded with the rest.
+func newSources() []live {
+	return []live{
+		bind(probe.New(), func(cfg *config.Config) []probe.Target { return cfg.Probes }),
+	}
+}
+
+// A live is a source.Live that takes its settings from the whole configuration.
+type live = source.Live[*config.Config]
+
+func bind[S any](src source.Live[S], settings func(*config.Config) S) live {
+	return bound[S]{src, settings}
+}
+
+type bound[S any] struct {
+	source.Live[S]
+	settings func(*config.Config) S
+}
+
+func (b bound[S]) Check(cfg *config.Config) error { return b.Live.Check(b.settings(cfg)) }
+func (b bound[S]) Configure(cfg *config.Config)   { b.Live.Configure(b.settings(cfg)) }

@@ -1,0 +1,50 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+	"go.uber.org/zap"
+
+	"github.com/availd/availd/internal/app/collect"
+	"github.com/availd/availd/internal/app/config"
+	"github.com/availd/availd/internal/export"
+	"github.com/availd/availd/internal/ingest"
+)
+
+// newSources returns the daemon's live sources. They publish to the partitions that it holds, like any other collector.
+func (d *Daemon) newSources(cfg *config.Config) *collect.Collector {
+	return collect.New(collect.Options{
+		Connect:    func() (*ingest.Bus, error) { return d.bus, nil },
+		Partitions: cfg.Partitions, Publisher: collect.DefaultPublisher(cfg.DataDir), Shared: true, Log: d.log,
+	})
+}
+
+func (d *Daemon) runSources(ctx context.Context) {
+	if err := d.sources.Run(ctx); err != nil {
+		d.failed <- fmt.Errorf("measure: %w", err)
+	}
+}
+
+// ServeSourceMetrics serves the health of some sources as /metrics, for a process that is no daemon. The caller must call stop.
+func ServeSourceMetrics(address, webConfig string, sources *collect.Collector, log *zap.Logger) (stop func(), err error) {
+	scheme, err := httpScheme(webConfig)
+	if err != nil {
+		return nil, err
+	}
+	listener, err := listen(address, "HTTP", "--http-listen")
+	if err != nil {
+		return nil, err
+	}
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(export.Sources(sources.Status), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	routes := http.NewServeMux()
+	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
+	log.Info("serving metrics", zap.String("http", scheme+"://"+listener.Addr().String()))
+	return serveHTTP(listener, routes, webConfig, log, make(chan error, 1)), nil
+}
