@@ -3,7 +3,7 @@
 //
 //   - publisher sends a collector's records to the log of their partition.
 //   - follower reads a partition's log in order, and writes its ticks.
-//   - events stores the entries to and exits from unavailability, each once.
+//   - events stores the entries to and exits from unavailability, each once, and reads them back.
 //   - snapshots stores copies of a partition's ledger.
 //   - rpc lets daemons ask each other questions.
 //   - lead chooses the one daemon that does a shared job.

@@ -1,5 +1,6 @@
 // Package events stores the entries to and exits from unavailability in a stream
 // that other programs read. Each is stored once, however many replicas offer it.
+// It also reads them back, and keeps the bookmarks of the daemon's own readers.
 package events
 
 import (
@@ -20,6 +21,11 @@ import (
 
 const (
 	eventStream = "AVAILD_EVENTS"
+
+	// idFormat is that of a message's ID: the partition, and the three parts of an ID.
+	idFormat = "%s %d %d %d"
+	// beganHeader holds Event.Began.
+	beganHeader = "Availd-Began"
 
 	// maxRaces is how often in a row Store may lose a race to a replica, with nothing stored, before it gives up.
 	maxRaces = 20
@@ -48,6 +54,8 @@ func (a ID) Compare(b ID) int {
 type Event struct {
 	ID   ID              `json:"id"`
 	Data json.RawMessage `json:"data"`
+	// Began is the first second of the outage, in Unix time. It is 0 in an event that an older daemon made.
+	Began int64 `json:"began,omitempty"`
 }
 
 // An Emitter stores a partition's events, each once. It cannot leave that to the server, which
@@ -72,8 +80,13 @@ func NewEmitter(bus *ingest.Bus, partition string, logger *zap.Logger) *Emitter 
 	return &Emitter{bus: bus, partition: partition, logger: logger}
 }
 
-func (e *Emitter) subject() string  { return "availd.events." + e.partition }
-func (e *Emitter) idFormat() string { return e.partition + " %d %d %d" }
+func (e *Emitter) subject() string { return "availd.events." + e.partition }
+
+// parseID returns the partition and the ID of a stored event. It fails for a message that another program wrote.
+func parseID(header nats.Header) (partition string, id ID, err error) {
+	_, err = fmt.Sscanf(header.Get(jetstream.MsgIDHeader), idFormat, &partition, &id.Stamp, &id.Seq, &id.Index)
+	return partition, id, err
+}
 
 // Store stores those of events that come after the last one in the stream, and makes the stream if there
 // is none. The events must be in order. It returns how many of them the stream has now, whoever stored them.
@@ -129,9 +142,8 @@ func (e *Emitter) ensureSynced(ctx context.Context) error {
 	e.takesBatches = stream.CachedInfo().Config.AllowAtomicPublish
 
 	// If the stream is empty, or another program wrote its last message, e goes by the last ID that it knew.
-	var id ID
-	_, err = fmt.Sscanf(last.Header.Get(jetstream.MsgIDHeader), e.idFormat(), &id.Stamp, &id.Seq, &id.Index)
-	if err == nil {
+	partition, id, err := parseID(last.Header)
+	if err == nil && partition == e.partition {
 		e.lastID = id
 	}
 	return nil
@@ -193,7 +205,10 @@ func (e *Emitter) publish(ctx context.Context, batch []Event) error {
 func (e *Emitter) message(batch []Event, i int, batchID string) *nats.Msg {
 	event := batch[i]
 	msg := &nats.Msg{Subject: e.subject(), Data: event.Data, Header: nats.Header{}}
-	msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf(e.idFormat(), event.ID.Stamp, event.ID.Seq, event.ID.Index))
+	msg.Header.Set(jetstream.MsgIDHeader, fmt.Sprintf(idFormat, e.partition, event.ID.Stamp, event.ID.Seq, event.ID.Index))
+	if event.Began != 0 {
+		msg.Header.Set(beganHeader, strconv.FormatInt(event.Began, 10))
+	}
 	if i == 0 {
 		msg.Header.Set(jetstream.ExpectedLastSubjSeqHeader, strconv.FormatUint(e.lastSeq, 10))
 	}

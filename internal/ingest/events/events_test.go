@@ -20,7 +20,7 @@ func TestAnEmitterRepairsTheStreamOfEvents(t *testing.T) {
 	bus := ingesttest.Connect(t, ingesttest.StartServer(t, ""))
 	ingesttest.Rewrite(t, bus, jetstream.StreamConfig{Name: eventStream, Subjects: []string{"availd.events.telegraf"}})
 	core, logged := observer.New(zap.InfoLevel)
-	stored, err := NewEmitter(bus, "main", zap.New(core)).Store(t.Context(), []Event{{ID{Stamp: 1}, []byte("{}")}})
+	stored, err := NewEmitter(bus, "main", zap.New(core)).Store(t.Context(), []Event{{ID: ID{Stamp: 1}, Data: []byte("{}")}})
 	if stored != 1 || err != nil || logged.FilterMessageSnippet("repaired").Len() != 1 {
 		t.Errorf("%d events are stored after %v: %v", stored, logged.All(), err)
 	}
@@ -31,7 +31,7 @@ func TestManyEventsFitAStrictServer(t *testing.T) {
 	bus := ingesttest.Connect(t, ingesttest.StartServer(t, ingesttest.SmallPayload+ingesttest.SizeRequired))
 	events := make([]Event, 2*maxBatch)
 	for i := range events {
-		events[i] = Event{ID{Stamp: 1, Index: i}, bytes.Repeat([]byte("1"), 400)}
+		events[i] = Event{ID: ID{Stamp: 1, Index: i}, Data: bytes.Repeat([]byte("1"), 400)}
 	}
 	stored, err := NewEmitter(bus, "main", zap.NewNop()).Store(t.Context(), events)
 	if err != nil || stored != len(events) {

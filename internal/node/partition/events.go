@@ -46,7 +46,7 @@ func (p *Partition) queueEvent(t engine.Transition) {
 		out.Str(field[1])
 	}
 	out.ObjEnd()
-	p.Outbox = append(p.Outbox, events.Event{ID: p.LastID, Data: out.Bytes()})
+	p.Outbox = append(p.Outbox, events.Event{ID: p.LastID, Data: out.Bytes(), Began: t.Began})
 }
 
 func rfc3339(second int64) string { return time.Unix(second, 0).UTC().Format(time.RFC3339) }
