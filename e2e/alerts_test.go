@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -83,5 +84,8 @@ paths: {route: {series: [cut, nine]}, spare: {parallel: [cut, nine]}}`))
 	if got := pages.String(); !strings.Contains(got, "AvaildConnectionUnavailable") || strings.Contains(got, "nine") || strings.Contains(got, "works") ||
 		!strings.Contains(got, `"path":"route"`) || strings.Contains(got, "spare") || strings.Count(got, `"receiver"`) != 2 {
 		t.Errorf("the pages are %s", got)
+	}
+	for _, annotation := range []string{`"cause":"cell_loss"`, `"url":"` + s.http + `/connection?name=cut"`} {
+		pages.await(t, regexp.QuoteMeta(annotation))
 	}
 }

@@ -1,6 +1,7 @@
 # For the job availd, on either page. If that takes the summary, the job
 # availd-full brings the connections that are not in trouble. Alerts about
 # connections and paths name no instance, so that replicas raise each once.
+# The cause and the link are annotations, so a change in them does not page again.
 groups:
   - name: availd-connections
     rules:
@@ -17,6 +18,11 @@ groups:
         labels: {severity: critical, topic: outage}
         annotations:
           summary: "{{ $labels.connection }} has had an outage of ten seconds or more"
+          cause: >-
+            {{ with printf "availd_alarm_info{job='availd', connection=%q}" $labels.connection | query }}{{ first . | label "cause" }}{{ end }}
+          url: &link >-
+            {{ with query "availd_page_info{job='availd'}" }}{{ sortByLabel "url" . | first | label "url" }}/
+            {{- with $labels.path }}path?name={{ urlquery . }}{{ else }}connection?name={{ urlquery $labels.connection }}{{ end }}{{ end }}
 
       - alert: AvaildPathUnavailable
         expr: |
@@ -30,6 +36,7 @@ groups:
         labels: {severity: critical, topic: outage}
         annotations:
           summary: "The path {{ $labels.path }} has had an outage of ten seconds or more"
+          url: *link
 
       - alert: AvaildConnectionFlapping
         expr: |
@@ -41,6 +48,7 @@ groups:
         labels: {severity: warning, topic: flapping}
         annotations:
           summary: "{{ $labels.connection }} has had {{ $value }} outages in 15 minutes"
+          url: *link
 
       # The second half is for daemons that are too old to have the first metric.
       - alert: AvaildConnectionUnobserved
@@ -53,6 +61,7 @@ groups:
         labels: {severity: warning, topic: unobserved}
         annotations:
           summary: "{{ $labels.connection }} has been unobserved for ten minutes or more"
+          url: *link
 
       - alert: AvaildObjectiveAtRisk
         expr: |
@@ -66,6 +75,7 @@ groups:
         labels: {severity: warning, topic: objective}
         annotations:
           summary: "{{ $labels.connection }}{{ $labels.path }} has spent over three quarters of this {{ $labels.period }}'s budget so far"
+          url: *link
 
       - alert: AvaildObjectiveMissed
         expr: |
@@ -75,6 +85,7 @@ groups:
         labels: {severity: warning, topic: objective}
         annotations:
           summary: "{{ $labels.connection }}{{ $labels.path }} misses its objective for this {{ $labels.period }} so far"
+          url: *link
 
   - name: availd-daemon
     rules:
@@ -152,3 +163,17 @@ groups:
         labels: {severity: warning, topic: records}
         annotations:
           summary: "The partition {{ $labels.partition }} gets {{ $labels.outcome }} records"
+
+      - alert: AvaildSourceInTrouble
+        expr: availd_source_healthy{job="availd"} == 0
+        for: 5m
+        labels: {severity: warning, topic: sources}
+        annotations:
+          summary: "The {{ $labels.kind }} source {{ $labels.name }} is in trouble, so its connections may be unobserved"
+
+      - alert: AvaildWebhookFailing
+        expr: max by (job, webhook) (availd_webhook_failing{job="availd"}) == 1
+        for: 5m
+        labels: {severity: warning, topic: webhooks}
+        annotations:
+          summary: "The webhook {{ $labels.webhook }} has delivered nothing since it failed five minutes or more ago"

@@ -109,3 +109,58 @@ tests:
           - {labels: '{alertname="AvaildSnapshotFailing", instance="sick"}', value: 1}
           - {labels: '{alertname="AvaildConfigDiffers", instance="sick"}', value: 1}
           - {labels: '{alertname="AvaildLedgerDiverged", instance="sick"}', value: 1}
+
+  - name: a page has the cause and a link, and stays the same alert when they change
+    interval: 1m
+    input_series:
+      - {series: 'availd_alarm{job="availd", instance="i", partition="p", connection="r1/é \"a\" & b+c#\\"}', values: "1 1 stale"}
+      - {series: 'availd_alarm{job="availd", instance="j", partition="p", connection="r1/é \"a\" & b+c#\\"}', values: "1x5"}
+      - {series: 'availd_alarm_info{job="availd", instance="j", cause="frame_loss", connection="r1/é \"a\" & b+c#\\"}', values: "1 1 stale"}
+      - {series: 'availd_alarm_info{job="availd", instance="j", cause="inactive", connection="r1/é \"a\" & b+c#\\"}', values: "_ _ 1x3"}
+      - {series: 'availd_alarm_info{job="availd", instance="j", cause="ais", connection="another"}', values: "1x5"}
+      - {series: 'availd_path_alarm{job="availd", instance="j", path="a&b"}', values: "1x5"}
+      - {series: 'availd_page_info{job="availd", instance="i", url="http://i:9357"}', values: "1 1 stale"}
+      - {series: 'availd_page_info{job="availd", instance="j", url="http://j:9357"}', values: "1x5"}
+    alert_rule_test:
+      - alertname: AvaildConnectionUnavailable
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: &identity {job: availd, partition: p, connection: 'r1/é "a" & b+c#\', severity: critical, topic: outage}
+            exp_annotations:
+              summary: &summary 'r1/é "a" & b+c#\ has had an outage of ten seconds or more'
+              cause: frame_loss
+              url: http://i:9357/connection?name=r1%2F%C3%A9+%22a%22+%26+b%2Bc%23%5C
+      - alertname: AvaildConnectionUnavailable
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: *identity
+            exp_annotations:
+              summary: *summary
+              cause: inactive
+              url: http://j:9357/connection?name=r1%2F%C3%A9+%22a%22+%26+b%2Bc%23%5C
+      - alertname: AvaildPathUnavailable
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {job: availd, path: a&b, severity: critical, topic: outage}
+            exp_annotations:
+              summary: The path a&b has had an outage of ten seconds or more
+              url: http://j:9357/path?name=a%26b
+
+  - name: a source or a webhook alerts after five minutes of trouble, and not for a short one
+    interval: 1m
+    input_series:
+      - {series: 'up{job="availd", instance="i"}', values: "1x10"}
+      - {series: 'availd_source_healthy{job="availd", instance="i", kind="snmp", name="dead"}', values: "1 0x9"}
+      - {series: 'availd_source_healthy{job="availd", instance="i", kind="snmp", name="slow"}', values: "1 0 0 0 1 0 0 0"}
+      - {series: 'availd_webhook_failing{job="availd", instance="i", webhook="dead"}', values: "0 1 1 1 0x6"}
+      - {series: 'availd_webhook_failing{job="availd", instance="j", webhook="dead"}', values: "0 0 0 0 1x6"}
+      - {series: 'availd_webhook_failing{job="availd", instance="i", webhook="slow"}', values: "0 1 1 1 0 1 1 1"}
+    promql_expr_test:
+      - expr: ALERTS{alertstate="firing"}
+        eval_time: 5m
+        exp_samples: []
+      - expr: count by (alertname, kind, name, webhook) (ALERTS{alertstate="firing"})
+        eval_time: 6m
+        exp_samples:
+          - {labels: '{alertname="AvaildSourceInTrouble", kind="snmp", name="dead"}', value: 1}
+          - {labels: '{alertname="AvaildWebhookFailing", webhook="dead"}', value: 1}

@@ -65,7 +65,10 @@ var (
 	ofGroups      = newSubjectFamilies("group_", "group")
 
 	ofPartition = newLabels("partition", nil)
+	ofURL       = newLabels("url", nil)
 
+	pageInfo = gauge("page_info",
+		"Always 1; its label is the address of the status page.")
 	info = gauge("connection_info",
 		"Always 1; its labels describe the connection.")
 	lastObserved = gauge("last_observed_timestamp_seconds",
@@ -74,6 +77,8 @@ var (
 		"For how long it has been unobserved, if the status page shows it so now; else 0.")
 	alarm = gauge("alarm",
 		"1 from the tenth second of a network outage until two minutes after its end, unless it is excluded.")
+	alarmInfo = gauge("alarm_info",
+		"Always 1, and there only while the connection's alarm is; its label is the cause of the latest outage.")
 	pathAlarm = gauge("path_alarm",
 		"1 while the outages that raise the alarms of its members have cost it ten seconds, unless it is excluded.")
 	availableSeconds = counter("available_seconds_total",

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -20,6 +21,7 @@ type Metrics struct {
 	log      *zap.Logger
 	process  *prometheus.Registry
 	reloaded prometheus.Gauge
+	pageURL  atomic.Pointer[string]
 
 	fullScrape chan struct{} // admits one at a time, since each holds all of its series in memory
 
@@ -48,6 +50,9 @@ func (m *Metrics) Register(c prometheus.Collector) { m.process.MustRegister(c) }
 
 // Reloaded notes whether the latest reload of the configuration succeeded.
 func (m *Metrics) Reloaded(ok bool) { m.reloaded.Set(zeroOne(ok)) }
+
+// SetPageURL tells the address of the status page, from which alerts make their links.
+func (m *Metrics) SetPageURL(url string) { m.pageURL.Store(&url) }
 
 // Full gathers every series.
 func (m *Metrics) Full(ctx context.Context) (*Page, error) {
@@ -83,6 +88,10 @@ func (m *Metrics) gather(ctx context.Context, full bool) (*Page, error) {
 	s := scrape{Page: newPage(), Setting: m.fleet.Setting(), full: full, now: time.Now()}
 	if err := s.run(ctx, m.fleet); err != nil {
 		return nil, err
+	}
+	if url := m.pageURL.Load(); url != nil {
+		s.about(*url)
+		s.put(pageInfo, ofURL, 1)
 	}
 	process, err := m.process.Gather()
 	s.process = process

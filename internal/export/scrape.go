@@ -28,8 +28,9 @@ type scrape struct {
 	periods []running.Period
 	present standing.Present
 	terms   *contract.Reading
-	infos   map[*profile.Rule]*labels // of connection_info, which a rule's connections share
-	alarms  map[string]*labels        // of alarm, for each partition
+	infos   map[*profile.Rule]*labels  // of connection_info, which a rule's connections share
+	alarms  map[string]*labels         // of alarm, for each partition
+	causes  map[timeline.Cause]*labels // of alarm_info
 
 	// unreadable is the latest failure to read a ledger. It costs the gauges that need spans, but never an alarm.
 	unreadable error
@@ -175,7 +176,11 @@ func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 	}
 	s.put(unobserved, plain, float64(s.present.Connection(c).Unobserved(s.now.Unix())))
 	excluded := s.state(ofConnections, c.Unavailable, terms)
-	s.put(alarm, s.alarms[c.Partition], zeroOne(!excluded && raisesAlarm(c.Long, terms)))
+	alarmed := !excluded && raisesAlarm(c.Long, terms)
+	s.put(alarm, s.alarms[c.Partition], zeroOne(alarmed))
+	if alarmed {
+		s.put(alarmInfo, s.causeLabels(c.Cause), 1)
+	}
 	if own := c.Rule.Profile.Figures; own != nil {
 		s.ownTotals(own, c.Timelines[timeline.Network].Totals())
 	}
@@ -185,6 +190,16 @@ func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
 		s.put(unavailableSeconds, from, float64(t.Unavailable))
 		s.put(outages, from, float64(t.Outages))
 	}
+}
+
+func (s *scrape) causeLabels(cause timeline.Cause) *labels {
+	if s.causes == nil {
+		s.causes = map[timeline.Cause]*labels{}
+	}
+	if s.causes[cause] == nil {
+		s.causes[cause] = newLabels("connection", map[string]string{"cause": string(cause)})
+	}
+	return s.causes[cause]
 }
 
 func (s *scrape) paths(ctx context.Context, gauges *fleet.Gauges) {

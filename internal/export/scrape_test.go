@@ -88,6 +88,8 @@ func TestAnAlarmNeedsTenSecondsThatAreNotExcluded(t *testing.T) {
 	}
 	expect(t, s,
 		`availd_alarm{connection="ten",partition="main"} 1`,
+		`availd_alarm_info{cause="cut",connection="ten"} 1`,
+		`no availd_alarm_info{cause="cut",connection="nine"}`,
 		`availd_alarm{connection="nine",partition="main"} 0`,
 		`availd_alarm{connection="excluded now",partition="main"} 0`,
 	)

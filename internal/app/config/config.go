@@ -32,18 +32,20 @@ const (
 
 // Config is a valid configuration.
 type Config struct {
-	Empty      bool // the file has only comments, if anything
-	DataDir    string
-	Zone       *time.Location
-	Partitions []string
-	HTTPListen string
-	WebConfig  string // the file that gives HTTP its TLS and passwords; may be empty
-	NATS       NATS
-	Policy     *profile.Policy
-	Contract   *contract.Contract
-	Periods    []calendar.Period // of the gauges
-	Advice     []string          // settings that are valid but may surprise
-	FileInput  codec.Input       // for CSV and JSON files
+	Empty       bool // the file has only comments, if anything
+	DataDir     string
+	Zone        *time.Location
+	Partitions  []string
+	HTTPListen  string
+	WebConfig   string // the file that gives HTTP its TLS and passwords; may be empty
+	ExternalURL string // at which people reach the status page; may be empty
+	Webhooks    Webhooks
+	NATS        NATS
+	Policy      *profile.Policy
+	Contract    *contract.Contract
+	Periods     []calendar.Period // of the gauges
+	Advice      []string          // settings that are valid but may surprise
+	FileInput   codec.Input       // for CSV and JSON files
 
 	Probes []probe.Target
 
@@ -97,9 +99,11 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"data_dir", into(&c.DataDir, notEmpty)},
 		{"partitions", c.readPartitions},
 		{"http", func(n node) {
-			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(dir, &c.WebConfig)})
+			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(dir, &c.WebConfig)},
+				field{"external_url", into(&c.ExternalURL, parseExternalURL)})
 		}},
 		{"probes", c.readProbes},
+		{"webhooks", func(n node) { c.Webhooks = readWebhooks(n, dir) }},
 		{"nats", func(n node) { c.NATS.read(n, dir) }},
 	}, judging.fields(terms)...)...)
 	c.Policy, err = judging.policy(flags)

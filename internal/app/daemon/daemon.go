@@ -18,6 +18,7 @@ import (
 	"github.com/availd/availd/internal/app/collect"
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export"
+	"github.com/availd/availd/internal/export/webhook"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/node/fleet"
@@ -40,7 +41,8 @@ type Daemon struct {
 	metrics  *export.Metrics
 	sources  *collect.Collector
 	failed   chan error // receives the error with which the HTTP server, or the sources, have ended
-	undo     []func()   // what Stop does, from last to first
+	webhooks *webhook.Sender
+	undo     []func() // what Stop does, from last to first
 }
 
 // Options are the settings of a daemon that no configuration file has. The zero value is valid.
@@ -87,7 +89,7 @@ func Start(cfg *config.Config, options Options) (*Daemon, error) {
 // start takes the steps in the order that lets a fault show before anything has been changed.
 func (d *Daemon) start(cfg *config.Config, options Options) error {
 	policy, err := policyText(cfg)
-	if err != nil {
+	if err := errors.Join(err, cfg.Webhooks.Fault); err != nil {
 		return err
 	}
 	scheme, err := httpScheme(cfg.WebConfig)
@@ -134,6 +136,7 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	d.fleet = fleet.New(partitions, d.bus, d.log)
 	d.metrics = export.NewMetrics(d.fleet, options.Version, d.log)
 	d.metrics.Register(export.Sources(d.sources.Status))
+	d.startWebhooks()
 	d.configure(cfg)
 	d.sources.Configure(cfg)
 	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
@@ -206,9 +209,9 @@ func Check(cfg *config.Config) error {
 	_, policyErr := policyText(cfg)
 	_, webErr := httpScheme(cfg.WebConfig)
 	if cfg.NATS.URL != "" {
-		return errors.Join(policyErr, webErr, ingest.CheckLogin(cfg.NATS.Login))
+		return errors.Join(policyErr, webErr, cfg.Webhooks.Fault, ingest.CheckLogin(cfg.NATS.Login))
 	}
-	return errors.Join(policyErr, webErr, serverOptions(cfg).Check())
+	return errors.Join(policyErr, webErr, cfg.Webhooks.Fault, serverOptions(cfg).Check())
 }
 
 // judge starts each partition on its log, and the jobs that serve them all.

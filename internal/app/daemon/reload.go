@@ -65,6 +65,9 @@ func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Co
 	if err := d.sources.Check(cfg); err != nil {
 		return nil, nil, err
 	}
+	if cfg.Webhooks.Fault != nil {
+		return nil, nil, cfg.Webhooks.Fault
+	}
 	policy = config.MarshalPolicy(cfg.Policy)
 	return cfg, policy, follower.CheckPolicyFor(d.bus, policy)
 }
@@ -79,6 +82,7 @@ func (d *Daemon) configure(cfg *config.Config) {
 	}
 	d.current.Store(cfg)
 	d.fleet.Configure(fleet.Config{Zone: cfg.Zone, Periods: cfg.Periods, Policy: cfg.Policy, Contract: cfg.Contract})
+	d.configureAlerts(cfg)
 }
 
 // watchNotices restates the contract when a file of maintenance notices comes, changes or goes.

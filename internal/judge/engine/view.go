@@ -29,7 +29,7 @@ type View struct {
 	Troubled    bool // it is unavailable, or was in the last five minutes of log time
 	Unavailable bool
 	Since       int64          // if it is unavailable
-	Cause       timeline.Cause // likewise
+	Cause       timeline.Cause // of its latest outage, if it is troubled
 	Long        timeline.Range // the outage that has reached LongOutage, while it lasts and for two minutes more
 
 	doubts      []doubt
@@ -196,10 +196,10 @@ func (e *Engine) view(c *connection) View {
 		v.FirstHeard = v.doubts[0].From
 	}
 	if v.Troubled {
-		v.Long = e.longOutage(c)
+		v.Long, v.Cause = e.longOutage(c), c.cause
 	}
 	if c.unavailable {
-		v.Unavailable, v.Since, v.Cause = true, c.began, c.cause
+		v.Unavailable, v.Since = true, c.began
 	}
 	return v
 }

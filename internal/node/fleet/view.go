@@ -109,6 +109,11 @@ func (v *View) Each(ctx context.Context, filter history.Filter, visit partition.
 	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Filter: filter}, visit) })
 }
 
+// Lookup visits those of the named connections that the fleet has. There must be at least one name.
+func (v *View) Lookup(ctx context.Context, names []string, visit partition.Visit) error {
+	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Names: names}, visit) })
+}
+
 // Report returns the answer to q, ready to be written.
 func (v *View) Report(ctx context.Context, q report.Query) (*report.Report, error) {
 	r, err := report.New(q, v.Contract, v.Covered)
@@ -135,12 +140,9 @@ func (v *View) members(ctx context.Context, paths []contract.Path) (history.Memb
 	if len(members) == 0 {
 		return members, nil
 	}
-	names := members.Names()
-	return members, v.ask(ctx, func(s shard) error {
-		return s.each(ctx, selection{Names: names}, func(c *history.Connection) error {
-			members.Offer(c)
-			return nil
-		})
+	return members, v.Lookup(ctx, members.Names(), func(c *history.Connection) error {
+		members.Offer(c)
+		return nil
 	})
 }
 
