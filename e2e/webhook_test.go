@@ -85,6 +85,7 @@ func TestAWebhookPassesOverHistoryAndMaintenanceAndSumsUpAStorm(t *testing.T) {
 		seconds("works", now-30, now, bad) + seconds("since long", now-1000, now, bad))
 	r.taken.await(t, `"conn":"since long".*"url":"https://example.net/availd/connection\?name=since\+long"`)
 	s.awaitSeries(`availd_webhook_omitted_total{reason="history",webhook="ops"} 1`)
+	s.log.await(t, "not told of outages that had ended long before")
 
 	var storm strings.Builder
 	for i := range 500 {

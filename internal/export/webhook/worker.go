@@ -126,9 +126,17 @@ func (w *worker) read(ctx context.Context) (bool, error) {
 	}
 	w.pager.Position = position
 	now := time.Now()
+	tooOld := 0
 	for _, e := range stored {
 		w.isDirty = true
-		w.health.omit(w.pager.take(e, w.target, now))
+		omitted := w.pager.take(e, w.target, now)
+		w.health.omit(omitted)
+		if omitted == omittedHistory {
+			tooOld++
+		}
+	}
+	if tooOld > 0 {
+		w.log.Info("a webhook is not told of outages that had ended long before their records came", zap.Int("outages", tooOld))
 	}
 	return len(stored) > 0, nil
 }
