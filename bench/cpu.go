@@ -38,7 +38,7 @@ func (b *bench) cpu(ctx context.Context) error {
 		return err
 	}
 	b.note("The peer, for each of "+count(peerConnections), fmt.Sprintf("%s; %.0f times the floor's CPU", peer, peer.micros/floor.micros))
-	b.judge("CPU against the peer", fmt.Sprintf("%.0f times less", peer.micros/daemon.micros), "40, toward 75", peer.micros >= 40*daemon.micros)
+	b.judge("CPU against the peer", fmt.Sprintf("%.0f times less", peer.micros/daemon.micros), "40", peer.micros >= 40*daemon.micros)
 	return nil
 }
 

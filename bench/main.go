@@ -1,5 +1,5 @@
 // Bench measures what availd costs, beside the yardsticks that docs/performance.md
-// names, and prints a table. It needs Linux, and prometheus on the PATH for the peer.
+// names, and prints a table. It needs Linux, and prometheus and fping on the PATH for the peers.
 //
 //	go run ./bench [-only NAME,...] [-million N] [-for DURATION]
 package main
@@ -49,6 +49,7 @@ var suites = []struct {
 	{"backlog", (*bench).backlog},
 	{"scrape", (*bench).scrape},
 	{"replay", (*bench).replay},
+	{"probes", (*bench).probes},
 }
 
 func main() {

@@ -23,8 +23,22 @@ type stretch struct {
 
 // A spanReport is a report with its spans.
 type spanReport struct {
-	Spans    []stretch
+	Spans []stretch
+	Rows  []struct {
+		Kind    string
+		Outages int
+	}
 	Warnings []any
+}
+
+// outages returns how many all connections have had.
+func (r spanReport) outages() (n int) {
+	for _, row := range r.Rows {
+		if row.Kind == "connection" {
+			n += row.Outages
+		}
+	}
+	return n
 }
 
 func (r spanReport) of(conn string) (spans []stretch) {

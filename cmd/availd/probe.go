@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -41,7 +42,7 @@ restart. SIGHUP reloads the configuration.`,
 	flags.StringVar(&f.httpListen, "http-listen", "", "`address` at which to serve the sources' health as /metrics (default: none)")
 	flags.StringVar(&f.target.options.Source, "source", "", "`name` of this collector (default: the host's name, with .availd after it)")
 	f.target.registerServer(cmd, "", "`URL` of the NATS server, or several with commas (default: the configuration's, or nats://"+config.DefaultNATS+")")
-	f.target.registerSpool(cmd, "spool in the data directory")
+	f.target.registerSpool(cmd, "probe-spool in the data directory")
 	f.register(cmd)
 	return cmd
 }
@@ -61,6 +62,11 @@ func (f *probeFlags) run(cmd *cobra.Command, targets []string) error {
 		return err
 	}
 	sources.Configure(cfg)
+	unlock, err := daemon.LockDir(options.Publisher.Spool.Dir)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 
 	signals := watchSignals(cmd)
 	defer signals.stop()
@@ -103,13 +109,13 @@ func (f *probeFlags) options(cmd *cobra.Command, cfg *config.Config) (options co
 		return options, err
 	}
 	url := cmp.Or(target.url, cfg.NATS.URL, "nats://"+config.DefaultNATS)
+	defaultSpool := filepath.Join(cmp.Or(f.dataDir, cfg.DataDir), "probe-spool")
 
 	// The bus is never closed: that can take seconds while the link is down, and would only put off the exit.
 	options.Connect = func() (*ingest.Bus, error) { return ingest.Connect(url, target.login) }
 	options.Partitions = target.partitions
-	options.Publisher = collect.DefaultPublisher(cmp.Or(f.dataDir, cfg.DataDir))
+	options.Publisher = collect.DefaultPublisher(cmp.Or(target.options.Spool.Dir, defaultSpool))
 	options.Publisher.Source = cmp.Or(target.options.Source, options.Publisher.Source)
-	options.Publisher.Spool.Dir = cmp.Or(target.options.Spool.Dir, options.Publisher.Spool.Dir)
 	options.Publisher.Spool.Max = target.options.Spool.Max
 	options.Log, _, err = f.logger(cmd.ErrOrStderr())
 	return options, err

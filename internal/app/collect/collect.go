@@ -30,7 +30,8 @@ type Options struct {
 	// Connect returns the bus. It is called once at most, and may take seconds while the link is down.
 	Connect    func() (*ingest.Bus, error)
 	Partitions []string
-	// Publisher must name a directory for the spool. The names of the connections are kept there too.
+	// Publisher must name a directory for the spool. No other collector may
+	// use it, since the names of the connections are kept there too, and it would retire them.
 	Publisher publisher.Options
 	// Shared says that other daemons may have the same sources, of which only one is to run them.
 	Shared bool
@@ -217,11 +218,11 @@ func (t *troubleLog) note(parts []source.Health) {
 	}
 }
 
-// DefaultPublisher returns the options for a process with the given data directory. Its source
+// DefaultPublisher returns the options for a process whose spool is in the given directory. Its source
 // differs from that of availd publish, whose heartbeats must not vouch for these connections.
-func DefaultPublisher(dataDir string) publisher.Options {
+func DefaultPublisher(spoolDir string) publisher.Options {
 	return publisher.Options{
 		Source: publisher.HostName() + ".availd",
-		Spool:  publisher.SpoolOptions{Dir: filepath.Join(dataDir, "spool"), Max: publisher.DefaultSpoolMax},
+		Spool:  publisher.SpoolOptions{Dir: spoolDir, Max: publisher.DefaultSpoolMax},
 	}
 }

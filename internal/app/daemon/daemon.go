@@ -100,9 +100,11 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	if err := d.sources.Check(cfg); err != nil {
 		return err
 	}
-	if err := d.lock(cfg.DataDir); err != nil {
+	unlock, err := LockDir(cfg.DataDir)
+	if err != nil {
 		return err
 	}
+	d.onStop(unlock)
 	listener, err := listen(cfg.HTTPListen, "HTTP", "--http-listen")
 	if err != nil {
 		return err

@@ -13,20 +13,20 @@ import (
 // lockFile is the file in a data directory that the daemon which uses the directory keeps locked.
 const lockFile = "lock"
 
-func (d *Daemon) lock(dir string) error {
+// LockDir makes a data directory if need be, and keeps other processes out of it until unlock is called.
+func LockDir(dir string) (unlock func(), err error) {
 	if err := os.MkdirAll(dir, ledger.DirMode); err != nil {
-		return fmt.Errorf("make the data directory: %w", err)
+		return nil, fmt.Errorf("make the data directory: %w", err)
 	}
 	lock := flock.New(filepath.Join(dir, lockFile))
 	locked, err := lock.TryLock()
 	switch {
 	case err != nil:
-		return fmt.Errorf("lock the data directory: %w", err)
+		return nil, fmt.Errorf("lock the data directory: %w", err)
 	case !locked:
-		return fmt.Errorf("data directory %s is in use by another availd: stop that one, or choose another with --data-dir", dir)
+		return nil, fmt.Errorf("data directory %s is in use by another availd: stop that one, or choose another with --data-dir", dir)
 	}
-	d.onStop(func() { _ = lock.Unlock() }) // the lock ends with the process at the latest
-	return nil
+	return func() { _ = lock.Unlock() }, nil // The lock ends with the process at the latest.
 }
 
 // inUse reports whether a daemon holds the lock of a data directory.

@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 
 	"net/http"
 
@@ -21,7 +22,7 @@ import (
 func (d *Daemon) newSources(cfg *config.Config) *collect.Collector {
 	return collect.New(collect.Options{
 		Connect:    func() (*ingest.Bus, error) { return d.bus, nil },
-		Partitions: cfg.Partitions, Publisher: collect.DefaultPublisher(cfg.DataDir), Shared: true, Log: d.log,
+		Partitions: cfg.Partitions, Publisher: collect.DefaultPublisher(filepath.Join(cfg.DataDir, "spool")), Shared: true, Log: d.log,
 	})
 }
 

@@ -141,7 +141,7 @@ func (c *channel) drain(s *socket, lastRead time.Duration) (emptied bool) {
 				c.counters.passedOver.Add(1)
 				continue
 			}
-			p.settle(answered)
+			p.answer(lastRead)
 			delete(c.byToken, token)
 		}
 		if len(packets) < batchSize {

@@ -16,7 +16,7 @@ type connects struct {
 	sockets []unix.PollFd // of the probe with the same index
 }
 
-func (c *connects) start(p *probe, r route) {
+func (c *connects) start(p *probe, r route, lastRead time.Duration) {
 	fd, err := openSocket(r)
 	if err != nil {
 		p.fail(err)
@@ -24,7 +24,7 @@ func (c *connects) start(p *probe, r route) {
 	}
 	err = unix.Connect(fd, socketAddress(netip.AddrPortFrom(p.to, p.target.Port)))
 	if !errors.Is(err, unix.EINPROGRESS) {
-		settleConnect(p, fd, err)
+		settleConnect(p, fd, err, lastRead)
 		closeSocket(fd)
 		return
 	}
@@ -51,7 +51,7 @@ func (c *connects) receive(lastRead time.Duration) {
 		case pollErr != nil:
 			p.spoil(pollErr)
 		case c.sockets[i].Revents != 0:
-			settleConnect(p, fd, socketError(fd))
+			settleConnect(p, fd, socketError(fd), lastRead)
 		default:
 			c.probes[kept], c.sockets[kept] = p, c.sockets[i]
 			kept++
@@ -64,7 +64,7 @@ func (c *connects) receive(lastRead time.Duration) {
 }
 
 // settleConnect takes the error with which a connection has ended, which is nil if it was made.
-func settleConnect(p *probe, fd int, err error) {
+func settleConnect(p *probe, fd int, err error, lastRead time.Duration) {
 	wasMade := err == nil || errors.Is(err, unix.ECONNRESET) || errors.Is(err, unix.EPIPE) // A server may hang up at once.
 	refusalCounts := errors.Is(err, unix.ECONNREFUSED) && p.target.RefusedIsAnswer
 	switch {
@@ -73,7 +73,7 @@ func settleConnect(p *probe, fd int, err error) {
 	case firstSYNWasLost(fd): // The repeat belongs to a later second, and would cut an outage short.
 		p.settle(lost)
 	default:
-		p.settle(answered)
+		p.answer(lastRead)
 	}
 }
 

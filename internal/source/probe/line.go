@@ -20,12 +20,13 @@ const (
 
 // A probe is one echo, request or connection.
 type probe struct {
-	line     *line
-	target   *Target // as it was when the probe was sent
-	to       netip.Addr
-	sequence uint32
-	deadline time.Duration // on the monotonic clock
-	outcome  outcome
+	line       *line
+	target     *Target // as it was when the probe was sent
+	to         netip.Addr
+	sequence   uint32
+	deadline   time.Duration // on the monotonic clock
+	outcome    outcome
+	answeredAt time.Duration // roughly, and on that clock too
 
 	second     int64
 	endsSecond bool // It is its line's last probe in that second.
@@ -37,6 +38,19 @@ func (p *probe) settle(o outcome) {
 	if p.outcome == pending {
 		p.outcome = o
 	}
+}
+
+// answer settles p as answered. lastRead is a time shortly before its reply came.
+func (p *probe) answer(lastRead time.Duration) {
+	p.settle(answered)
+	p.answeredAt = lastRead
+}
+
+// wasHeldUntil reports whether the reply to p came together with that to a probe which was sent well after it.
+func (p *probe) wasHeldUntil(later *probe) bool {
+	const together = 5 * slotLength
+	bothAnswered := p.outcome == answered && later.outcome == answered
+	return bothAnswered && later.deadline-p.deadline > maxStall && (later.answeredAt-p.answeredAt).Abs() <= together
 }
 
 // spoil makes p void, whatever has become of it so far.
@@ -56,6 +70,7 @@ type line struct {
 	sequence uint32
 
 	probes []*probe // that have not been counted yet, oldest first
+	losing bool     // The last probe that was counted was lost.
 	tally  result   // of the second that is being counted
 }
 
@@ -78,6 +93,12 @@ func (l *line) count(now time.Duration, results []result) []result {
 		if p.outcome == pending {
 			break
 		}
+		// A host or a router keeps packets while it looks for its next hop, and lets them all go when the
+		// link is back. Their answers would take as much as the timeout off the end of each outage.
+		if l.losing && slices.ContainsFunc(l.probes[counted:], p.wasHeldUntil) {
+			p.outcome = lost
+		}
+		l.losing = p.outcome == lost
 		counted++
 		l.addToTally(p)
 		if !p.endsSecond {

@@ -64,7 +64,7 @@ func (n *network) sendAlike(r route, probes []*probe, lastRead time.Duration) {
 		}
 	case r.protocol == TCP:
 		for _, p := range probes {
-			n.connects.start(p, r)
+			n.connects.start(p, r, lastRead)
 		}
 	default:
 		if n.channels[r] == nil {
