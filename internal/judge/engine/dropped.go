@@ -21,7 +21,9 @@ var ErrLate = errors.New("its second was closed: a later record, a heartbeat or 
 // isGoodNews reports whether r could be no part of an outage.
 func (e *Engine) isGoodNews(p *profile.Profile, r *record.Record) bool {
 	switch r.Event {
-	case record.EventActive, record.EventCC:
+	case record.EventActive:
+		return r.Before == record.HeldBefore
+	case record.EventCC:
 		return true
 	case record.EventInactive, record.EventAIS, record.EventUnknown, record.EventDisabled:
 		return false

@@ -156,6 +156,9 @@ func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.O
 		e.dropLate(d, r, seconds)
 		return record.Late, nil
 	}
+	if r.Before != record.HeldBefore {
+		e.breakStatus(d, r)
+	}
 	p, open, ahead := d.profile(), max(from, d.closed), e.isAhead(from)
 
 	// If r overlaps nothing and a second stays open, it comes to the same to close the seconds

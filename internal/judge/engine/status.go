@@ -64,6 +64,9 @@ func (e *Engine) passStatus(d *direction, at int64, said record.Status) record.S
 	if said == l.status && l.pace.Last() != 0 {
 		l.repeats |= 1
 	}
+	if l.status == record.Unknown && l.pace.Count() < stepsToReview { // nothing was held through this step, so the review must not see it
+		l.pace, l.repeats = window.Pace{}, 0
+	}
 	l.pace.Add(at)
 	l.status = said
 	if said == record.Inactive {
@@ -91,6 +94,36 @@ func (e *Engine) addStatus(d *direction, r *record.Record, at int64) {
 	}
 	l.report(r)
 	e.setStatus(d, at, r.Order, r.Event.Status())
+}
+
+// breakStatus takes a status event which says that the old status may not have lasted since d's previous record.
+// The first record of a feed has no such time before it.
+func (e *Engine) breakStatus(d *direction, r *record.Record) {
+	previous := max(d.seen, d.open.EndBy(r.End()))
+	if previous == 0 || r.Event.Status() == record.NoStatus {
+		return
+	}
+	step := timeline.Range{From: min(previous, r.Second), To: r.Second}
+	if r.Before == record.ChangedBefore {
+		atLeastASecond := timeline.Range{From: step.From, To: max(step.To, step.From+1)}
+		e.warn(d, doubt{Range: atLeastASecond, kind: undatedChange},
+			saying("the status changed between two polls, and it is not known when, so an outage may have been missed or cut short"))
+	}
+	if step.Seconds() == 0 {
+		return
+	}
+	if step.From < d.closed && !d.stateIsUnknown() { // a later record has overtaken r
+		e.dropLate(d, r, timeline.Range{From: step.From, To: d.closed})
+	}
+
+	at := max(step.From, d.closed)
+	switch {
+	case d.latch == nil:
+		e.endHold(d, step)
+	case at < step.To:
+		e.setStatus(d, at, record.Order{}, record.Unknown)
+		e.hear(d, at, at+1)
+	}
 }
 
 // setStatus gives one of d's open seconds a status. A block that is known to

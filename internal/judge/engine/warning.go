@@ -56,6 +56,7 @@ const (
 	heldTooLong
 	misspeltField
 	undatedRecords
+	undatedChange
 	numDoubtKinds
 )
 
@@ -66,7 +67,7 @@ var doubtKinds = [numDoubtKinds]struct {
 }{
 	unsorted: {Unjudged, false}, sparseFeed: {Unjudged, true}, blindFeed: {Unjudged, true}, unreadEvents: {Unjudged, false},
 	longInterval: {Unjudged, true}, brokenRun: {Unjudged, false}, thinBlock: {Unjudged, false}, thinPoll: {Unjudged, true},
-	silentTwin: {Unjudged, false}, noStatus: {Unjudged, false},
+	silentTwin: {Unjudged, false}, noStatus: {Unjudged, false}, undatedChange: {Unjudged, false},
 	lateRecords: {Late, false}, undatedRecords: {Late, false}, refusedRecords: {Late, false},
 	differingRecords: {Contradiction, false}, statusDisagrees: {Contradiction, false},
 	recordsAhead: {Clock, false}, recordsFromTheFuture: {Clock, false}, unsetClock: {Clock, false},

@@ -32,6 +32,7 @@ type Record struct {
 	OK         bool // a loopback was answered
 	JudgeAgain bool // JudgeAs takes the place of earlier advice
 	SetBack    bool // its clock has been set back, so other records may name the same time
+	Before     Before
 	Counts     Counts
 
 	// Counts are a reading of running totals, as given, if this says so.
@@ -89,6 +90,18 @@ const (
 )
 
 func (d Dir) String() string { return [...]string{"fwd", "rev"}[d] }
+
+// Before is what a status event says of the time since the previous record of its direction.
+type Before uint8
+
+// The values of Before.
+const (
+	HeldBefore    Before = iota // the previous status lasted through that time
+	UnknownBefore               // the source was not watching
+	ChangedBefore               // the status changed in that time, and the source cannot tell when
+)
+
+func (b Before) String() string { return [...]string{"held", "unknown", "changed"}[b] }
 
 // Event is the kind of a record.
 type Event uint8

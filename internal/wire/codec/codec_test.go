@@ -57,6 +57,9 @@ var valid = map[string]string{
 	`"ts":"2025-12-21T07:53:20.4+01:00","event":"cc"`: `"ts":1766300000.4,"event":"cc"`,
 	`"ts":"2025-12-21 06:53:20z","event":"cc"`:        `"ts":1766300000,"event":"cc"`,
 
+	`"ts":5,"status_before":"changed","event":"active"`: `"ts":5,"event":"active","status_before":"changed"`,
+	`"ts":5,"status_before":"held","event":"active"`:    `"ts":5,"event":"active"`,
+
 	`"ok":false,"event":"loopback","source":7,"dir":"rev","seq":3,"ts":5`: `"ts":5,"seq":3,"dir":"rev","source":"7","event":"loopback","ok":false`,
 }
 
@@ -90,6 +93,7 @@ var invalid = map[string]string{
 	`{"conn":"a","ts":5,"cc":1,"seconds":3601}`:                  "not from 1 to 3600",
 	`{"conn":"a","ts":5,"cc":1,"seconds":0}`:                     "not from 1 to 3600",
 	`{"conn":"a","ts":5,"cc":1,"dir":"back"}`:                    "neither fwd nor rev",
+	`{"conn":"a","ts":5,"event":"active","status_before":1}`:     "not one of held, unknown, changed",
 	`{"conn":"a","ts":0,"cc":1}`:                                 "ts: 0 is not after the start of 1970",
 	`{"conn":"a","ts":-5,"cc":1}`:                                "start of 1970",
 	`{"conn":"a","ts":1e30,"cc":1}`:                              "thousands of years",

@@ -71,6 +71,9 @@ func appendRare(dst []byte, r *record.Record) []byte {
 	if r.SetBack {
 		dst = append(dst, `,"clock_set_back":true`...)
 	}
+	if r.Before != record.HeldBefore {
+		dst = appendString(append(dst, `,"status_before":`...), []byte(r.Before.String()))
+	}
 	if r.Life.HasUptime {
 		dst = appendCount(dst, UptimeField, r.Life.Uptime)
 	}

@@ -18,6 +18,7 @@ var (
 	errLongName   = fmt.Errorf("is longer than %d bytes", record.MaxName)
 	errNotUTF8    = errors.New("is not UTF-8")
 	errNotDir     = errors.New("is neither fwd nor rev")
+	errNotBefore  = errors.New("is not one of held, unknown, changed")
 	errNotBool    = errors.New("is neither true nor false")
 	errNotMethod  = errors.New("is not the name of a method")
 	errNotBits    = errors.New("is neither 32 nor 64")
@@ -109,6 +110,8 @@ func (d *decoder) setRare(key []byte, kind jx.Type, text []byte) (err error) {
 			return errNotBool
 		}
 		r.SetBack = text[0] == 't'
+	case "status_before":
+		r.Before, err = parseBefore(text)
 	case UptimeField:
 		r.Life.Uptime, err = parseWholePart(text)
 		r.Life.HasUptime = true
@@ -149,6 +152,15 @@ func parseDir(text []byte) (record.Dir, error) {
 		}
 	}
 	return record.Forward, errNotDir
+}
+
+func parseBefore(text []byte) (record.Before, error) {
+	for before := record.HeldBefore; before <= record.ChangedBefore; before++ {
+		if string(text) == before.String() {
+			return before, nil
+		}
+	}
+	return record.HeldBefore, errNotBefore
 }
 
 func parseSeconds(number []byte) (int64, error) {

@@ -76,7 +76,10 @@ func (m *Mapper) completeWithStatus(in *Input, status *Cell) error {
 		return d.complete()
 	}
 	err := d.complete()
-	m.status = record.Record{Conn: r.Conn, Source: r.Source, Second: r.Second, Seconds: 1, Order: r.Order, Dir: r.Dir, Event: event, JudgeAs: r.JudgeAs, JudgeAgain: r.JudgeAgain}
+	m.status = record.Record{
+		Conn: r.Conn, Source: r.Source, Second: r.Second, Seconds: 1, Order: r.Order, Dir: r.Dir,
+		Event: event, Before: r.Before, JudgeAs: r.JudgeAs, JudgeAgain: r.JudgeAgain,
+	}
 	m.pending = err == nil && r.Event != record.EventHeartbeat
 	return err
 }

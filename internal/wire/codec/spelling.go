@@ -145,6 +145,8 @@ func (d *decoder) lacks(field string) bool {
 		return d.reading.MaxInterval == 0
 	case "judge_as":
 		return r.JudgeAs == ""
+	case "status_before":
+		return r.Before == record.HeldBefore
 	case UptimeField:
 		return !r.Life.HasUptime
 	case DiscontinuityField:

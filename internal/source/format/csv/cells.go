@@ -58,7 +58,7 @@ func (rc *rowCells) add(row *table.Row, c *column, text string) (err error) {
 		if c.isStatus && strings.Trim(text, digits) == "," {
 			text = strings.Replace(text, ",", ".", 1) // the status 1,0 is the status 1
 		}
-	case "event", "dir":
+	case "event", "dir", "status_before":
 		text = strings.ToLower(text)
 	case "ok", "cumulative", "clock_set_back", "judge_again":
 		if word, ok := booleans[strings.ToLower(text)]; ok {

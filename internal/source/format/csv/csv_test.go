@@ -34,6 +34,13 @@ func TestAStatusIsARecordOfItsOwn(t *testing.T) {
 		`3: {"conn":"a","ts":1772323201,"event":"unknown"}`)
 }
 
+func TestAStatusKeepsWhatItsRowSaysOfTheTimeBefore(t *testing.T) {
+	options := format.Options{Input: codec.Input{StatusFrom: "oper", Statuses: codec.Statuses{{Text: "1", Event: record.EventActive}}}}
+	sourcetest.Expect(t, csv.Format, options, "conn,ts,oper,received,status_before\na,1772323200,1,10,Unknown",
+		`2: {"conn":"a","ts":1772323200,"status_before":"unknown","received":10}`,
+		`2: {"conn":"a","ts":1772323200,"event":"active","status_before":"unknown"}`)
+}
+
 func TestAHeaderIsToldAllThatItLacks(t *testing.T) {
 	options := format.Options{Input: codec.Input{Conn: codec.Template{"", "host", ""}}}
 	sourcetest.Expect(t, csv.Format, options, "When,What\n1,2",
