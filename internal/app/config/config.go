@@ -20,6 +20,7 @@ import (
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/source/probe"
+	"github.com/availd/availd/internal/source/snmp"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -48,6 +49,7 @@ type Config struct {
 	FileInput   codec.Input       // for CSV and JSON files
 
 	Probes []probe.Target
+	SNMP   snmp.Settings
 
 	Notices  []Notice // the maintenance notices in force
 	Warnings []string // about the notices and their files
@@ -96,6 +98,8 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"maintenance", terms.readMaintenance},
 		{"paths", func(n node) { terms.paths = readPaths(n) }},
 		{"metrics", func(n node) { n.fields(field{"periods", c.readPeriods}) }},
+		{"snmp", func(n node) { c.readSNMP(n, dir) }},
+		{"traps", c.readTraps},
 		{"data_dir", into(&c.DataDir, notEmpty)},
 		{"partitions", c.readPartitions},
 		{"http", func(n node) {
