@@ -82,7 +82,7 @@ func (f *daemonFlags) loadDemo() (*config.Config, error) {
 		return nil, err
 	}
 	cfg.NATS.URL = f.natsURL
-	cfg.Probes = nil
+	cfg.Probes, cfg.SNMP.Devices, cfg.SNMP.Traps = nil, nil, ""
 	cfg.Policy, err = simulate.Extend(cfg.Policy)
 	return cfg, err
 }

@@ -140,5 +140,8 @@ func (c *Config) Measured() (names []string) {
 	for _, t := range c.Probes {
 		names = append(names, "probe "+t.Name)
 	}
+	for _, d := range c.SNMP.Devices {
+		names = append(names, "snmp "+d.Name)
+	}
 	return names
 }
