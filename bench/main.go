@@ -50,6 +50,7 @@ var suites = []struct {
 	{"scrape", (*bench).scrape},
 	{"replay", (*bench).replay},
 	{"probes", (*bench).probes},
+	{"snmp", (*bench).snmp},
 }
 
 func main() {
