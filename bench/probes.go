@@ -41,12 +41,12 @@ func (b *bench) probes(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// fping is cheaper if it sends each round in one burst, so both ways are tried.
-	spread, err := b.fping(ctx, n, 900.0/float64(n))
+	// fping gives up above 6,500 probes a second, so it gets half the targets. It is tried with and without pauses between them.
+	spread, err := b.fping(ctx, n/2, 900/float64(n/2))
 	if err != nil {
 		return err
 	}
-	burst, err := b.fping(ctx, n, 0)
+	burst, err := b.fping(ctx, n/2, 0)
 	if err != nil {
 		return err
 	}
