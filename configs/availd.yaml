@@ -18,6 +18,9 @@ nats:
   # url: nats://bus.example.net:4222   # an outside server, in place of listen and sync
   # replicas: 3                # copies of each stream, on a cluster
 
+# probes:                      # see docs/how-to/probes.md, and beside it snmp.md and webhooks.md
+#   - {name: paris, target: 192.0.2.1}
+
 metrics:
   periods: [month, total]      # of the ratio and MTBO gauges
 

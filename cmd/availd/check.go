@@ -48,6 +48,10 @@ func runCheck(cmd *cobra.Command, judging configFlags, args []string) error {
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	fmt.Fprintf(out, "%s is valid.\n\n", display.Line(cmp.Or(judging.path, "The default configuration")))
+	if len(cfg.Measured()) > 0 {
+		fmt.Fprintf(out, "It has %s and %s. Unless it chooses a method for them, they get y1563 and x147-status.\n\n",
+			display.Count(len(cfg.Probes), "probe"), display.Count(len(cfg.SNMP.Devices), "SNMP device"))
+	}
 	writeRules(out, cfg.Policy)
 	writeNotices(out, cfg)
 	writeWarnings(out, cfg.Warnings)

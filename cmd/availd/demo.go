@@ -13,6 +13,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/daemon"
 	"github.com/availd/availd/internal/app/simulate"
+	"github.com/availd/availd/internal/source/snmp"
 )
 
 const demoBanner = `availd is running with %d simulated connections and half an hour of their history.
@@ -82,7 +83,7 @@ func (f *daemonFlags) loadDemo() (*config.Config, error) {
 		return nil, err
 	}
 	cfg.NATS.URL = f.natsURL
-	cfg.Probes, cfg.SNMP.Devices, cfg.SNMP.Traps = nil, nil, ""
+	cfg.Probes, cfg.SNMP, cfg.Webhooks = nil, snmp.Settings{}, config.Webhooks{}
 	cfg.Policy, err = simulate.Extend(cfg.Policy)
 	return cfg, err
 }

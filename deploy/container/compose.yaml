@@ -6,6 +6,7 @@ services:
     build: {context: ../.., dockerfile: deploy/container/Dockerfile}
     command: [serve, --config, /etc/availd.yaml]
     restart: unless-stopped
+    sysctls: {net.ipv4.ping_group_range: 0 65535} # lets probes ping
     ports: ["127.0.0.1:4222:4222", "127.0.0.1:9357:9357"]
     volumes: ["./availd.yaml:/etc/availd.yaml:ro", "availd:/var/lib/availd"]
 

@@ -8,7 +8,7 @@ maintainer: The availd authors
 description: Measures the availability of network connections to the second
 contents:
   - {src: availd, dst: /usr/bin/availd}
-  - {src: deploy/systemd/availd.service, dst: /usr/lib/systemd/system/availd.service}
+  - {src: deploy/systemd/*.service, dst: /usr/lib/systemd/system/}
   - {src: deploy/systemd/availd.yaml, dst: /etc/availd/availd.yaml, type: config|noreplace}
   - {src: completions/bash, dst: /usr/share/bash-completion/completions/availd}
   - {src: completions/fish, dst: /usr/share/fish/vendor_completions.d/availd.fish}

@@ -49,7 +49,12 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
-      securityContext: {runAsNonRoot: true, runAsUser: 65532, fsGroup: 65532, seccompProfile: {type: RuntimeDefault}}
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 65532
+        fsGroup: 65532
+        seccompProfile: {type: RuntimeDefault}
+        sysctls: [{name: net.ipv4.ping_group_range, value: "65532 65532"}] # lets probes ping
       affinity:
         podAntiAffinity:
           requiredDuringSchedulingIgnoredDuringExecution:

@@ -3,5 +3,5 @@
 data_dir: /var/lib/availd
 timezone: UTC
 
-profiles:
-  default: {method: i357}
+# probes:
+#   - {name: paris, target: 192.0.2.1}

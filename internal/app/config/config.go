@@ -119,7 +119,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 	}
 	c.terms, c.FileInput = terms, judging.fileInput
 	c.makeContract()
-	c.Advice = judging.advice()
+	c.Advice = append(judging.advice(), c.ProbeAdvice()...)
 	if c.NATS.MaxBytes != 0 && c.NATS.MaxBytes < 16<<20 {
 		c.Advice = append(c.Advice, "nats.max_bytes holds only a few messages of 1 MiB, so a burst can be dropped before it is read")
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/source/probe"
@@ -144,4 +145,16 @@ func (c *Config) Measured() (names []string) {
 		names = append(names, "snmp "+d.Name)
 	}
 	return names
+}
+
+// ProbeAdvice tells of probes that the default profile judges by another method than theirs. That method was most likely chosen for other feeds.
+func (c *Config) ProbeAdvice() []string {
+	for _, t := range c.Probes {
+		p := c.Policy.Find(t.Name).Profile
+		if p.Name == profile.DefaultName && !p.Open && p.Method != probe.Method {
+			return []string{fmt.Sprintf("probes such as %s are judged by %s, which the default profile chooses: for their usual method, give them a profile with method: %s",
+				t.Name, p.Method, probe.Method)}
+		}
+	}
+	return nil
 }

@@ -52,3 +52,14 @@ func TestFaultsOfProbesNameTheirLine(t *testing.T) {
 		}
 	}
 }
+
+func TestAMethodThatWasChosenForAllIsToldOfIfItJudgesProbes(t *testing.T) {
+	for judging, want := range map[string]int{
+		"": 0, "profiles: {default: {method: y1563}}": 0, "profiles: {default: {method: i357}}": 1,
+		"profiles: {strict: {method: i357}}\nconnections: [{match: '*', profile: strict}]": 0,
+	} {
+		if got := parse(t, "probes: [a, b]\n"+judging, Overrides{}).Advice; len(got) != want {
+			t.Errorf("%s: got %q", judging, got)
+		}
+	}
+}

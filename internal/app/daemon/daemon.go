@@ -140,7 +140,7 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	d.metrics.Register(export.Sources(d.sources.Status))
 	d.startWebhooks()
 	d.configure(cfg)
-	d.sources.Configure(cfg)
+	d.configureSources(cfg)
 	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
 	d.background(d.runSources)
 	routes := web.Handler(d.fleet, d.metrics, d.sources.Status, publishFlags(cfg, d.NATSURL), d.log)

@@ -39,7 +39,7 @@ func (d *Daemon) Reload(ctx context.Context, load func() (*config.Config, error)
 	d.configMu.Lock()
 	defer d.configMu.Unlock()
 	d.configure(cfg)
-	d.sources.Configure(cfg)
+	d.configureSources(cfg)
 	d.metrics.Reloaded(true)
 	d.log.Info("configuration reloaded")
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 // newSources returns the daemon's live sources. They publish to the partitions that it holds, like any other collector.
@@ -24,6 +25,13 @@ func (d *Daemon) newSources(cfg *config.Config) *collect.Collector {
 		Connect:    func() (*ingest.Bus, error) { return d.bus, nil },
 		Partitions: cfg.Partitions, Publisher: collect.DefaultPublisher(filepath.Join(cfg.DataDir, "spool")), Shared: true, Log: d.log,
 	})
+}
+
+func (d *Daemon) configureSources(cfg *config.Config) {
+	for _, advice := range cfg.ProbeAdvice() {
+		d.log.Warn("probes have an unusual method", zap.String("advice", display.Line(advice)))
+	}
+	d.sources.Configure(cfg)
 }
 
 func (d *Daemon) runSources(ctx context.Context) {

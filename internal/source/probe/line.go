@@ -129,7 +129,7 @@ func (l *line) addToTally(p *probe) {
 
 // fill makes r the record of a result.
 func (res *result) fill(r *record.Record) {
-	*r = record.Record{Conn: res.name, Second: res.second, Seconds: 1, SetBack: res.setBack, JudgeAs: method}
+	*r = record.Record{Conn: res.name, Second: res.second, Seconds: 1, SetBack: res.setBack, JudgeAs: Method}
 	r.Counts.Put(record.Sent, uint64(res.sent))
 	r.Counts.Put(record.Received, uint64(res.sent-res.lost))
 	r.Counts.Put(record.Lost, uint64(res.lost))

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// method is the one that the records advise.
-	method = "y1563"
+	// Method is the one that the records advise.
+	Method = "y1563"
 	// maxResults bounds the results that wait for a sink that is held up.
 	maxResults = 1 << 20
 )
