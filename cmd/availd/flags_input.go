@@ -13,13 +13,14 @@ import (
 	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/source/table"
+	"github.com/availd/availd/internal/source/when"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-// tableFlags settle what a CSV file may leave open.
+// tableFlags settle what a file may leave open.
 type tableFlags struct {
 	table.Conventions
-	zone string
+	zone, start string
 }
 
 func (f *tableFlags) registerNumbers(cmd *cobra.Command) {
@@ -28,8 +29,8 @@ func (f *tableFlags) registerNumbers(cmd *cobra.Command) {
 
 func (f *tableFlags) registerTimes(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.zone, "timezone", "", "`zone` of a CSV file's times, where they name none (default: the configuration's, or UTC)")
-	flags.Var(choice{&f.DateOrder, []string{"dmy", "mdy", "ymd"}}, "date-order", "order of day and month, if a CSV file does not show it")
+	flags.StringVar(&f.zone, "timezone", "", "`zone` of a file's times, where they name none (default: the configuration's, or UTC)")
+	flags.Var(choice{&f.DateOrder, []string{"dmy", "mdy", "ymd"}}, "date-order", "order of day and month, if a file does not show it")
 	flags.Var(choice{&f.RepeatedHour, []string{"first", "second", "in-order"}}, "repeated-hour", "which of a local time that occurs twice is meant")
 }
 
@@ -41,6 +42,15 @@ func (f *tableFlags) conventions(fallback *time.Location) (table.Conventions, er
 	}
 	conventions := f.Conventions
 	conventions.Zone = zone
+	if f.Year != 0 && (f.Year < 1970 || f.Year > 2200) {
+		return conventions, usagef("--year must have four digits, such as 2026")
+	}
+	if f.start != "" {
+		conventions.Start, err = (&when.Reader{Conventions: conventions}).Read(f.start)
+	}
+	if err != nil {
+		return conventions, usagef("--start: %w", err)
+	}
 	return conventions, nil
 }
 
@@ -50,6 +60,7 @@ type inputFlags struct {
 	format, conn string
 	maps         []string
 	seconds      int64
+	words        format.Words
 }
 
 func (f *inputFlags) register(cmd *cobra.Command) {
@@ -58,6 +69,11 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.maps, "map", nil, "read a record's field from another column or key, as `FIELD=COLUMN` or ts=DATE+TIME; repeatable")
 	flags.StringVar(&f.conn, "conn", "", "`name` of the connection, for a file that names none, or in place of ping's target")
 	flags.Int64Var(&f.seconds, "seconds", 0, "how many seconds a row of counters covers, for a file that does not say (default 1)")
+	flags.StringArrayVar(&f.words.Up, "up", nil, "one more `word` that says that a line is up; repeatable")
+	flags.StringArrayVar(&f.words.Down, "down", nil, "one more `word` that says that a line is down; repeatable")
+	flags.IntVar(&f.Year, "year", 0, "`year` of a log's first line, if its dates have none")
+	flags.StringVar(&f.start, "start", "", "`time` at which a log began, if it has no times or no dates")
+	flags.Var(choice{&f.DurationUnit, []string{"s", "m", "h", "d"}}, "duration-unit", "unit of an outage's length, if neither it nor its heading names one")
 	f.registerNumbers(cmd)
 	f.registerTimes(cmd)
 }
@@ -88,7 +104,7 @@ func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 	if _, mapped := columns["conn"]; mapped {
 		files.Conn = nil // --map conn=COLUMN wins over the name that the configuration would compose
 	}
-	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions}, nil
+	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words}, nil
 }
 
 // parseMaps returns the column that --map gives for each field.

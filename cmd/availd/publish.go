@@ -86,6 +86,7 @@ func (p *publishRun) run(cmd *cobra.Command, paths []string) (err error) {
 	}
 	defer func() { err = errors.Join(err, in.Close()) }()
 
+	in.OnNote(noteTeller(cmd, p.bar))
 	options := &p.target.options
 	options.Live, options.Spool.Name = in.Live(), options.Source
 	if options.Source == "" {

@@ -16,6 +16,7 @@ import (
 	"github.com/availd/availd/internal/ingest/access"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/source"
@@ -90,7 +91,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if f.natsURL != "" {
 		result, err = f.judgeLog(cmd, cfg)
 	} else {
-		result, err = f.judgeFiles(cmd, cfg, paths)
+		result, err = f.judgeFiles(cmd, cfg, query, paths)
 	}
 	if err != nil {
 		return err
@@ -123,17 +124,19 @@ func (f *replayFlags) judgeLog(cmd *cobra.Command, cfg *config.Config) (*replay.
 	return replay.Log(cmd.Context(), cfg.Policy, bus, eachOnce, bar)
 }
 
-func (f *replayFlags) judgeFiles(cmd *cobra.Command, cfg *config.Config, paths []string) (_ *replay.Result, err error) {
+func (f *replayFlags) judgeFiles(cmd *cobra.Command, cfg *config.Config, query report.Query, paths []string) (_ *replay.Result, err error) {
 	bar := progress(cmd, "reading")
 	options, err := f.input.options(cfg)
 	if err != nil {
 		return nil, err
 	}
+	options.Range = timeline.Range{From: query.From, To: query.To}
 	in, err := input.Open(paths, cmd.InOrStdin(), options, bar)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, in.Close()) }()
+	in.OnNote(noteTeller(cmd, bar))
 	return replay.Files(cmd.Context(), cfg.Policy, in, bar)
 }
 

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/availd/availd/internal/source/input"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 func isTerminal(w io.Writer) bool {
@@ -21,4 +22,12 @@ func progress(cmd *cobra.Command, verb string) *input.Progress {
 		return nil
 	}
 	return input.NewProgress(cmd.ErrOrStderr(), verb)
+}
+
+// noteTeller returns what writes a format's note about a file, clear of the progress bar.
+func noteTeller(cmd *cobra.Command, bar *input.Progress) func(file, note string) {
+	return func(file, note string) {
+		bar.Clear()
+		cmd.PrintErrln(display.Line(file + ": warning: " + note))
+	}
 }

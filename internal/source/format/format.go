@@ -9,10 +9,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
+	"regexp"
+	"strings"
 	"time"
 
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/lines"
 	"github.com/availd/availd/internal/source/table"
+	"github.com/availd/availd/internal/source/when"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -21,12 +28,18 @@ type Format struct {
 	// Name is the word for --format, and the name of the format's folder.
 	Name string
 
+	// Is says what such a file is, to follow "read as".
+	Is string
+
 	// Recognises reports whether a line shows that its file has this format. The line is
 	// near the start of the file, and has no space around it. Recognises may be nil.
 	Recognises func(line string) bool
 
 	// Resembles is asked about the start of a file in which no format recognises any line. It may be nil.
 	Resembles func(head []byte) bool
+
+	// Magic, unless it is empty, is how a file of this format starts. Such a file is no text, and is given as it is.
+	Magic string
 
 	// New returns a source that reads one file, once.
 	New func(File) source.Source
@@ -37,6 +50,7 @@ type File struct {
 	Name string
 	Text io.Reader // has been decompressed, and converted from UTF-16
 	Options
+	Remarks *Remarks // may be nil
 }
 
 // Options say how files become records.
@@ -46,13 +60,43 @@ type Options struct {
 	Measurements []codec.Input // are for line protocol
 	Points       codec.Input   // is for line protocol if there are no Measurements
 	Conventions  table.Conventions
+	Words        Words
+	Range        timeline.Range // is that of the report, as far as the user has set it; an end that is not set is 0
 
 	// Now, if it is set, lets a format tell a log that is being written from a saved one.
 	Now func() time.Time
+	// Live says that the file is a pipe that is being published, so that times without a year or a date are recent.
+	Live bool
 }
 
 // At returns the place of a line of the file.
 func (f *File) At(line int) source.Place { return source.Place{File: f.Name, Line: line} }
+
+// Conn returns the name of the connection in a file that names none: the user's, or else the file's own without its endings.
+func (f *File) Conn() string {
+	if f.Input.DefaultConn != "" {
+		return f.Input.DefaultConn
+	}
+	name := filepath.Base(f.Name)
+	for {
+		stem := ending.ReplaceAllString(name, "$1")
+		if stem == name {
+			return strings.ToValidUTF8(name[:min(len(name), record.MaxName)], "")
+		}
+		name = stem
+	}
+}
+
+// ending matches the last ending of a file's name, such as .csv, .gz or the .1 of a rotated log. That of 192.0.2.1.log is only .log.
+var ending = regexp.MustCompile(`(?i)^(.+?)\.(?:(?:log|txt|csv|tsv|out|dat|json|ndjson|jsonl|xlsx|xlsm|gz|old|bak)(?:[.-]\d+)?)$`)
+
+// Times returns the reader of the times in a log's lines.
+func (f *File) Times(in *lines.Reader) *when.Reader {
+	if f.Live {
+		return when.ForLog(in, f.Conventions, f.Now)
+	}
+	return when.ForLog(in, f.Conventions, nil)
+}
 
 // ReadError words an error from reading the file for the user. It returns nil for nil.
 func (f *File) ReadError(err error) error {

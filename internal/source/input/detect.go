@@ -20,35 +20,66 @@ import (
 const detectedBytes = 64 << 10
 
 // read finds the compression, the encoding and the format of one file, and runs that format's source on it.
-func read(ctx context.Context, name string, src io.Reader, options format.Options, sink source.Sink) error {
-	file := format.File{Name: name, Options: options}
-	src, err := decompress(src)
+func read(ctx context.Context, file format.File, sink source.Sink) error {
+	raw, err := decompress(file.Text)
 	if err != nil {
 		return file.ReadError(err)
 	}
-	text := bufio.NewReaderSize(charset.Unicode(src), codec.MaxLine+detectedBytes)
-	file.Text = text
+	file.Text = raw
+	chosen, isBinary := byMagic(raw)
+	var head []byte
+	if !isBinary {
+		text := bufio.NewReaderSize(&nulFilter{src: charset.Unicode(raw)}, codec.MaxLine+detectedBytes)
+		file.Text, head = text, peekHead(text)
+		if err := refuseForeign(file.Name, head); err != nil {
+			return err
+		}
+		chosen, err = choose(head, &file.Options)
+	}
+	if err != nil {
+		return err
+	}
+	file.Remarks.Describe(chosen.Is)
+	return chosen.New(file).Run(ctx, sink)
+}
 
+// byMagic returns the format whose files start as raw does.
+func byMagic(raw *bufio.Reader) (f format.Format, found bool) {
+	for _, f := range formats {
+		start, _ := raw.Peek(len(f.Magic)) // An error comes again when the file is read.
+		if f.Magic != "" && string(start) == f.Magic {
+			return f, true
+		}
+	}
+	return f, false
+}
+
+// choose returns the format that the user has named, or else the one that a file's start shows.
+func choose(head []byte, options *format.Options) (format.Format, error) {
 	if options.Format == "" {
-		return detect(peekHead(text)).New(file).Run(ctx, sink)
+		return detect(head), nil
 	}
 	for _, f := range formats {
 		if f.Name == options.Format {
-			return f.New(file).Run(ctx, sink)
+			return f, nil
 		}
 	}
-	return fmt.Errorf("there is no format %q: use one of %s", options.Format, strings.Join(Formats(), ", "))
+	return format.Format{}, fmt.Errorf("there is no format %q: use one of %s", options.Format, strings.Join(Formats(), ", "))
 }
 
 // decompress returns what src holds if it is gzipped, and otherwise src as it is.
-func decompress(src io.Reader) (io.Reader, error) {
+func decompress(src io.Reader) (*bufio.Reader, error) {
 	const gzipMagic = "\x1f\x8b"
 	raw := bufio.NewReader(src)
 	magic, _ := raw.Peek(len(gzipMagic))
 	if string(magic) != gzipMagic {
 		return raw, nil
 	}
-	return gzip.NewReader(raw)
+	plain, err := gzip.NewReader(raw)
+	if err != nil {
+		return nil, err
+	}
+	return bufio.NewReader(plain), nil
 }
 
 // peekHead returns the start of a file without consuming it. It waits for the first line

@@ -32,6 +32,9 @@ type file struct {
 	size int64
 	pipe io.Reader   // is nil for a regular file, which is open only while it is read
 	copy *spool.File // holds what has been read from the pipe, if Keep was called
+
+	redirected bool // the pipe is really a regular file
+	remarks    format.Remarks
 }
 
 // Open checks that each of paths can be read; "-" is stdin. progress may be nil.
@@ -39,7 +42,7 @@ func Open(paths []string, stdin io.Reader, options format.Options, progress *Pro
 	in := &Files{options: options, progress: progress}
 	for _, path := range paths {
 		if path == "-" {
-			in.files = append(in.files, &file{name: "stdin", size: unknownSize, pipe: stdin})
+			in.files = append(in.files, &file{name: "stdin", size: unknownSize, pipe: stdin, redirected: isRegular(stdin)})
 			continue
 		}
 		f, err := inspect(path)
@@ -89,8 +92,24 @@ func (in *Files) Names() (names []string) {
 }
 
 // Live reports whether one of the files is a pipe or the like, whose writer is held up unless it is read.
-func (in *Files) Live() bool {
-	return slices.ContainsFunc(in.files, func(f *file) bool { return f.pipe != nil && !isRegular(f.pipe) })
+func (in *Files) Live() bool { return slices.ContainsFunc(in.files, (*file).isLive) }
+
+func (f *file) isLive() bool { return f.pipe != nil && !f.redirected }
+
+// Descriptions returns what the files that have been read were taken for, each with the names of those files.
+func (in *Files) Descriptions() map[string][]string {
+	names := map[string][]string{}
+	for _, f := range in.files {
+		names[f.remarks.Is] = append(names[f.remarks.Is], f.name)
+	}
+	return names
+}
+
+// OnNote has tell called once with each note that a format makes, however often its file is read.
+func (in *Files) OnNote(tell func(file, note string)) {
+	for _, f := range in.files {
+		f.remarks.OnNote = func(note string) { tell(f.name, note) }
+	}
 }
 
 // isRegular reports whether src is a regular file, as standard input is when it is redirected from one.
@@ -146,11 +165,18 @@ func (in *Files) runFile(ctx context.Context, f *file, sink source.Sink) error {
 	}
 	defer func() { _ = src.Close() }() // it was only read
 
-	err = read(ctx, f.name, in.progress.watch(newBackgroundReader(ctx, src)), in.options, sink)
+	err = read(ctx, in.forFormat(f, in.progress.watch(newBackgroundReader(ctx, src))), sink)
 	if ctx.Err() != nil {
 		return ctx.Err() // whatever the format made of a text that was cut short
 	}
 	return err
+}
+
+// forFormat returns f as a format is given it, with src as its content.
+func (in *Files) forFormat(f *file, src io.Reader) format.File {
+	options := in.options
+	options.Live = options.Now != nil && f.isLive()
+	return format.File{Name: f.name, Text: src, Options: options, Remarks: &f.remarks}
 }
 
 // open returns the file from its start. A pipe of which no copy is kept goes on from where it was.

@@ -25,7 +25,7 @@ func readAll(o format.Options, text string) string {
 	if o.Conventions.Zone == nil {
 		o.Conventions.Zone = time.UTC
 	}
-	err := read(context.Background(), "f", strings.NewReader(text), o, sourcetest.SinkFunc(func(r *record.Record, at source.Place, fault error) error {
+	err := read(context.Background(), format.File{Name: "f", Text: strings.NewReader(text), Options: o}, sourcetest.SinkFunc(func(r *record.Record, at source.Place, fault error) error {
 		if fault != nil {
 			fmt.Fprintf(&out, "%s: %v\n", at, fault)
 		} else {
@@ -145,8 +145,8 @@ func FuzzCSV(f *testing.F) {
 				return nil
 			}
 		}
-		_ = read(t.Context(), "f", strings.NewReader(text), o, collect(&whole))
-		_ = read(t.Context(), "f", iotest.OneByteReader(strings.NewReader(text)), o, collect(&trickled))
+		_ = read(t.Context(), format.File{Name: "f", Text: strings.NewReader(text), Options: o}, collect(&whole))
+		_ = read(t.Context(), format.File{Name: "f", Text: iotest.OneByteReader(strings.NewReader(text)), Options: o}, collect(&trickled))
 		if !bytes.Equal(whole, trickled) {
 			t.Fatalf("whole: %s\nby the byte: %s", whole, trickled)
 		}

@@ -34,8 +34,10 @@ func (in *Files) RunAfterPreview(ctx context.Context, preview func(*record.Recor
 	for _, f := range in.files {
 		if f.pipe != nil {
 			head, whole := readAhead(ctx, f.pipe)
-			_ = read(ctx, f.name, head, in.options, previewSink(preview))
-			f = &file{name: f.name, pipe: whole}
+			start := in.forFormat(f, head)
+			start.Remarks = nil // The rest of the pipe may yet prove a note wrong.
+			_ = read(ctx, start, previewSink(preview))
+			f.pipe = whole
 		}
 		if err := in.runFile(ctx, f, sink); err != nil {
 			return err

@@ -9,6 +9,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/availd/availd/internal/spool"
 	"github.com/availd/availd/internal/wire/charset"
 )
 
@@ -27,6 +28,7 @@ type Reader struct {
 	line    []byte
 	afterCR bool // the last byte was a CR, so an LF that follows does not end another line
 	number  int
+	scratch []*spool.File // hold the lines that were looked ahead at
 }
 
 // NewReader returns a Reader of src.
@@ -97,9 +99,21 @@ func (r *Reader) Unread(lines [][]byte) {
 	r.number -= len(lines)
 }
 
+// Close releases the temporary files of LookAhead.
+func (r *Reader) Close() {
+	for _, scratch := range r.scratch {
+		_ = scratch.Close() // nothing is lost if it fails
+	}
+}
+
 // LookAhead gives look a Reader of the lines to come. Whatever look reads is kept
-// in scratch, an empty file that must stay open, and r reads it again from there.
-func (r *Reader) LookAhead(scratch io.ReadWriteSeeker, look func(ahead *Reader) error) error {
+// in a temporary file, and r reads it again from there. The caller must then Close r.
+func (r *Reader) LookAhead(look func(ahead *Reader) error) error {
+	scratch, err := spool.New()
+	if err != nil {
+		return err
+	}
+	r.scratch = append(r.scratch, scratch)
 	ahead := &Reader{
 		in:      bufio.NewReader(io.TeeReader(r.in, scratch)),
 		unread:  slices.Clone(r.unread),

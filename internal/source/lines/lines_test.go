@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -63,13 +61,9 @@ func TestLinesAreReadAgainAfterUnreadAndLookAhead(t *testing.T) {
 	}
 	r.Unread([][]byte{[]byte("a"), []byte("b")})
 
-	scratch, err := os.Create(filepath.Join(t.TempDir(), "scratch"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer func() { _ = scratch.Close() }()
+	defer r.Close()
 	var ahead string
-	err = r.LookAhead(scratch, func(scout *Reader) error {
+	err := r.LookAhead(func(scout *Reader) error {
 		ahead = rest(t, scout)
 		return nil
 	})

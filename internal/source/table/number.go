@@ -70,8 +70,8 @@ func (row *Row) Decimal(column string, q Quantity) (string, error) {
 	}
 
 	text = strings.TrimSpace(text)
-	if r.conventions.Decimal == "" {
-		r.conventions.Decimal = decimalMarkOf(text)
+	if r.decimal == "" {
+		r.decimal = decimalMarkOf(text)
 	}
 	text, err := row.withoutThousands(column, text, q)
 	if err != nil {
@@ -129,7 +129,7 @@ func (row *Row) hasThousands(column, text string, q Quantity) (bool, error) {
 	}
 	r := row.reader
 	mark, otherMark := marksOf(text)
-	if r.conventions.Decimal == "" {
+	if r.decimal == "" {
 		// A count has no fraction, unless a program has written it with one of zeros.
 		// A program that separates cells by commas would not have used a comma for that.
 		mayHaveFraction := r.separator != ',' && strings.HasSuffix(text, "000")
@@ -137,18 +137,18 @@ func (row *Row) hasThousands(column, text string, q Quantity) (bool, error) {
 		case r.separator == ',' && mark == point:
 			return false, nil
 		case q == Whole && !mayHaveFraction:
-			r.conventions.Decimal = otherMark
+			r.decimal = otherMark
 		default:
 			if err := row.findDecimalMark(column, q); err != nil {
 				return false, err
 			}
 		}
 	}
-	if r.conventions.Decimal == "" {
+	if r.decimal == "" {
 		return false, fmt.Errorf("%s:%d: %s: %s could be a thousand times more or less, and no other number shows which: add --decimal point or --decimal comma",
 			r.Name, row.Line, column, text)
 	}
-	return mark != r.conventions.Decimal, nil
+	return mark != r.decimal, nil
 }
 
 // marksOf returns the mark that an ambiguous number has, and the one that it has not.
@@ -161,18 +161,18 @@ func marksOf(text string) (mark, otherMark string) {
 
 // findDecimalMark sets the file's decimal mark, if this row or one to come shows it.
 func (row *Row) findDecimalMark(column string, q Quantity) error {
-	conventions := &row.reader.conventions
+	r := row.reader
 	shows := func(row *Row) bool {
-		conventions.Decimal = row.decimalMark()
+		r.decimal = row.decimalMark()
 		if q == Whole {
-			conventions.Decimal = cmp.Or(conventions.Decimal, decimalMarkOfCount(row.Text(column)))
+			r.decimal = cmp.Or(r.decimal, decimalMarkOfCount(row.Text(column)))
 		}
-		return conventions.Decimal != ""
+		return r.decimal != ""
 	}
 	if shows(row) {
 		return nil
 	}
-	return row.reader.lookAhead(shows)
+	return r.lookAhead(shows)
 }
 
 // decimalMark returns the first decimal mark that one of the row's numbers shows, or "".

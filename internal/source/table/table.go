@@ -8,19 +8,13 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/availd/availd/internal/source/lines"
-	"github.com/availd/availd/internal/spool"
+	"github.com/availd/availd/internal/source/when"
 )
 
-// Conventions settle what a file may leave open. An empty one is worked out from the file.
-type Conventions struct {
-	Zone         *time.Location // is that of the times that name none
-	DateOrder    string         // is dmy, mdy or ymd
-	Decimal      string         // is point or comma
-	RepeatedHour string         // is first, second or in-order: which of a local time that occurs twice is meant
-}
+// Conventions settle what a file may leave open.
+type Conventions = when.Conventions
 
 // A Reader reads the rows under a header, one at a time.
 type Reader struct {
@@ -32,11 +26,11 @@ type Reader struct {
 	columns   map[string]int // gives the index of each known column that the header has
 	numeric   []string       // are the columns that hold numbers
 	row       Row
-	spools    []*spool.File // hold the rows that were looked ahead at
 
-	// These grow as the file shows how it is written.
-	conventions Conventions
-	times       timeHistory
+	// These learn how the file is written as they read it.
+	decimal     string
+	times       *when.Reader
+	timeColumns []string
 }
 
 // A Row is a row that is not empty.
@@ -64,7 +58,8 @@ func isRowError(err error) bool {
 // the required columns, if any are required, or else the row with most known columns.
 // Case, spaces, _ and - do not matter in a heading. The caller must Close the Reader.
 func NewReader(name string, src io.Reader, known, required []string, conventions Conventions) (*Reader, error) {
-	r := &Reader{Name: name, lines: lines.NewReader(src), conventions: conventions}
+	r := &Reader{Name: name, lines: lines.NewReader(src), decimal: conventions.Decimal}
+	r.times = &when.Reader{Conventions: conventions, LookAhead: r.laterTimes}
 	if err := r.findHeader(known, required); err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", name, r.lines.Number(), err)
 	}
@@ -99,13 +94,7 @@ func hasText(cells []string) bool {
 // lookAhead shows the rows to come to enough, until that returns true. They are read
 // again afterwards, from a temporary file.
 func (r *Reader) lookAhead(enough func(*Row) bool) error {
-	scratch, err := spool.New()
-	if err != nil {
-		return err
-	}
-	r.spools = append(r.spools, scratch)
-
-	return r.lines.LookAhead(scratch, func(ahead *lines.Reader) error {
+	return r.lines.LookAhead(func(ahead *lines.Reader) error {
 		scout := *r
 		scout.lines, scout.row = ahead, Row{}
 		for {
@@ -125,11 +114,7 @@ func (r *Reader) lookAhead(enough func(*Row) bool) error {
 }
 
 // Close releases the temporary files of a Reader.
-func (r *Reader) Close() {
-	for _, scratch := range r.spools {
-		_ = scratch.Close() // nothing is lost if it fails
-	}
-}
+func (r *Reader) Close() { r.lines.Close() }
 
 // Text returns the cell of a known column, which is empty if the row has none.
 func (row *Row) Text(column string) string {

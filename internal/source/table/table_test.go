@@ -166,7 +166,8 @@ func TestTimesAtTheEdges(t *testing.T) {
 		"2026-03-14 10:60":      `f:2: a: "2026-03-14 10:60" is not a time…`,
 		"260314":                "f:2: a: 260314 is no Unix time of this age…",
 		"1.77349E+09":           "f:2: a: 1.77349E+09 has lost its last digits…",
-		"2026-03-14 10:00 CEST": "f:2: the zone CEST is not that of UTC then…",
+		"2026-03-14 10:00 CEST": "2026-03-14 08:00:00",
+		"2026-03-14 10:00 CST":  "stop: f:2: CST stands for several zones, and is not that of UTC then…",
 	} {
 		expect(t, cell, times(table.Conventions{}, cell), want)
 	}

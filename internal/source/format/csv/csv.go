@@ -17,6 +17,7 @@ import (
 // Format is CSV or TSV with a header. It recognises no line, since any line could be a row.
 var Format = format.Format{
 	Name: "csv",
+	Is:   "a table of records",
 	New:  func(f format.File) source.Source { return &file{File: f} },
 }
 

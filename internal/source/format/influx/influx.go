@@ -18,6 +18,7 @@ const name = "influx"
 // Format is the line protocol.
 var Format = format.Format{
 	Name:       name,
+	Is:         "line protocol",
 	Recognises: recognises,
 	New:        func(f format.File) source.Source { return &file{f} },
 }

@@ -15,6 +15,7 @@ import (
 // Format is JSON.
 var Format = format.Format{
 	Name:       "json",
+	Is:         "records in JSON",
 	Recognises: recognises,
 	Resembles:  resembles,
 	New:        func(f format.File) source.Source { return &file{f} },

@@ -18,6 +18,7 @@ import (
 // Format is a log of ping, saved or still being written.
 var Format = format.Format{
 	Name:       "ping",
+	Is:         "a log of ping",
 	Recognises: recognises,
 	New:        func(f format.File) source.Source { return &file{File: f, log: Log{Conn: f.Input.DefaultConn}} },
 }
