@@ -51,7 +51,11 @@ type File struct {
 	Text io.Reader // has been decompressed, and converted from UTF-16
 	Options
 	Remarks *Remarks // may be nil
+	Held    *Held    // is nil if the file is read by itself
 }
+
+// Held is shared by the files of one reading. A format whose files continue each other leaves a Source there, which runs after the last.
+type Held struct{ Source source.Source }
 
 // Options say how files become records.
 type Options struct {

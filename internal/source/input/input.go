@@ -24,6 +24,7 @@ type Files struct {
 	files    []*file
 	options  format.Options
 	progress *Progress
+	held     format.Held
 }
 
 // A file is a regular file or a pipe.
@@ -165,11 +166,27 @@ func (in *Files) runFile(ctx context.Context, f *file, sink source.Sink) error {
 	}
 	defer func() { _ = src.Close() }() // it was only read
 
-	err = read(ctx, in.forFormat(f, in.progress.watch(newBackgroundReader(ctx, src))), sink)
+	err = in.readAmongOthers(ctx, f, in.progress.watch(newBackgroundReader(ctx, src)), sink)
 	if ctx.Err() != nil {
 		return ctx.Err() // whatever the format made of a text that was cut short
 	}
 	return err
+}
+
+// readAmongOthers reads f from src. After the last of the files, it gives sink what their formats have held back.
+func (in *Files) readAmongOthers(ctx context.Context, f *file, src io.Reader, sink source.Sink) error {
+	file, place := in.forFormat(f, src), slices.Index(in.files, f)
+	if place == 0 {
+		in.held = format.Held{}
+	}
+	if place >= 0 { // A preview reads each file by itself.
+		file.Held = &in.held
+	}
+	err := read(ctx, file, sink)
+	if err != nil || place != len(in.files)-1 || in.held.Source == nil {
+		return err
+	}
+	return in.held.Source.Run(ctx, sink)
 }
 
 // forFormat returns f as a format is given it, with src as its content.
