@@ -66,9 +66,13 @@ func (e expectation) differ(got warnedReport) error {
 	return errors.Join(errs...)
 }
 
-// TestImperfectFeeds runs each case by replay, and through the daemon.
-func TestImperfectFeeds(t *testing.T) {
-	dirs, _ := filepath.Glob("../testdata/feeds/*/command")
+func TestImperfectFeeds(t *testing.T) { runCases(t, "../testdata/feeds") }
+
+func TestTheFilesThatOperatorsKeep(t *testing.T) { runCases(t, "../testdata/files") }
+
+// runCases runs each case in a folder by replay, and through the daemon.
+func runCases(t *testing.T, folder string) {
+	dirs, _ := filepath.Glob(folder + "/*/command")
 	if len(dirs) == 0 {
 		t.Fatal("no cases")
 	}
@@ -86,6 +90,9 @@ func TestImperfectFeeds(t *testing.T) {
 			replayed := unmarshal[warnedReport](t, availd(t, "", append(args, "--output", "json")...))
 			check(t, want.differ(replayed))
 
+			if strings.HasPrefix(filepath.Base(dir), "outage-list") {
+				return // Only replay takes all of a report's range for available.
+			}
 			s, query := publishCase(t, args[1:])
 			for name := range want.Figures {
 				end := replayed.row(name)["to"]
@@ -290,4 +297,19 @@ func TestThePageTheAPIAndTheMetricsAgreeOnWhatIsUnobserved(t *testing.T) {
 		s.await("/connection?name="+conn, `class="state `+want.state+`"`)
 		s.await("/metrics", `^availd_unobserved_for_seconds\{connection="`+conn+`"\} `+want.seconds+`$`)
 	}
+}
+
+func TestPublishPutsAFileInOrderOfTime(t *testing.T) {
+	t.Parallel()
+	s, files := serve(t, t.TempDir()), newVault(t)
+	rows := slices.Collect(strings.Lines(seconds("a", 0, 60, good) + seconds("a", 60, 90, bad) + seconds("a", 90, 150, good)))
+	slices.Reverse(rows)
+	var points strings.Builder
+	for second := 149; second >= 0; second-- {
+		fmt.Fprintf(&points, "link,conn=b sent=1i,lost=1i %d\n", epoch+second)
+	}
+	availd(t, "", "publish", "--nats-url", s.nats, files.put("newest-first.ndjson", strings.Join(rows, "")), files.put("points", points.String()))
+	s.await("/api/v1/report?name=a", `"available_seconds": 120, "unavailable_seconds": 30,`)
+	s.await("/api/v1/report?name=b", `"available_seconds": 0, "unavailable_seconds": 150,`)
+	s.await("/metrics", `^availd_records_total\{outcome="late".* 0$`)
 }

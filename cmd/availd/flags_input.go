@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -57,16 +58,17 @@ func (f *tableFlags) conventions(fallback *time.Location) (table.Conventions, er
 // inputFlags say how files become records.
 type inputFlags struct {
 	tableFlags
-	format, conn string
-	maps         []string
-	seconds      int64
-	words        format.Words
+	format, conn, sheet string
+	maps                []string
+	seconds             int64
+	words               format.Words
 }
 
 func (f *inputFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(choice{&f.format, input.Formats()}, "format", "format of the files (default: by their content)")
-	flags.StringArrayVar(&f.maps, "map", nil, "read a record's field from another column or key, as `FIELD=COLUMN` or ts=DATE+TIME; repeatable")
+	flags.StringArrayVar(&f.maps, "map", nil, "read a record's field, or status, start, end or duration, from a column or key, as `FIELD=COLUMN`, ts=DATE+TIME or ts=1; repeatable")
+	flags.StringVar(&f.sheet, "sheet", "", "`name` of a workbook's sheet (default: the one that has a table)")
 	flags.StringVar(&f.conn, "conn", "", "`name` of the connection, for a file that names none, or in place of ping's target")
 	flags.Int64Var(&f.seconds, "seconds", 0, "how many seconds a row of counters covers, for a file that does not say (default 1)")
 	flags.StringArrayVar(&f.words.Up, "up", nil, "one more `word` that says that a line is up; repeatable")
@@ -92,6 +94,14 @@ func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 		return format.Options{}, err
 	}
 
+	others := map[string]string{}
+	for _, key := range format.ColumnKeys {
+		if columns[key] != "" {
+			others[key] = columns[key]
+			delete(columns, key)
+		}
+	}
+
 	files := cfg.FileInput
 	files.DefaultConn, files.Seconds = f.conn, f.seconds
 	files.Fields = map[string]string{}
@@ -104,7 +114,7 @@ func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 	if _, mapped := columns["conn"]; mapped {
 		files.Conn = nil // --map conn=COLUMN wins over the name that the configuration would compose
 	}
-	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words}, nil
+	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words, Columns: others, Sheet: f.sheet}, nil
 }
 
 // parseMaps returns the column that --map gives for each field.
@@ -116,8 +126,8 @@ func parseMaps(pairs []string) (map[string]string, error) {
 			return nil, usagef("--map: %q is not FIELD=COLUMN, such as sent=tx", pair)
 		}
 		field = strings.ToLower(strings.TrimSpace(field))
-		if err := codec.CheckField(field); err != nil {
-			return nil, usagef("--map: %w", err)
+		if err := codec.CheckField(field); err != nil && !slices.Contains(format.ColumnKeys, field) {
+			return nil, usagef("--map: %w, or one of %s", err, strings.Join(format.ColumnKeys, ", "))
 		}
 		columns[field] = column
 	}

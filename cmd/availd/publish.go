@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -11,7 +12,6 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/ingest/publisher"
-	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source"
@@ -27,8 +27,8 @@ func publishCommand() *cobra.Command {
 		Short: "Send files or a pipe of records to the daemon",
 		Long: `Publish sends records to NATS in batches. While the server is out of reach it
 goes on reading a pipe, into a spool on disk; with --spool-dir, that outlasts a
-restart. It reads what replay does; - is standard input. The daemon judges
-records as they come, so each connection's must be in order of time. The exit
+restart. It reads what replay does; - is standard input. Files are put in
+order of time, but a pipe must give each connection's records in order. The exit
 status is 0 only if there were records, and every one was valid and acknowledged.`,
 		Example: `  availd publish records.ndjson
   ping -D -O 192.0.2.1 | availd publish -
@@ -55,6 +55,7 @@ type publishRun struct {
 	out    *publisher.Publisher
 	feeds  *survey.Survey // chooses a method for each feed
 	mapper codec.Mapper
+	order  orderCheck // of the preview
 
 	// These keep each warning from being given twice.
 	newest       newestSeconds   // is nil once the input has gone back in time
@@ -120,9 +121,19 @@ func (p *publishRun) read(in *input.Files) error {
 	if p.daemonReadsPoints {
 		sink = pointForwarder{p}
 	}
-	if err := in.RunAfterPreview(p.cmd.Context(), p.look, sink); err != nil {
+	ctx := p.cmd.Context()
+	in.Preview(ctx, p.look)
+	var err error
+	if p.order.isDisordered && !in.HasPipe() {
+		p.cmd.PrintErrln("The input is not in order of time, so it is sorted first.")
+		err = replay.InOrder(ctx, in, sink)
+	} else {
+		err = in.RunWithPreviewOfPipes(ctx, p.look, sink)
+	}
+	if err != nil {
 		return err
 	}
+	p.cmd.PrintErrln(display.Line(strings.Join(describeFormats(in.Descriptions()), " ")))
 	for _, name := range in.Names() {
 		if !p.hasRecords[name] {
 			p.cmd.PrintErrln(display.Line(name + ": it has no records"))
@@ -135,6 +146,7 @@ func (p *publishRun) read(in *input.Files) error {
 func (p *publishRun) look(r *record.Record) {
 	p.feeds.Add(r)
 	p.preview.Add(r)
+	p.order.add(r)
 }
 
 // settleSource chooses the default source before the first record is passed on. If that is not the host's name, it says
@@ -234,19 +246,4 @@ func (p *publishRun) conclude(sent uint64, err error) error {
 		p.cmd.PrintErrln("Line protocol is checked by the daemon: its /api/v1/rejects lists the lines that it refuses.")
 	}
 	return errors.Join(err, invalidRecords(p.invalid.Load()))
-}
-
-var errOutOfOrder = errors.New("warning: this record is older than one before it, so the daemon may drop it and others as late: sort the file by time, or judge it with replay")
-
-// newestSeconds holds the latest second that each connection has had a record for, by direction.
-type newestSeconds map[string]*[2]int64
-
-// stepsBack notes r, and reports whether it trails its direction by more than the default lateness.
-func (n newestSeconds) stepsBack(r *record.Record) bool {
-	if n[string(r.Conn)] == nil {
-		n[string(r.Conn)] = new([2]int64)
-	}
-	newest := &n[string(r.Conn)][r.Dir]
-	*newest = max(*newest, r.Second)
-	return len(r.Conn) > 0 && r.End()+profile.DefaultLateness < *newest
 }

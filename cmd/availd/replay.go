@@ -2,10 +2,7 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,12 +11,9 @@ import (
 	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
-	"github.com/availd/availd/internal/judge/profile"
-	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
-	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -96,7 +90,7 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	tellChoices(cmd, result.Chosen)
+	tellReading(cmd, result)
 	figures, err := report.Of(query, cfg.Contract, result.Engines...)
 	if err != nil {
 		return err
@@ -138,65 +132,4 @@ func (f *replayFlags) judgeFiles(cmd *cobra.Command, cfg *config.Config, query r
 	defer func() { err = errors.Join(err, in.Close()) }()
 	in.OnNote(noteTeller(cmd, bar))
 	return replay.Files(cmd.Context(), cfg.Policy, in, bar)
-}
-
-// tellChoices says which methods were chosen for the user, and why.
-func tellChoices(cmd *cobra.Command, chosen map[string]string) {
-	const shown = 3
-	for _, choice := range []struct{ method, why string }{
-		{profile.SampledMethod, "checks or polls that come every so often"},
-		{profile.StatusMethod, "changes of status"},
-	} {
-		var names []string
-		for _, name := range slices.Sorted(maps.Keys(chosen)) {
-			if chosen[name] == choice.method {
-				names = append(names, display.Name(name))
-			}
-		}
-		if more := len(names) - shown; more > 0 {
-			names = append(names[:shown], fmt.Sprintf("and %d more", more))
-		}
-		if len(names) > 0 {
-			cmd.PrintErrf("Judged by the method %s, as %s: %s. --method chooses another.\n", choice.method, choice.why, strings.Join(names, ", "))
-		}
-	}
-}
-
-// tellRejects accounts for the records that were not accepted, and fails if one was invalid.
-func tellRejects(cmd *cobra.Command, result *replay.Result) error {
-	for _, r := range result.Rejects {
-		tellReject(cmd, r.Place, r.Reason)
-	}
-	for _, name := range result.Empty {
-		cmd.PrintErrln(display.Line(name + ": it has no records"))
-	}
-	var others []string
-	for outcome := record.Duplicate; outcome <= record.Ignored; outcome++ {
-		if n := result.Tally[outcome]; n > 0 {
-			others = append(others, fmt.Sprintf("%d %s", n, outcome))
-		}
-	}
-	if len(others) > 0 {
-		cmd.PrintErrf("%s accepted; %s\n", display.Count(result.Tally[record.Accepted], "record"), strings.Join(others, ", "))
-	}
-	if result.Tally[record.Ignored] > 0 {
-		cmd.PrintErrln("An event is ignored if the connection's method does not read it, and a line if no input has its measurement: check --method or --config.")
-	}
-	return invalidRecords(result.Tally[record.Invalid])
-}
-
-func tellReject(cmd *cobra.Command, at source.Place, reason error) {
-	cmd.PrintErrln(display.Line(fmt.Sprintf("%s: %v", at, reason)))
-}
-
-// invalidRecords returns the error that n invalid records end a command with, or nil if there were none.
-func invalidRecords(n uint64) error {
-	switch {
-	case n == 0:
-		return nil
-	case n > replay.MaxRejects:
-		return fmt.Errorf("%d invalid records left out; %d of them are shown", n, replay.MaxRejects)
-	default:
-		return fmt.Errorf("%s left out", display.Count(n, "invalid record"))
-	}
 }

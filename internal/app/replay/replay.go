@@ -38,7 +38,7 @@ func Files(ctx context.Context, policy *profile.Policy, in *input.Files, progres
 	if err != nil {
 		return nil, err
 	}
-	res.Chosen = chosen
+	res.Chosen, res.Formats = chosen, in.Descriptions()
 	slices.SortFunc(res.Rejects, func(a, b Reject) int { return cmp.Compare(a.row, b.row) })
 	return res, nil
 }
@@ -121,6 +121,7 @@ func (j *job) read(ctx context.Context, res *Result, take taker) error {
 	if err == nil && !j.strays.pass(nil, take) {
 		err = errDisorder
 	}
+	res.Unread = slices.DeleteFunc(slices.Clone(sink.filled), func(name string) bool { return slices.Contains(sink.readable, name) })
 	res.Empty = slices.DeleteFunc(j.in.Names(), func(name string) bool { return slices.Contains(sink.filled, name) })
 	return err
 }

@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"slices"
+
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source"
@@ -17,10 +19,12 @@ var maxListed = record.Tally{record.Invalid: MaxRejects, record.Duplicate: 5, re
 type Result struct {
 	Engines []*engine.Engine
 	Tally   record.Tally
-	Rejects []Reject          // in the order of the input
-	Chosen  map[string]string // the methods that were chosen for the user, by connection
-	Empty   []string          // the files that had no records
-	listed  record.Tally      // counts the Rejects
+	Rejects []Reject            // in the order of the input
+	Chosen  map[string]string   // the methods that were chosen for the user, by connection
+	Empty   []string            // the files that had no records
+	Unread  []string            // the files that had records, but none that could be read
+	Formats map[string][]string // the files, by what they were taken for
+	listed  record.Tally        // counts the Rejects
 }
 
 // A Reject is an invalid or a late record, or a duplicate whose values differ.
@@ -45,4 +49,18 @@ func (res *Result) count(from origin, outcome record.Outcome, reason error) {
 		res.listed[outcome]++
 		res.Rejects = append(res.Rejects, Reject{from.Place, outcome, reason, from.row})
 	}
+}
+
+// ByMethod returns the names of the connections in order, by the method that judged them.
+func (res *Result) ByMethod() map[string][]string {
+	names := map[string][]string{}
+	for _, e := range res.Engines {
+		for name, method := range e.Methods() {
+			names[method] = append(names[method], name)
+		}
+	}
+	for _, list := range names {
+		slices.Sort(list)
+	}
+	return names
 }

@@ -17,13 +17,15 @@ type reading struct {
 	times  *timeSpan // outlasts the reading, so that the next one knows an unset clock from its first row
 	strays *strays
 
-	rows   int64    // is how many records have been read, valid or not
-	filled []string // are the files that had a record, valid or not
+	rows     int64    // is how many records have been read, valid or not
+	filled   []string // are the files that had a record, valid or not
+	readable []string // are those that had a valid one
 }
 
 // Record passes a record on, unless its clock was unset. It ends the reading if the input must be read again.
 func (s *reading) Record(r *record.Record, at source.Place) error {
 	from := s.nextRow(at)
+	s.readable = appendNew(s.readable, at.File)
 	knewOfUnsetClock := s.times.hasUnsetClock()
 	s.times.add(r.Second)
 	if s.times.isUnset(r.Second) {
@@ -55,8 +57,14 @@ func (s *reading) Fault(partial *record.Record, at source.Place, fault error) er
 // nextRow numbers the record at a place, and notes that its file is not empty.
 func (s *reading) nextRow(at source.Place) origin {
 	s.rows++
-	if n := len(s.filled); n == 0 || s.filled[n-1] != at.File {
-		s.filled = append(s.filled, at.File)
-	}
+	s.filled = appendNew(s.filled, at.File)
 	return origin{Place: at, row: s.rows}
+}
+
+// appendNew appends the name of a file, unless that is the last one.
+func appendNew(files []string, name string) []string {
+	if n := len(files); n > 0 && files[n-1] == name {
+		return files
+	}
+	return append(files, name)
 }

@@ -24,7 +24,9 @@ type storedRow struct {
 	second  int64
 	text    []byte
 	origin  origin
-	setBack bool // its time was measured twice, by a clock that was set back
+	rank    uint8 // orders the rows of one second for a daemon
+	isPoint bool  // text is a line of line protocol, for a daemon to read
+	setBack bool  // its time was measured twice, by a clock that was set back
 }
 
 func newSorter() *sorter {
@@ -74,9 +76,7 @@ func (s *sorter) drain(take taker, progress *input.Progress) {
 	var in codec.Reader
 	var r record.Record
 	for i, row := range s.rows {
-		row.decode(&in, &r)
-		r.SetBack = r.SetBack || row.setBack
-		r.Misspelt = s.misspelt[row.origin.row]
+		s.decode(row, &in, &r)
 		take(&r, row.origin)
 		if i%4096 == 0 {
 			progress.Show("judging", int64(i), int64(len(s.rows)))
@@ -85,9 +85,11 @@ func (s *sorter) drain(take taker, progress *input.Progress) {
 }
 
 // decode fills r from the row's text. It borrows the memory of in.
-func (row storedRow) decode(in *codec.Reader, r *record.Record) {
+func (s *sorter) decode(row storedRow, in *codec.Reader, r *record.Record) {
 	in.Reset(row.text, nil)
 	if !in.Scan() || in.Decode(r) != nil {
 		panic("replay: a record does not survive encoding: " + string(row.text))
 	}
+	r.SetBack = r.SetBack || row.setBack
+	r.Misspelt = s.misspelt[row.origin.row]
 }

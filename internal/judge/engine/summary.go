@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"iter"
+
 	"github.com/availd/availd/internal/judge/prefetch"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
@@ -47,3 +49,15 @@ type Summary struct {
 
 // Summary returns totals that the engine keeps as it goes, so it costs nothing to ask.
 func (e *Engine) Summary() Summary { return Summary{e.covered, e.bridged, e.live} }
+
+// Methods yields the name of each connection, and the method that judges it now.
+func (e *Engine) Methods() iter.Seq2[string, string] {
+	return func(yield func(name, method string) bool) {
+		for i := range e.Len() {
+			c := e.conns.at(i)
+			if c.known && !yield(c.name, c.rule.Profile.Method) {
+				return
+			}
+		}
+	}
+}

@@ -48,6 +48,7 @@ type Format struct {
 // A File is the text of a file or a pipe, and what the user has said about it.
 type File struct {
 	Name string
+	Head []byte    // is the start of Text, and is valid until that is read
 	Text io.Reader // has been decompressed, and converted from UTF-16
 	Options
 	Remarks *Remarks // may be nil
@@ -65,12 +66,31 @@ type Options struct {
 	Points       codec.Input   // is for line protocol if there are no Measurements
 	Conventions  table.Conventions
 	Words        Words
-	Range        timeline.Range // is that of the report, as far as the user has set it; an end that is not set is 0
+	// Columns are those that the user has named for what is no field of a record.
+	Columns map[string]string
+	Sheet   string         // of a workbook
+	Range   timeline.Range // is that of the report, as far as the user has set it; an end that is not set is 0
 
 	// Now, if it is set, lets a format tell a log that is being written from a saved one.
 	Now func() time.Time
 	// Live says that the file is a pipe that is being published, so that times without a year or a date are recent.
 	Live bool
+}
+
+// The keys of Options.Columns.
+const (
+	Status   = "status"
+	Start    = "start"
+	End      = "end"
+	Duration = "duration"
+)
+
+// ColumnKeys lists those.
+var ColumnKeys = []string{Status, Start, End, Duration}
+
+// IsMapped reports whether the user has said which columns or keys to read.
+func (o *Options) IsMapped() bool {
+	return len(o.Input.Fields) > 0 || len(o.Columns) > 0 || len(o.Input.Conn) > 0 || o.Input.StatusFrom != ""
 }
 
 // At returns the place of a line of the file.

@@ -19,7 +19,7 @@ const (
 
 // wholeValues are a status only if nothing stands beside them.
 var wholeValues = meanings(map[record.Event]string{
-	up:                   "1|1.0|1,0|true|yes|y|on|200|204|✓|✔|✅|🟢",
+	up:                   "1|1.0|1,0|true|yes|y|on|✓|✔|✅|🟢",
 	down:                 "0|0.0|0,0|false|no|n|off|✗|✘|❌|🔴",
 	record.EventDisabled: "shutdown|shut",
 	record.EventUnknown:  "|-|?|null|nil|none|nan|na|n/a|#n/a|unknown|pending|paused",

@@ -41,8 +41,13 @@ func sampleOf(t testing.TB, f format.Format) sample {
 	return sample{f, string(text)}
 }
 
+// textFormats are those that have lines. A workbook has tests of its own.
+func textFormats() []format.Format {
+	return slices.DeleteFunc(slices.Clone(formats), func(f format.Format) bool { return f.Magic != "" })
+}
+
 func forEachFormat(t *testing.T, test func(t *testing.T, s sample)) {
-	for _, f := range formats {
+	for _, f := range textFormats() {
 		t.Run(f.Name, func(t *testing.T) { test(t, sampleOf(t, f)) })
 	}
 }
@@ -87,7 +92,9 @@ func outcomeOf(t *testing.T, src source.Source) (o outcome) {
 // expect fails t unless src gives the records of the sample, and a fault on each of faultLines.
 func (s sample) expect(t *testing.T, what string, src source.Source, faultLines ...int) {
 	t.Helper()
-	want := outcomeOf(t, s.New(sourcetest.File(s.text, format.Options{}))).records
+	plain := sourcetest.File(s.text, format.Options{})
+	plain.Name = "stdin" // A connection may be named after its file.
+	want := outcomeOf(t, s.New(plain)).records
 	got := outcomeOf(t, src)
 	if got.err != nil || !slices.Equal(got.records, want) || !slices.Equal(got.faultLines, faultLines) {
 		t.Errorf("%s: got %q, faults on lines %v and the error %v\nwant %q and faults on lines %v", what, got.records, got.faultLines, got.err, want, faultLines)
@@ -101,6 +108,9 @@ func (s sample) withLine(number int, line string) string {
 
 // badLine is no record in any format.
 const badLine = `"an open quote, and no record`
+
+// mayHoldAnyLine lists the formats of logs in which a line about something else is no fault.
+var mayHoldAnyLine = []string{"statuslog"}
 
 func gzipped(text string) string {
 	var zipped bytes.Buffer
@@ -156,7 +166,11 @@ func TestABadLineCostsOnlyItself(t *testing.T) {
 	forEachFormat(t, func(t *testing.T, s sample) {
 		// The first line is left alone, since it may be a header.
 		for number := 2; number <= strings.Count(s.text, "\n")+1; number++ {
-			s.expect(t, "a bad line", openPipe(t, strings.NewReader(s.withLine(number, badLine)), ""), number)
+			faultLines := []int{number}
+			if slices.Contains(mayHoldAnyLine, s.Name) {
+				faultLines = nil
+			}
+			s.expect(t, "a bad line", openPipe(t, strings.NewReader(s.withLine(number, badLine)), ""), faultLines...)
 		}
 		long := strings.Repeat("x", 2*lines.MaxLength+1)
 		s.expect(t, "a long line", openPipe(t, strings.NewReader(s.withLine(3, long)), ""), 3)
@@ -204,7 +218,7 @@ func TestAQuietPipeHoldsUpNeitherItsRecordsNorTheEnd(t *testing.T) {
 // FuzzFormats requires of every format that any text gives only valid records, and the same ones however it arrives.
 func FuzzFormats(f *testing.F) {
 	f.Add("")
-	for _, each := range formats {
+	for _, each := range textFormats() {
 		f.Add(sampleOf(f, each).text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

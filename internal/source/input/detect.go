@@ -27,14 +27,13 @@ func read(ctx context.Context, file format.File, sink source.Sink) error {
 	}
 	file.Text = raw
 	chosen, isBinary := byMagic(raw)
-	var head []byte
 	if !isBinary {
 		text := bufio.NewReaderSize(&nulFilter{src: charset.Unicode(raw)}, codec.MaxLine+detectedBytes)
-		file.Text, head = text, peekHead(text)
-		if err := refuseForeign(file.Name, head); err != nil {
+		file.Text, file.Head = text, peekHead(text)
+		if err := refuseForeign(file.Name, file.Head); err != nil {
 			return err
 		}
-		chosen, err = choose(head, &file.Options)
+		chosen, err = choose(file.Head, &file.Options)
 	}
 	if err != nil {
 		return err

@@ -133,7 +133,8 @@ func previewOf(t *testing.T, pauses ...time.Duration) (previewed, read string) {
 			t.Fatal(err)
 		}
 		note := func(r *record.Record) { previewed += string(r.Conn) }
-		err = in.RunAfterPreview(t.Context(), note, sourcetest.SinkFunc(func(r *record.Record, _ source.Place, _ error) error {
+		in.Preview(t.Context(), note)
+		err = in.RunWithPreviewOfPipes(t.Context(), note, sourcetest.SinkFunc(func(r *record.Record, _ source.Place, _ error) error {
 			read += string(r.Conn)
 			return nil
 		}))

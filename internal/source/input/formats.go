@@ -6,6 +6,8 @@ import (
 	"github.com/availd/availd/internal/source/format/influx"
 	"github.com/availd/availd/internal/source/format/json"
 	"github.com/availd/availd/internal/source/format/ping"
+	"github.com/availd/availd/internal/source/format/statuslog"
+	"github.com/availd/availd/internal/source/format/xlsx"
 )
 
 // formats is the table of all that can be read. A line here gives --format its word, has the format
@@ -15,6 +17,8 @@ import (
 var formats = []format.Format{
 	json.Format,
 	csv.Format,
+	xlsx.Format,
+	statuslog.Format,
 	influx.Format,
 	ping.Format,
 }

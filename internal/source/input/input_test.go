@@ -117,7 +117,7 @@ func TestWhatAFileLeavesOpenIsAskedFor(t *testing.T) {
 		{format.Options{}, head + "a;never;1;0\nb;1772629200;1;0", "with or without a zone\nb 2026-03-04"},
 		{format.Options{}, head + strings.Repeat("x", 2<<20) + "\nb;1772629200;1;0", "\nb 2026-03-04"},
 		{format.Options{}, strings.Repeat("x,", 2000), "stop: f:1: "},
-		{format.Options{}, "When,Drop\n1772629200,12.5%", `stop: f: its columns are ["When" "Drop"], and it needs conn (name its column with --map`},
+		{format.Options{}, "When,Drop\n1772629200,12.5%", `Try: availd replay --map loss_ratio=Drop f`},
 		{renamed, "When,Drop\n1772629200,12.5%", "a 2026-03-04 13:00:00 125000/1000000"},
 		{renamed, `{"When":1772629200,"Drop":0.125}`, "a 2026-03-04 13:00:00 125000/1000000"},
 		{format.Options{}, spellings()["gzip"][:60], "the compressed file is cut short"},
@@ -156,4 +156,29 @@ func FuzzCSV(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestTheNULsOfAPowerCutCostAtMostTheLineThatTheyCut(t *testing.T) {
+	nuls := strings.Repeat("\x00", 3<<20)
+	got := readAll(format.Options{}, "2026-03-01 00:00:00 up\n"+nuls+"2026-03-01 00:00:05 up\n2026-03-0"+nuls+"2026-03-01 00:00:15 up\n"+nuls)
+	if want := "f 2026-03-01 00:00:00 0/0\nf 2026-03-01 00:00:05 0/0\nf 2026-03-01 00:00:15 0/0\n"; got != want {
+		t.Errorf("got:\n%s", got)
+	}
+}
+
+func TestAFileThatNoFormatReadsIsToldWhatItSeemsToBe(t *testing.T) {
+	for start, want := range map[string]string{
+		"%PDF-1.7\n":                           "a PDF",
+		"SQLite format 3\x00\x10\x00":          "an SQLite database",
+		"RRD\x000003\x00\x00":                  "an RRD",
+		"\xfd7zXZ\x00\x00\x04":                 "xzcat",
+		"\x28\xb5\x2f\xfd\x24\x01":             "zstdcat",
+		"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00": "the old .xls form",
+		"<!DOCTYPE html>\n":                    "HTML or XML",
+		"\x7fELF\x02\x01\x01\x03\x01\x01":      "it is not text",
+	} {
+		if got := readAll(format.Options{}, start); !strings.HasPrefix(got, "stop: f") || !strings.Contains(got, want) {
+			t.Errorf("%q gives %s", start, got)
+		}
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/availd/availd/internal/model/record"
@@ -18,17 +19,24 @@ const (
 	previewBytes = 16 << 20
 )
 
-// RunAfterPreview is Run, but it first shows the valid records to preview: all those of
-// the regular files, and as many of a pipe's as it gives in one go.
-func (in *Files) RunAfterPreview(ctx context.Context, preview func(*record.Record), sink source.Sink) error {
-	// A preview drops its errors, because whatever is wrong with a file is told when it is read for sink.
+// Preview shows the valid records of the regular files to preview. It drops their faults and
+// errors, because whatever is wrong with a file is told when it is read for a sink.
+func (in *Files) Preview(ctx context.Context, preview func(*record.Record)) {
 	withoutProgress := Files{options: in.options}
 	for _, f := range in.files {
 		if f.pipe == nil {
 			_ = withoutProgress.runFile(ctx, f, previewSink(preview))
 		}
 	}
+}
 
+// HasPipe reports whether one of the files can be read only once.
+func (in *Files) HasPipe() bool {
+	return slices.ContainsFunc(in.files, func(f *file) bool { return f.pipe != nil })
+}
+
+// RunWithPreviewOfPipes is Run, but before it reads a pipe it shows preview as many of its valid records as it gives in one go.
+func (in *Files) RunWithPreviewOfPipes(ctx context.Context, preview func(*record.Record), sink source.Sink) error {
 	in.progress.restart()
 	defer in.progress.Clear()
 	for _, f := range in.files {

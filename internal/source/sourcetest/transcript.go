@@ -2,6 +2,7 @@ package sourcetest
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -61,5 +62,45 @@ func Expect(t *testing.T, f format.Format, options format.Options, text string, 
 	got := strings.TrimSuffix(Transcript(t, f.New(File(text, options))), "\n")
 	if got != strings.Join(want, "\n") {
 		t.Errorf("%s\ngives:\n%s\nwant:\n%s", text, got, strings.Join(want, "\n"))
+	}
+}
+
+// epoch is 2026-03-01T00:00:00Z.
+const epoch = 1772323200
+
+// Statuses runs a format over a file, and returns its statuses in brief: each as its connection if that is new, its
+// second after the start of March 2026, and its event. Faults, notes and an error that ends the run follow on lines of their own.
+func Statuses(t *testing.T, f format.Format, file format.File) string {
+	t.Helper()
+	var statuses, remarks []string
+	file.Remarks = &format.Remarks{OnNote: func(note string) { remarks = append(remarks, "note: "+note) }}
+	lastConn := ""
+	err := f.New(file).Run(t.Context(), SinkFunc(func(r *record.Record, at source.Place, fault error) error {
+		if err := CheckCall(r, at, fault); err != nil {
+			t.Error(err)
+		}
+		if fault != nil {
+			remarks = append(remarks, fmt.Sprintf("%d: %v", at.Line, fault))
+			return nil
+		}
+		if string(r.Conn) != lastConn {
+			lastConn = string(r.Conn)
+			statuses = append(statuses, lastConn)
+		}
+		statuses = append(statuses, fmt.Sprintf("%d:%s", r.Second-epoch, r.Event))
+		return nil
+	}))
+	if err != nil {
+		remarks = append(remarks, "stop: "+err.Error())
+	}
+	return strings.TrimSpace(strings.Join(append([]string{strings.Join(statuses, " ")}, remarks...), "\n"))
+}
+
+// ExpectStatuses fails t unless Statuses gives want for a text. In want, "…" stands for any part of one line.
+func ExpectStatuses(t *testing.T, f format.Format, options format.Options, text, want string) {
+	t.Helper()
+	got := Statuses(t, f, File(text, options))
+	if !regexp.MustCompile("^" + strings.ReplaceAll(regexp.QuoteMeta(want), "…", ".*") + "$").MatchString(got) {
+		t.Errorf("%.300q\ngives:\n%s\nwant:\n%s", text, got, want)
 	}
 }

@@ -49,6 +49,9 @@ func readCells(in *lines.Reader, cells []string, separator byte) (row []string, 
 
 // split appends the cells of a row to cells, without the space around them.
 func split(cells []string, row string, separator byte) ([]string, error) {
+	if separator == ' ' {
+		return splitAtSpaces(cells, row), nil
+	}
 	for {
 		if len(cells) == maxColumns {
 			return nil, errManyColumns

@@ -2,23 +2,36 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/availd/availd/internal/source/when"
 )
 
 // maxTitleRows is how many rows may stand above a header.
 const maxTitleRows = 50
 
+// A Header says what a caller looks for in one.
+type Header struct {
+	Known    []string // are the columns to read
+	Required []string // The first row that has all of these is the header.
+	Hints    []string // are stems, which help to tell the header from a title if no row has all that is required
+	Hurry    bool     // The rows come slowly, so a row with two hints is taken at once.
+}
+
 // findHeader sets the headings and the separator, and leaves r at the line after the header.
-func (r *Reader) findHeader(known, required []string) error {
-	separators := []byte{',', ';', '\t'}
+func (r *Reader) findHeader(wanted Header) error {
+	separators := []byte{',', ';', '\t', '|'}
 	var afterBest [][]byte // the lines that were read after the best header so far
 	bestScore := -1
+	hasRows := false // A likely header has been followed by a row with a time, so only a whole header may take its place.
 	for range maxTitleRows + 1 {
 		line, err := r.lines.Next()
 		if errors.Is(err, io.EOF) {
@@ -41,12 +54,21 @@ func (r *Reader) findHeader(known, required []string) error {
 			if errors.Is(err, errManyColumns) {
 				return err
 			}
-			if score := headerScore(cells, known); score > bestScore {
+			score := headerScore(cells, wanted)
+			isWhole := !slices.ContainsFunc(wanted.Required, func(name string) bool { return !hasHeading(cells, name) })
+			if score > bestScore && (isWhole || !hasRows) {
 				r.Headings, r.separator = cells, separator
 				bestScore, afterBest = score, nil
 			}
 		}
-		if len(required) > 0 && len(r.Missing(required...)) == 0 {
+		_, _, _, timed := when.Cut(string(line))
+		isLikely := len(wanted.Hints) > 0 && bestScore >= 2*hintScore
+		if isLikely && timed {
+			hasRows = true
+		}
+		isWhole := len(wanted.Required) > 0 && len(r.Missing(wanted.Required...)) == 0
+		isGoodEnough := wanted.Hurry && isLikely
+		if isWhole || isGoodEnough {
 			break
 		}
 	}
@@ -63,24 +85,41 @@ func declaredSeparator(line []byte) (separator byte, ok bool) {
 	return declared[0], true
 }
 
-// headerScore ranks a row by its known columns, and then by how many words it
-// has. One known word among numbers is taken for data.
-func headerScore(cells, known []string) int {
-	var named, words, numbers int
+// The weights of a known column and of a hint in a header, where any other word has 1.
+const hintScore, knownScore = maxColumns, maxColumns * maxColumns
+
+// headerScore ranks a row by its known columns, then by its hints, and then by how many words
+// it has. One known word among numbers is taken for data, and so is any hint.
+func headerScore(cells []string, wanted Header) int {
+	var named, hints, words, numbers int
 	for _, cell := range cells {
 		switch {
-		case hasHeading(known, cell):
+		case hasHeading(wanted.Known, cell):
 			named++
 		case cell != "" && unicode.IsDigit(rune(cell[0])):
 			numbers++
+		case slices.Contains(wanted.Hints, Stem(cell)):
+			hints++
 		case strings.ContainsFunc(cell, unicode.IsLetter):
 			words++
 		}
 	}
-	if named == 1 && numbers > 0 {
+	switch {
+	case numbers > 0 && named <= 1:
 		return words
+	case named == 1: // It may be a title's, and so must not outweigh a row of hints.
+		return (1+hints)*hintScore + words + 1
+	default:
+		return named*knownScore + hints*hintScore + words
 	}
-	return named*maxColumns + words
+}
+
+// annex matches what may follow the name of a column: its unit, or that its times are in UTC.
+var annex = regexp.MustCompile(`(?i)(?:[ _-]+in)?[ _-]*[(\[]?(?:utc|gmt|local(?: time)?|[hms:]*:[ms]+|(?:\b|_)(?:[smh]|ms)|secs?|seconds|mins?|minutes|hrs?|hours|days)[)\]]?$`)
+
+// Stem returns a heading in lower case, without its spaces, _ and -, and without its unit.
+func Stem(heading string) string {
+	return cmp.Or(fold(annex.ReplaceAllString(heading, "")), fold(heading))
 }
 
 func hasHeading(headings []string, wanted string) bool {
@@ -98,8 +137,8 @@ func fold(heading string) string {
 	}, heading)
 }
 
-// indexColumns finds each known column in the header.
-func (r *Reader) indexColumns(known []string) error {
+// Index finds some columns in the header, in place of those that were known before.
+func (r *Reader) Index(known []string) error {
 	r.columns = map[string]int{}
 	for i, heading := range r.Headings {
 		for _, name := range known {
@@ -115,9 +154,19 @@ func (r *Reader) indexColumns(known []string) error {
 	return nil
 }
 
-// repeatsHeader reports whether a row is the header again, as it is where two files were joined.
-func (r *Reader) repeatsHeader(cells []string) bool {
-	return slices.EqualFunc(cells, r.Headings, func(cell, heading string) bool { return strings.TrimPrefix(cell, "\uFEFF") == heading })
+// takeHeader reports whether a row is a header, as it is where two files were joined, or a script has begun to write
+// one more column. Such a row has every column that is read, and says where those are from now on.
+func (r *Reader) takeHeader(cells []string) bool {
+	if r.numbered || !hasHeading(r.Headings, cells[0]) {
+		return false
+	}
+	for name := range r.columns {
+		if !hasHeading(cells, name) {
+			return false
+		}
+	}
+	r.Headings = slices.Clone(cells)
+	return r.Index(slices.Collect(maps.Keys(r.columns))) == nil
 }
 
 // Has reports whether the header has a known column.

@@ -20,9 +20,12 @@ type Conventions = when.Conventions
 type Reader struct {
 	Name     string
 	Headings []string // are as the file writes them
+	// Ragged lets a row have more cells than the header, which is otherwise a fault.
+	Ragged bool
 
 	lines     *lines.Reader
 	separator byte
+	numbered  bool           // There is no header, and the headings are the columns' numbers.
 	columns   map[string]int // gives the index of each known column that the header has
 	numeric   []string       // are the columns that hold numbers
 	row       Row
@@ -58,12 +61,21 @@ func isRowError(err error) bool {
 // the required columns, if any are required, or else the row with most known columns.
 // Case, spaces, _ and - do not matter in a heading. The caller must Close the Reader.
 func NewReader(name string, src io.Reader, known, required []string, conventions Conventions) (*Reader, error) {
+	return Open(name, src, Header{Known: known, Required: required}, conventions)
+}
+
+// Open is NewReader with more to go by. If the required columns are all numbers, the file need have no header.
+func Open(name string, src io.Reader, wanted Header, conventions Conventions) (*Reader, error) {
 	r := &Reader{Name: name, lines: lines.NewReader(src), decimal: conventions.Decimal}
 	r.times = &when.Reader{Conventions: conventions, LookAhead: r.laterTimes}
-	if err := r.findHeader(known, required); err != nil {
+	find := r.findHeader
+	if AreNumbers(wanted.Required) {
+		find = r.numberColumns
+	}
+	if err := find(wanted); err != nil {
 		return nil, fmt.Errorf("%s:%d: %w", name, r.lines.Number(), err)
 	}
-	return r, r.indexColumns(known)
+	return r, r.Index(wanted.Known)
 }
 
 // Next returns a row, which is valid until the next call; a *RowError; or io.EOF.
@@ -77,13 +89,13 @@ func (r *Reader) Next() (*Row, error) {
 			return nil, err
 		}
 		r.row = Row{Line: line, reader: r, cells: cells}
-		pastHeader := cells[min(len(r.Headings), len(cells)):]
-		if hasText(pastHeader) {
+		if !hasText(cells) || r.takeHeader(cells) {
+			continue
+		}
+		if hasText(r.row.Extra()) && !r.Ragged && !r.numbered {
 			return nil, r.row.Errorf("the row has more cells than the header: put a value with %q in quotes", r.separator)
 		}
-		if hasText(cells) && !r.repeatsHeader(cells) {
-			return &r.row, nil
-		}
+		return &r.row, nil
 	}
 }
 
@@ -122,6 +134,27 @@ func (row *Row) Text(column string) string {
 		return row.cells[i]
 	}
 	return ""
+}
+
+// Extra returns the cells that lie past the header's.
+func (row *Row) Extra() []string {
+	return row.cells[min(len(row.reader.Headings), len(row.cells)):]
+}
+
+// Shifted returns the cell that a known column would have, had all of the row's extra cells been put in before it.
+func (row *Row) Shifted(column string) string {
+	if len(row.Extra()) == 0 || row.reader.numbered {
+		return row.Text(column)
+	}
+	return row.cells[row.reader.columns[column]+len(row.Extra())]
+}
+
+// Cell returns the cell under the heading with the given index, known or not.
+func (row *Row) Cell(i int) string {
+	if i < 0 || i >= len(row.cells) {
+		return ""
+	}
+	return row.cells[i]
 }
 
 // IsTotal reports whether the row is the kind of sum that a spreadsheet ends with.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -31,6 +32,16 @@ func (row *Row) Time(columns ...string) (time.Time, error) {
 	r.timeColumns = columns
 	t, err := r.times.Read(text)
 	return t, row.place(columns[0], err)
+}
+
+// saysUTC matches a heading such as "Time (UTC)".
+var saysUTC = regexp.MustCompile(`(?i)(\b|_)(utc|gmt)[)\]]?$`)
+
+// TakeZoneFrom has times be read in UTC if one of some headings says so.
+func (r *Reader) TakeZoneFrom(headings ...string) {
+	if slices.ContainsFunc(headings, saysUTC.MatchString) {
+		r.times.Zone = time.UTC
+	}
 }
 
 // Seconds reads the cell of a column as a length of time. An error that is no *RowError ends the file.

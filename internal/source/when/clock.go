@@ -67,3 +67,9 @@ func splitTime(text string) (date, weekday string, clock timeOfDay) {
 	}
 	return strings.TrimSpace(strings.Replace(text, m[0], "", 1)), weekday, clock
 }
+
+// IsClock reports whether text is a time of day without a date.
+func IsClock(text string) bool {
+	date, _, clock := splitTime(text)
+	return date == "" && clock.given
+}

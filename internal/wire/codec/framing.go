@@ -85,6 +85,31 @@ func (r *Reader) takeElement() {
 	r.take(new(restart).end)
 }
 
+// takeIndented takes the whole of an object of which the current record is the first line, if the next line goes on with a key.
+func (r *Reader) takeIndented() {
+	line := bytes.TrimRight(r.text, " \t\r")
+	endsInComma := bytes.HasSuffix(line, []byte(",")) && !bytes.HasSuffix(line, []byte("},"))
+	if !endsInComma && !bytes.HasSuffix(line, []byte("{")) {
+		return
+	}
+	size := len(r.text)
+	r.pos -= size
+	next := size
+	for next < MaxLine && r.has(next+1) && isSpace(r.buf[r.pos+next]) {
+		next++
+	}
+	if !r.has(next+1) || r.buf[r.pos+next] != '"' {
+		r.text = r.consume(size)
+		return
+	}
+	r.inArray = true
+	r.takeElement()
+	r.inArray = false
+	if r.pos < len(r.buf) && r.buf[r.pos] == ',' {
+		r.pos++
+	}
+}
+
 // mayHideRecords reports whether an element is malformed and has a further brace, which may open another record.
 func mayHideRecords(element []byte) bool {
 	return bytes.LastIndexByte(element, '{') > 0 && !jx.Valid(element)

@@ -45,6 +45,7 @@ type Dialect struct {
 	Measurements     []Input // for line protocol; if there are any, lines of others are ignored
 	Points           *Input  // for line protocol if there are none; may be nil
 	NoJSON, NoPoints bool
+	Indented         bool      // An object may take several lines outside an array too.
 	Arrived          time.Time // stands in for the timestamp of a line that has none
 }
 
@@ -96,6 +97,9 @@ func (r *Reader) Scan() bool {
 		default:
 			r.started = true
 			r.take(lineEnd)
+			if r.Indented && c == '{' && r.fault == nil && r.text[len(r.text)-1] != '}' {
+				r.takeIndented()
+			}
 			return true
 		}
 		r.started = true
@@ -128,6 +132,14 @@ func (r *Reader) Decode(rec *record.Record) error {
 		return err
 	}
 	return r.mapper.Map(r.Input, r.cells, r.source, rec)
+}
+
+// Cells appends the values of the current record, which must be a JSON object, to cells.
+func (r *Reader) Cells(cells []Cell) ([]Cell, error) {
+	if r.fault != nil {
+		return nil, r.fault
+	}
+	return r.mapper.decoder.cells(bytes.TrimRight(r.text, ", \t\r"), cells)
 }
 
 // IsPoint reports whether the current record is to be read as line protocol.

@@ -3,6 +3,7 @@
 package csv
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -14,7 +15,7 @@ import (
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-// Format is CSV or TSV with a header. It recognises no line, since any line could be a row.
+// Format is CSV or TSV: records, statuses or a list of outages. It recognises no line, since any line could be a row.
 var Format = format.Format{
 	Name: "csv",
 	Is:   "a table of records",
@@ -27,17 +28,26 @@ type file struct {
 	cells  rowCells
 	mapper codec.Mapper
 	record record.Record
+
+	wordsColumn string // holds a status in words, if any does
+	wordsOnly   bool   // The last status that was known was a word, not a number.
+	subject     int    // is the index of a column that may name connections, though it is not read, or -1
+	subjectFlag string // would have that column read
+	mixture     format.Mixture
 }
 
 // Run gives sink the records of each row. It fails at once if the header lacks a column that they need.
 func (f *file) Run(ctx context.Context, sink source.Sink) error {
-	f.layout = newLayout(&f.Input)
-	rows, err := table.NewReader(f.Name, f.Text, f.layout.known, f.layout.required, f.Conventions)
+	rows, err := f.open()
 	if err != nil {
 		return err
 	}
 	defer rows.Close()
-	if err := f.layout.bind(rows); err != nil {
+	f.guessConn(rows.Headings)
+	if list := f.asOutageList(rows); list != nil {
+		return list.run(ctx, rows, sink)
+	}
+	if err := f.bind(rows); err != nil {
 		return err
 	}
 
@@ -54,7 +64,7 @@ func (f *file) Run(ctx context.Context, sink source.Sink) error {
 			}
 		}
 		if err == nil {
-			err = f.giveRow(ctx, sink, f.At(row.Line))
+			err = f.giveRow(ctx, sink, row)
 		} else {
 			err = f.giveFault(ctx, sink, err)
 		}
@@ -65,9 +75,10 @@ func (f *file) Run(ctx context.Context, sink source.Sink) error {
 }
 
 // giveRow gives sink the record of the current cells, and a second one if they hold both counters and a status.
-func (f *file) giveRow(ctx context.Context, sink source.Sink, at source.Place) error {
+func (f *file) giveRow(ctx context.Context, sink source.Sink, row *table.Row) error {
+	at, unknownWord := f.At(row.Line), f.translateStatus(row)
 	fault := f.mapper.Map(&f.Input, f.cells.cells, nil, &f.record)
-	f.record.Misspelt = f.layout.misspelt
+	f.record.Misspelt = cmp.Or(f.layout.misspelt, f.checkSubject(row), unknownWord)
 	if err := source.Give(ctx, sink, &f.record, at, fault); err != nil {
 		return err
 	}

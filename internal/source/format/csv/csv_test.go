@@ -43,8 +43,8 @@ func TestAStatusKeepsWhatItsRowSaysOfTheTimeBefore(t *testing.T) {
 
 func TestAHeaderIsToldAllThatItLacks(t *testing.T) {
 	options := format.Options{Input: codec.Input{Conn: codec.Template{"", "host", ""}}}
-	sourcetest.Expect(t, csv.Format, options, "When,What\n1,2",
-		`stop: f: its columns are ["When" "What"], and it needs ts (name its column with --map ts=COLUMN, or two with --map ts=DATE+TIME); `+
+	sourcetest.Expect(t, csv.Format, options, "Why,What\n1,2",
+		`stop: f: its columns are ["Why" "What"], and it needs ts (name its column with --map ts=COLUMN, or two with --map ts=DATE+TIME); `+
 			`and "host" (which --map or inputs names); and a counter or an event (name some as in --map sent=COLUMN --map lost=COLUMN)`)
 }
 

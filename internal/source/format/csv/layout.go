@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/wire/codec"
 )
@@ -62,14 +62,23 @@ func (l *layout) add(name, field string) []string {
 		return nil
 	}
 	headings := []string{name}
-	// DATE+TIME names two columns, but a heading such as "Time (UTC+1)" names one.
-	date, timeOfDay, joined := strings.Cut(name, "+")
-	if joined && field == "ts" && !strings.ContainsAny(timeOfDay, digits) {
-		headings = []string{date, timeOfDay}
+	if field == "ts" {
+		headings = timeHeadings(name)
 	}
 	l.columns = append(l.columns, column{name: []byte(name), field: field, headings: headings, isStatus: name == l.input.StatusFrom})
 	l.known = append(l.known, headings...)
 	return headings
+}
+
+// timeHeadings returns the two columns of DATE+TIME or 1+2. A heading such as "Time (UTC+1)" names one.
+func timeHeadings(name string) []string {
+	date, timeOfDay, joined := strings.Cut(name, "+")
+	both := []string{date, timeOfDay}
+	isOffset := strings.ContainsAny(timeOfDay, digits) && !table.AreNumbers(both)
+	if !joined || isOffset {
+		return []string{name}
+	}
+	return both
 }
 
 // bind keeps the columns that the file has, and checks that they are enough.
@@ -77,12 +86,10 @@ func (l *layout) bind(rows *table.Reader) error {
 	l.columns = slices.DeleteFunc(l.columns, func(c column) bool { return !rows.Has(c.headings[0]) })
 	var numeric []string
 	for _, c := range l.columns {
-		_, isCounter := record.CounterNamed([]byte(c.field))
-		isNumber := isCounter || c.field == "loss_ratio"
-		if isNumber {
+		if format.IsMeasurement(c.field) && c.field != "event" {
 			numeric = append(numeric, c.headings[0])
 		}
-		if isNumber || c.field == "event" || c.isStatus {
+		if format.IsMeasurement(c.field) || c.isStatus {
 			l.measured = append(l.measured, c.headings[0])
 		}
 	}

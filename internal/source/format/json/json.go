@@ -1,9 +1,10 @@
-// Package json reads files of JSON objects, one on each line or in an array.
+// Package json reads files of JSON objects, one on each line, indented, or in an array.
 package json
 
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/availd/availd/internal/model/record"
@@ -18,7 +19,7 @@ var Format = format.Format{
 	Is:         "records in JSON",
 	Recognises: recognises,
 	Resembles:  resembles,
-	New:        func(f format.File) source.Source { return &file{f} },
+	New:        func(f format.File) source.Source { return &file{File: f} },
 }
 
 // recognises reports whether a line opens an object, or an array of objects.
@@ -37,18 +38,47 @@ func resembles(head []byte) bool {
 	return len(text) == 0 || isArray
 }
 
-type file struct{ format.File }
+type file struct {
+	format.File
+	mender mender
+}
 
-// Run gives sink the record of each object.
+// Run gives sink the record of each object. One that a daemon would refuse is read again, as a script may have meant it.
 func (f *file) Run(ctx context.Context, sink source.Sink) error {
+	f.mender = newMender(&f.File)
 	in := codec.NewReader(f.Text)
-	in.Dialect = codec.Dialect{Input: &f.Input, NoPoints: true}
+	in.Dialect = codec.Dialect{Input: &f.Input, NoPoints: true, Indented: true}
 	var r record.Record
 	for in.Scan() {
-		fault := in.Decode(&r)
-		if err := source.Give(ctx, sink, &r, f.At(in.Line()), fault); err != nil {
+		at, fault := f.At(in.Line()), in.Decode(&r)
+		var err error
+		if fault == nil {
+			err = source.Give(ctx, sink, &r, at, nil)
+		} else {
+			err = f.giveMended(ctx, sink, in, &r, fault)
+		}
+		if err != nil {
 			return err
 		}
 	}
 	return f.ReadError(in.Err())
+}
+
+// giveMended gives sink the records of an object that is valid once it is mended, and otherwise its fault.
+func (f *file) giveMended(ctx context.Context, sink source.Sink, in *codec.Reader, r *record.Record, fault error) error {
+	at := f.At(in.Line())
+	changed, err := f.mender.mend(in)
+	if err != nil {
+		return fmt.Errorf("%s: %w", at, err)
+	}
+	if changed {
+		fault = f.mender.decode(r)
+	}
+	if err := source.Give(ctx, sink, r, at, fault); err != nil {
+		return err
+	}
+	if !f.mender.mapper.Pending(r) {
+		return nil
+	}
+	return source.Give(ctx, sink, r, at, nil)
 }
