@@ -181,7 +181,7 @@ func TestAdviceGivesTheRightFigure(t *testing.T) {
 			out, _ := cmd.CombinedOutput() // invalid records fail it, with advice
 			m := advice.FindStringSubmatch(string(out))
 			if m == nil {
-				if got := unmarshal[warnedReport](t, string(out)); string(got.row("a")["unavailable_seconds"]) != "600" || len(got.Warnings) > 0 {
+				if got := unmarshal[warnedReport](t, afterFirstLine(string(out))); string(got.row("a")["unavailable_seconds"]) != "600" || len(got.Warnings) > 0 {
 					t.Errorf("%+v, as %s: got %s", c, keys, out)
 				}
 				break
@@ -196,6 +196,12 @@ func TestAdviceGivesTheRightFigure(t *testing.T) {
 			t.Errorf("%+v took %d pieces of advice, up to %s", c, followed, keys)
 		}
 	}
+}
+
+// afterFirstLine leaves out the line in which replay says what it has read.
+func afterFirstLine(text string) string {
+	_, rest, _ := strings.Cut(text, "\n")
+	return rest
 }
 
 // naiveSampled returns the seconds that checks at the given times make available and unavailable.

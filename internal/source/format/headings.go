@@ -15,7 +15,7 @@ import (
 // These are the usual names of columns and keys, the likeliest first. They are written as table.Stem gives them.
 var (
 	stampNames = strings.Fields("timestamp @timestamp datetime date/time dateandtime epoch unixtime unixtimestamp checkedat createdat checktime logtime when zeitstempel")
-	dateNames  = strings.Fields("date day datum fecha data")
+	dateNames  = strings.Fields("date day datum fecha")
 	clockNames = strings.Fields("time zeit uhrzeit heure hora")
 
 	// StatusNames are those of a status.
