@@ -61,6 +61,7 @@ type inputFlags struct {
 	format, conn, sheet string
 	maps                []string
 	seconds             int64
+	interval            time.Duration
 	words               format.Words
 }
 
@@ -75,6 +76,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.words.Down, "down", nil, "one more `word` that says that a line is down; repeatable")
 	flags.IntVar(&f.Year, "year", 0, "`year` of a log's first line, if its dates have none")
 	flags.StringVar(&f.start, "start", "", "`time` at which a log began, if it has no times or no dates")
+	flags.DurationVar(&f.interval, "interval", 0, "`time` between the probes of a log of ping that has no times (default: by its statistics, or 1s)")
 	flags.Var(choice{&f.DurationUnit, []string{"s", "m", "h", "d"}}, "duration-unit", "unit of an outage's length, if neither it nor its heading names one")
 	f.registerNumbers(cmd)
 	f.registerTimes(cmd)
@@ -84,6 +86,9 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 	if f.seconds < 0 || f.seconds > record.MaxSeconds {
 		return format.Options{}, usagef("--seconds must be from 1 to %d, not %d", record.MaxSeconds, f.seconds)
+	}
+	if f.interval < 0 || f.interval > 24*time.Hour {
+		return format.Options{}, usagef("--interval must be from 0 to 24h, not %s", f.interval)
 	}
 	columns, err := parseMaps(f.maps)
 	if err != nil {
@@ -114,7 +119,7 @@ func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 	if _, mapped := columns["conn"]; mapped {
 		files.Conn = nil // --map conn=COLUMN wins over the name that the configuration would compose
 	}
-	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words, Columns: others, Sheet: f.sheet}, nil
+	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words, Columns: others, Sheet: f.sheet, Interval: f.interval}, nil
 }
 
 // parseMaps returns the column that --map gives for each field.

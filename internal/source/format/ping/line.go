@@ -16,11 +16,11 @@ var (
 	waitingLine = regexp.MustCompile(`^no answer yet for icmp_seq=(\d{1,5})$`)
 	errorLine   = regexp.MustCompile(`^From .* icmp_seq=(\d{1,5}) `)
 	summaryLine = regexp.MustCompile(`^(\d{1,15}) packets transmitted, .*?(?:time (\d{1,12}) ?ms)?$`)
-	ignoredLine = regexp.MustCompile(`^(---|rtt |pipe |ping6?: |WARNING|Warning|\d+/\d+ packets|From |$)`)
+	ignoredLine = regexp.MustCompile(`^(---|PATTERN: |rtt |pipe |ping6?: |WARNING|Warning|\d+/\d+ packets|From |$)`)
 )
 
-// recognises reports whether a line can only be ping's.
-func recognises(line string) bool {
+// recognisesIputils reports whether a line can only be from the ping of iputils.
+func recognisesIputils(line string) bool {
 	if _, text, stamped := cutStamp(line); stamped {
 		line = text
 	}

@@ -14,11 +14,12 @@ import (
 
 // The faults that spoil a whole log.
 var (
-	errNoTimes  = errors.New("this ping log has no times: run ping -D -O HOST")
+	errNoTimes  = errors.New("this ping log has no times: add when it began, as in --start '2026-03-01 14:00', or run ping -D -O HOST")
+	errMixed    = errors.New("this line has no time, unlike those of ping -D before it: give each kind of run a log of its own")
 	errTwoHosts = errors.New("this ping log mixes the replies of two hosts: give each ping a log or a pipe of its own")
 )
 
-// A Log turns the lines of one run of ping after another into records. Its zero value is ready for use.
+// A Log turns the lines of one run of iputils' ping -D after another into records. Its zero value is ready for use.
 type Log struct {
 	Conn string // names the connection in place of ping's target
 
@@ -40,8 +41,8 @@ func (l *Log) Add(line string, now time.Time) error {
 
 	written, text, stamped := cutStamp(line)
 	switch {
-	case !stamped && recognises(line):
-		return errNoTimes
+	case !stamped && recognisesIputils(line):
+		return errMixed
 	case !stamped && ignoredLine.MatchString(line):
 		return nil
 	case !stamped || written.second > lastStampSecond:
