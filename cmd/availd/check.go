@@ -48,9 +48,12 @@ func runCheck(cmd *cobra.Command, judging configFlags, args []string) error {
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	fmt.Fprintf(out, "%s is valid.\n\n", display.Line(cmp.Or(judging.path, "The default configuration")))
-	if len(cfg.Measured()) > 0 {
+	if len(cfg.Probes)+len(cfg.SNMP.Devices) > 0 {
 		fmt.Fprintf(out, "It has %s and %s. Unless it chooses a method for them, they get y1563 and x147-status.\n\n",
 			display.Count(len(cfg.Probes), "probe"), display.Count(len(cfg.SNMP.Devices), "SNMP device"))
+	}
+	for _, f := range cfg.Prometheus {
+		fmt.Fprintf(out, "It follows %s at %s. Unless it chooses a method for those series, they get sampled.\n\n", display.Line(f.Selector), display.Line(f.URL))
 	}
 	writeRules(out, cfg.Policy)
 	writeNotices(out, cfg)

@@ -83,7 +83,7 @@ func (f *daemonFlags) loadDemo() (*config.Config, error) {
 		return nil, err
 	}
 	cfg.NATS.URL = f.natsURL
-	cfg.Probes, cfg.SNMP, cfg.Webhooks = nil, snmp.Settings{}, config.Webhooks{}
+	cfg.Probes, cfg.SNMP, cfg.Prometheus, cfg.Webhooks = nil, snmp.Settings{}, nil, config.Webhooks{}
 	cfg.Policy, err = simulate.Extend(cfg.Policy)
 	return cfg, err
 }

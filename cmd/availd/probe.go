@@ -28,8 +28,8 @@ func probeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "probe [[NAME=]TARGET...]",
 		Short: "Measure at another site, for a daemon elsewhere",
-		Long: `Probe runs the probes and the SNMP polls of a configuration, and any targets that
-you name as for watch. It judges nothing: it sends the records to a daemon's NATS.
+		Long: `Probe runs the probes, SNMP polls and Prometheus queries of a configuration, and any
+targets named as for watch. It judges nothing: it sends the records to a daemon's NATS.
 While that is out of reach it goes on measuring, into a spool that outlasts a
 restart. SIGHUP reloads the configuration.`,
 		Example: `  availd probe --config site.yaml --nats-url nats://bus.example.net:4222

@@ -33,12 +33,14 @@ status is 0 only if there were records, and every one was valid and acknowledged
 		Example: `  availd publish records.ndjson
   ping -D -O 192.0.2.1 | availd publish -
   my-collector | availd publish --source paris-1 --spool-dir /var/spool/availd --nats-url nats://bus.example.net:4222 -`,
-		Args: needFiles,
+		Args: p.prometheus.needInput,
 		RunE: p.run,
 	}
 	p.target.register(cmd, "nats://"+config.DefaultNATS, "`URL` of the NATS server, or several with commas")
 	p.target.registerSpool(cmd, "temporary files")
 	p.files.register(cmd)
+	p.prometheus.register(cmd)
+	p.prometheus.registerRange(cmd)
 	cmd.Flags().StringVar(&p.configPath, "config", "", "configuration `file`, for its inputs and its timezone")
 	cmd.Flags().StringVar(&p.target.options.Source, "source", "", "`name` of the collector, for records that give none (default: as a rule, the host's name)")
 	return cmd
@@ -48,6 +50,7 @@ status is 0 only if there were records, and every one was valid and acknowledged
 type publishRun struct {
 	target     publishFlags
 	files      inputFlags
+	prometheus prometheusFlags
 	configPath string
 
 	cmd    *cobra.Command
@@ -81,6 +84,9 @@ func (p *publishRun) run(cmd *cobra.Command, paths []string) (err error) {
 	p.cmd, p.bar = cmd, progress(cmd, "publishing")
 	p.newest, p.hasRecords = newestSeconds{}, map[string]bool{}
 	p.feeds, p.toldMisspelt = survey.New(), map[string]bool{}
+	if p.prometheus.isGiven() {
+		return p.runPrometheus()
+	}
 	in, err := p.open(paths)
 	if err != nil {
 		return err
@@ -88,15 +94,39 @@ func (p *publishRun) run(cmd *cobra.Command, paths []string) (err error) {
 	defer func() { err = errors.Join(err, in.Close()) }()
 
 	in.OnNote(noteTeller(cmd, p.bar))
+	return p.send(in.Live(), func() error { return p.read(in) })
+}
+
+func (p *publishRun) runPrometheus() error {
+	cfg, err := config.Load(p.configPath, config.Overrides{})
+	if err != nil {
+		return err
+	}
+	wanted, err := p.prometheus.ownRange(cfg.Zone)
+	if err != nil {
+		return err
+	}
+	history, err := p.prometheus.history(p.cmd, p.files.conn, wanted, p.bar)
+	if err != nil {
+		return err
+	}
+	return p.send(false, func() error {
+		defer p.bar.Clear()
+		return history.Run(p.cmd.Context(), p)
+	})
+}
+
+// send publishes what read gives to p.
+func (p *publishRun) send(live bool, read func() error) error {
 	options := &p.target.options
-	options.Live, options.Spool.Name = in.Live(), options.Source
+	options.Live, options.Spool.Name = live, options.Source
 	if options.Source == "" {
 		p.claim = publisher.ClaimSource(p.target.url, *options)
 		defer p.claim.Release()
 	}
-	sent, err := p.target.publish(cmd, func(out *publisher.Publisher) error {
+	sent, err := p.target.publish(p.cmd, func(out *publisher.Publisher) error {
 		p.out = out
-		return p.read(in)
+		return read()
 	})
 	return p.conclude(sent, err)
 }

@@ -21,6 +21,7 @@ import (
 type replayFlags struct {
 	configFlags
 	input      inputFlags
+	prometheus prometheusFlags
 	params     report.Params
 	natsURL    string
 	login      access.Login
@@ -43,22 +44,26 @@ another configuration out.`,
   availd replay --conn dish --map ts=Time --map loss_ratio=Drops export.csv
   availd replay --method y1563 ping.log
   availd replay --method x147-flr --block 5m --period 2026-03 --by day --output csv polls.ndjson
+  availd replay --prometheus http://localhost:9090 --query probe_success --period last-month
   availd replay --config stricter.yaml --nats-url nats://127.0.0.1:4222`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			switch {
 			case f.natsURL != "" && len(args) > 0:
 				return errors.New("give either files or --nats-url")
+			case f.natsURL != "" && f.prometheus.isGiven():
+				return errors.New("give either --prometheus or --nats-url")
 			case f.natsURL != "":
 				return nil
 			case len(f.partitions) > 0:
 				return errors.New("--partition goes with --nats-url")
 			}
-			return needFiles(cmd, args)
+			return f.prometheus.needInput(cmd, args)
 		},
 		RunE: f.run,
 	}
 	f.register(cmd)
 	f.input.register(cmd)
+	f.prometheus.register(cmd)
 	registerQuery(cmd, &f.params)
 	registerLogin(cmd, &f.login)
 	cmd.Flags().StringVar(&f.natsURL, "nats-url", "", "`URL` of the NATS server whose log to judge, in place of files")
@@ -82,9 +87,12 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		cmd.PrintErrln("Warning:", display.Line(warning))
 	}
 	var result *replay.Result
-	if f.natsURL != "" {
+	switch {
+	case f.natsURL != "":
 		result, err = f.judgeLog(cmd, cfg)
-	} else {
+	case f.prometheus.isGiven():
+		result, err = f.judgePrometheus(cmd, cfg, query)
+	default:
 		result, err = f.judgeFiles(cmd, cfg, query, paths)
 	}
 	if err != nil {
@@ -116,6 +124,17 @@ func (f *replayFlags) judgeLog(cmd *cobra.Command, cfg *config.Config) (*replay.
 	}
 	eachOnce := slices.Compact(slices.Sorted(slices.Values(partitions)))
 	return replay.Log(cmd.Context(), cfg.Policy, bus, eachOnce, bar)
+}
+
+func (f *replayFlags) judgePrometheus(cmd *cobra.Command, cfg *config.Config, query report.Query) (*replay.Result, error) {
+	bar := progress(cmd, "downloading")
+	defer bar.Clear()
+	history, err := f.prometheus.history(cmd, f.input.conn, timeline.Range{From: query.From, To: query.To}, bar)
+	if err != nil {
+		return nil, err
+	}
+	history.Margin = 10 * 60
+	return replay.Files(cmd.Context(), cfg.Policy, history, bar)
 }
 
 func (f *replayFlags) judgeFiles(cmd *cobra.Command, cfg *config.Config, query report.Query, paths []string) (_ *replay.Result, err error) {

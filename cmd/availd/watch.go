@@ -33,7 +33,7 @@ ledger, serves the status page, and prints each outage and recovery. A target is
   tcp://HOST:PORT      a TCP connection
   stamp://HOST[:PORT]  STAMP or TWAMP-Light, to a router or to availd reflect
 
-The probes and the SNMP devices of --config are watched too.`,
+The probes, SNMP devices and Prometheus queries of --config are watched too.`,
 		Example: `  availd watch 192.0.2.1
   availd watch 192.0.2.1 lyon=stamp://192.0.2.9 shop=tcp://192.0.2.7:443
   availd watch --config lines.yaml`,
@@ -84,7 +84,7 @@ func withTargets(load func() (*config.Config, error), targets []string) func() (
 
 func needSources(cfg *config.Config) error {
 	if len(cfg.Measured()) == 0 {
-		return usagef("there is nothing to measure: name a host, or give a --config that has probes or snmp")
+		return usagef("there is nothing to measure: name a host, or give a --config that has probes, snmp or prometheus")
 	}
 	return nil
 }

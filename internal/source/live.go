@@ -1,5 +1,7 @@
 package source
 
+import "context"
+
 // A Live source measures by itself, as a prober or a poller does. S is the type of its settings.
 //
 // Its Run lasts until the context ends, and may be called again after that. A live source that is in trouble
@@ -20,6 +22,21 @@ type Live[S any] interface {
 
 	// Health says how each part of the source is faring.
 	Health() []Health
+}
+
+// A Resumer is the Sink of a live source that reads a history, and so must go on exactly where the log ends.
+type Resumer interface {
+	Sink
+
+	// Ends waits until all records so far are in the log. It returns the second after the last record
+	// of each of some connections, as far as this process may read the log and that has them.
+	Ends(ctx context.Context, conns []string) (map[string]int64, error)
+
+	// Keep makes the records so far outlast the process.
+	Keep()
+
+	// Note tells the operator of something about a source that may make a figure wrong.
+	Note(source, note string)
 }
 
 // Health is how one part of a live source is faring, such as the probes of one protocol or the polls of one device.

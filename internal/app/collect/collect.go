@@ -35,7 +35,10 @@ type Options struct {
 	Publisher publisher.Options
 	// Shared says that other daemons may have the same sources, of which only one is to run them.
 	Shared bool
-	Log    *zap.Logger
+	// LogEnds returns the second after the last record in the log, for those of some connections that it has.
+	// It is nil in a process that may only publish.
+	LogEnds func(ctx context.Context, conns []string) (map[string]int64, error)
+	Log     *zap.Logger
 }
 
 // A Collector is the live sources of one process.
@@ -50,7 +53,7 @@ type Collector struct {
 
 // New returns a collector that has nothing to measure yet.
 func New(options Options) *Collector {
-	c := &Collector{options: options, sources: newSources(), changed: make(chan struct{}, 1)}
+	c := &Collector{options: options, sources: newSources(options.Publisher.Spool.Dir), changed: make(chan struct{}, 1)}
 	c.options.Connect = sync.OnceValues(options.Connect)
 	c.job.Store(new(""))
 	return c
@@ -115,7 +118,7 @@ func (c *Collector) Run(ctx context.Context) error {
 	}
 
 	// The publisher is opened only once the sources run, so that a slow server does not hold up the first probes.
-	sink := &sink{open: sync.OnceValues(c.openPublisher), names: names, measures: c.measures, log: c.options.Log}
+	sink := &sink{open: sync.OnceValues(c.openPublisher), names: names, measures: c.measures, logEnds: c.options.LogEnds, log: c.options.Log}
 	defer sink.close()
 	if c.options.Shared {
 		err = c.measureWhileLeading(ctx, sink)

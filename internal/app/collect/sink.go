@@ -17,6 +17,7 @@ import (
 type sink struct {
 	open     func() (*publisher.Publisher, error) // returns the same at each call
 	measures func(conn string) bool
+	logEnds  func(ctx context.Context, conns []string) (map[string]int64, error) // may be nil
 	log      *zap.Logger
 
 	// mu is held while a record is published, so that none can follow its connection's retire.
@@ -46,6 +47,30 @@ func (s *sink) Record(r *record.Record, _ source.Place) error {
 func (s *sink) Fault(_ *record.Record, at source.Place, reason error) error {
 	s.log.Warn("a source could not make a record", zap.String("source", display.Line(at.File)), zap.String("reason", display.Line(reason.Error())))
 	return nil
+}
+
+// Ends waits for the spool to be sent, so a source that calls it does not fill the spool while the server is out of reach.
+func (s *sink) Ends(ctx context.Context, conns []string) (map[string]int64, error) {
+	out, err := s.open()
+	if err != nil {
+		return nil, err
+	}
+	if err := out.Flush(ctx); err != nil || s.logEnds == nil {
+		return nil, err
+	}
+	return s.logEnds(ctx, conns)
+}
+
+// Keep moves the records so far to the spool.
+func (s *sink) Keep() {
+	if out, err := s.open(); err == nil { // Without a publisher, no record has been taken.
+		out.Spool()
+	}
+}
+
+// Note logs a warning.
+func (s *sink) Note(source, note string) {
+	s.log.Warn("a source has doubts about what it reads", zap.String("source", display.Line(source)), zap.String("note", display.Line(note)))
 }
 
 func (s *sink) retireUnmeasured(ctx context.Context) error {

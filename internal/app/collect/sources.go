@@ -1,17 +1,21 @@
 package collect
 
 import (
+	"path/filepath"
+
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/probe"
+	"github.com/availd/availd/internal/source/prometheus"
 	"github.com/availd/availd/internal/source/snmp"
 )
 
 // newSources is the table of live sources. A line here has a source run by serve, watch and probe, and reloaded with the rest.
-func newSources() []live {
+func newSources(spoolDir string) []live {
 	return []live{
 		bind(probe.New(), func(cfg *config.Config) []probe.Target { return cfg.Probes }),
 		bind(snmp.New(), func(cfg *config.Config) snmp.Settings { return cfg.SNMP }),
+		bind(prometheus.New(filepath.Join(spoolDir, "prometheus.json")), func(cfg *config.Config) []prometheus.Follow { return cfg.Prometheus }),
 	}
 }
 

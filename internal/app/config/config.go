@@ -20,6 +20,7 @@ import (
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/source/probe"
+	"github.com/availd/availd/internal/source/prometheus"
 	"github.com/availd/availd/internal/source/snmp"
 	"github.com/availd/availd/internal/wire/codec"
 )
@@ -48,8 +49,9 @@ type Config struct {
 	Advice      []string          // settings that are valid but may surprise
 	FileInput   codec.Input       // for CSV and JSON files
 
-	Probes []probe.Target
-	SNMP   snmp.Settings
+	Probes     []probe.Target
+	SNMP       snmp.Settings
+	Prometheus []prometheus.Follow
 
 	Notices  []Notice // the maintenance notices in force
 	Warnings []string // about the notices and their files
@@ -100,6 +102,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"metrics", func(n node) { n.fields(field{"periods", c.readPeriods}) }},
 		{"snmp", func(n node) { c.readSNMP(n, dir) }},
 		{"traps", c.readTraps},
+		{"prometheus", func(n node) { c.readPrometheus(n, dir) }},
 		{"data_dir", into(&c.DataDir, notEmpty)},
 		{"partitions", c.readPartitions},
 		{"http", func(n node) {

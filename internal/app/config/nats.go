@@ -52,9 +52,7 @@ func (c *NATS) read(n node, dir string) {
 	n.fields(
 		keyField(setting.Duration("max_age", &c.MaxAge, 1, century)),
 		field{"max_bytes", into(&c.MaxBytes, ParseBytes)},
-		field{"tls", func(n node) {
-			n.fields(field{"cert_file", fileIn(dir, &c.TLS.CertFile)}, field{"key_file", fileIn(dir, &c.TLS.KeyFile)}, field{"ca_file", fileIn(dir, &c.TLS.CAFile)})
-		}},
+		field{"tls", func(n node) { c.TLS = readTLS(n, dir) }},
 
 		field{"url", c.readURLs},
 		field{"replicas", into(&c.Replicas, parseReplicas)},
@@ -129,4 +127,9 @@ func parseSync(text string) (always bool, err error) {
 		return false, fmt.Errorf("%q is neither periodic nor always", text)
 	}
 	return text == "always", nil
+}
+
+func readTLS(n node, dir string) (files access.TLS) {
+	n.fields(field{"cert_file", fileIn(dir, &files.CertFile)}, field{"key_file", fileIn(dir, &files.KeyFile)}, field{"ca_file", fileIn(dir, &files.CAFile)})
+	return files
 }

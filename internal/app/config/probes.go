@@ -144,6 +144,9 @@ func (c *Config) Measured() (names []string) {
 	for _, d := range c.SNMP.Devices {
 		names = append(names, "snmp "+d.Name)
 	}
+	for _, f := range c.Prometheus {
+		names = append(names, "prometheus "+f.Name)
+	}
 	return names
 }
 

@@ -16,6 +16,9 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export"
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -23,8 +26,33 @@ import (
 func (d *Daemon) newSources(cfg *config.Config) *collect.Collector {
 	return collect.New(collect.Options{
 		Connect:    func() (*ingest.Bus, error) { return d.bus, nil },
-		Partitions: cfg.Partitions, Publisher: collect.DefaultPublisher(filepath.Join(cfg.DataDir, "spool")), Shared: true, Log: d.log,
+		Partitions: cfg.Partitions, Publisher: collect.DefaultPublisher(filepath.Join(cfg.DataDir, "spool")), Shared: true, LogEnds: d.logEnds, Log: d.log,
 	})
+}
+
+// logEnds asks the engines, once they have judged all that their logs hold now. They remember more than a log keeps.
+func (d *Daemon) logEnds(ctx context.Context, conns []string) (map[string]int64, error) {
+	ends := map[string]int64{}
+	note := func(c *history.Connection) error {
+		ends[c.Name] = max(ends[c.Name], c.Timelines[timeline.Network].End())
+		if c.LastObserved != 0 {
+			ends[c.Name] = max(ends[c.Name], c.LastObserved+1)
+		}
+		return nil
+	}
+	for _, p := range d.fleet.Set {
+		stream, err := d.bus.JetStream().Stream(ctx, ingest.Log{Partition: p.Name()}.Stream())
+		if err != nil {
+			return nil, err
+		}
+		if err := (partition.Set{p}).AwaitLog(ctx, stream.CachedInfo().State.LastTime); err != nil {
+			return nil, err
+		}
+		if err := p.Lookup(ctx, conns, note); err != nil {
+			return nil, err
+		}
+	}
+	return ends, nil
 }
 
 func (d *Daemon) configureSources(cfg *config.Config) {

@@ -12,12 +12,24 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source"
 	"github.com/availd/availd/internal/source/input"
 )
 
+// An Input is a source that can be run more than once, as an *input.Files can.
+type Input interface {
+	source.Source
+	// Keep is called before the first run.
+	Keep() error
+	// Names lists the files as their places name them.
+	Names() []string
+	// Descriptions returns what those were taken for, each with its names.
+	Descriptions() map[string][]string
+}
+
 // Files judges the records of in. Input in order of time is streamed; any other is read again,
 // and sorted in memory. Input with a feed that needs another method is then judged once more.
-func Files(ctx context.Context, policy *profile.Policy, in *input.Files, progress *input.Progress) (*Result, error) {
+func Files(ctx context.Context, policy *profile.Policy, in Input, progress *input.Progress) (*Result, error) {
 	if err := in.Keep(); err != nil {
 		return nil, err
 	}
@@ -52,7 +64,7 @@ var (
 // A job is the input of one replay, which may be judged several times.
 type job struct {
 	policy   *profile.Policy
-	in       *input.Files
+	in       Input
 	progress *input.Progress
 
 	times  timeSpan // covers all that has been read so far

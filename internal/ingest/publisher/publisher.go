@@ -98,6 +98,13 @@ func (p *Publisher) AddPoint(ctx context.Context, line []byte, point *codec.Poin
 	return p.publishers[0].addPoint(ctx, line, point)
 }
 
+// Spool moves all that is queued to the spool at once. It does not wait for the server.
+func (p *Publisher) Spool() {
+	for _, part := range p.publishers {
+		part.update(func() { part.spill(0, always) })
+	}
+}
+
 // Flush returns once all that is queued has been acknowledged.
 func (p *Publisher) Flush(ctx context.Context) error {
 	for _, part := range p.publishers {

@@ -35,6 +35,9 @@ type Format struct {
 	// near the start of the file, and has no space around it. Recognises may be nil.
 	Recognises func(line string) bool
 
+	// Opens reports whether the start of a file, over however many lines, shows this format beyond doubt. It is asked first, and may be nil.
+	Opens func(head []byte) bool
+
 	// Resembles is asked about the start of a file in which no format recognises any line. It may be nil.
 	Resembles func(head []byte) bool
 

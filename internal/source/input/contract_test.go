@@ -112,6 +112,9 @@ const badLine = `"an open quote, and no record`
 // mayHoldAnyLine lists the formats of logs in which a line about something else is no fault.
 var mayHoldAnyLine = []string{"statuslog"}
 
+// isOneDocument reports whether a format's file means nothing until it is whole, so that it has no lines to spare and no early records.
+func (s sample) isOneDocument() bool { return s.Name == "prometheus" }
+
 func gzipped(text string) string {
 	var zipped bytes.Buffer
 	w := gzip.NewWriter(&zipped)
@@ -123,6 +126,9 @@ func gzipped(text string) string {
 func TestEveryFormatKeepsTheContractOfASource(t *testing.T) {
 	forEachFormat(t, func(t *testing.T, s sample) {
 		text := s.withLine(3, badLine) // so that the sink ends a run at a fault too
+		if s.isOneDocument() {
+			text = s.text
+		}
 		t.Run("alone", func(t *testing.T) {
 			sourcetest.Check(t, func(*testing.T) source.Source { return s.New(sourcetest.File(text, format.Options{})) })
 		})
@@ -164,6 +170,9 @@ func TestEveryFormatIsReadHoweverItWasSaved(t *testing.T) {
 
 func TestABadLineCostsOnlyItself(t *testing.T) {
 	forEachFormat(t, func(t *testing.T, s sample) {
+		if s.isOneDocument() {
+			return
+		}
 		// The first line is left alone, since it may be a header.
 		for number := 2; number <= strings.Count(s.text, "\n")+1; number++ {
 			faultLines := []int{number}
@@ -195,6 +204,9 @@ func TestAFileThatCannotBeReadToItsEndFails(t *testing.T) {
 
 func TestAQuietPipeHoldsUpNeitherItsRecordsNorTheEnd(t *testing.T) {
 	forEachFormat(t, func(t *testing.T, s sample) {
+		if s.isOneDocument() {
+			return
+		}
 		synctest.Test(t, func(t *testing.T) {
 			quiet, writer := io.Pipe()
 			defer func() { _ = writer.Close() }()

@@ -86,7 +86,7 @@ func decompress(src io.Reader) (*bufio.Reader, error) {
 func peekHead(text *bufio.Reader) []byte {
 	var head []byte
 	var err error
-	for err == nil && !bytes.ContainsAny(bytes.TrimLeft(head, " \t\r\n"), "\r\n") {
+	for err == nil && !showsItsFormat(head) {
 		head, err = text.Peek(max(text.Buffered(), len(head)+1))
 	}
 	head, _ = text.Peek(text.Buffered())
@@ -94,8 +94,21 @@ func peekHead(text *bufio.Reader) []byte {
 	return head[:min(len(head), len(firstLine)+detectedBytes)]
 }
 
+// showsItsFormat reports whether the start of a file has a whole line. A lone brace says nothing, so an object must have ended after it.
+func showsItsFormat(head []byte) bool {
+	head = bytes.TrimLeft(head, " \t\r\n")
+	end := bytes.IndexAny(head, "\r\n")
+	isIndented := end == 1 && head[0] == '{'
+	return end >= 0 && (!isIndented || bytes.Contains(head, []byte("}")))
+}
+
 // detect chooses the format of a file by the first of its lines that any format recognises.
 func detect(head []byte) format.Format {
+	for _, f := range formats {
+		if f.Opens != nil && f.Opens(head) {
+			return f
+		}
+	}
 	isLineEnd := func(r rune) bool { return r == '\n' || r == '\r' }
 	for line := range strings.FieldsFuncSeq(string(head), isLineEnd) {
 		for _, f := range slices.Backward(formats) {

@@ -6,6 +6,7 @@ import (
 	"github.com/availd/availd/internal/source/format/influx"
 	"github.com/availd/availd/internal/source/format/json"
 	"github.com/availd/availd/internal/source/format/ping"
+	"github.com/availd/availd/internal/source/format/prometheus"
 	"github.com/availd/availd/internal/source/format/statuslog"
 	"github.com/availd/availd/internal/source/format/xlsx"
 )
@@ -21,6 +22,7 @@ var formats = []format.Format{
 	statuslog.Format,
 	influx.Format,
 	ping.Format,
+	prometheus.Format,
 }
 
 // fallback reads the files that no format claims.

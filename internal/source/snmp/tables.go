@@ -79,6 +79,11 @@ var layouts = map[Table]layout{
 	},
 }
 
+// InterfaceEvent returns what a value of ifOperStatus means.
+func InterfaceEvent(operStatus int) record.Event {
+	return cmp.Or(layouts[Interfaces].events[operStatus], record.EventUnknown)
+}
+
 // A reading is what one row says of its connection.
 type reading struct {
 	exchange
