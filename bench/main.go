@@ -51,6 +51,7 @@ var suites = []struct {
 	{"replay", (*bench).replay},
 	{"probes", (*bench).probes},
 	{"snmp", (*bench).snmp},
+	{"prometheus", (*bench).prometheus},
 }
 
 func main() {

@@ -81,8 +81,8 @@ func writeRecords(path string, connections, seconds int) error {
 	return errors.Join(err, out.Flush(), file.Sync(), file.Close())
 }
 
-func (b *bench) replayOnce(ctx context.Context, file string) (u usage, err error) {
-	p, err := start(ctx, os.Stderr, b.availd, "replay", "--output", "json", file)
+func (b *bench) replayOnce(ctx context.Context, input ...string) (u usage, err error) {
+	p, err := start(ctx, os.Stderr, b.availd, append([]string{"replay", "--output", "json"}, input...)...)
 	if err != nil {
 		return u, err
 	}
