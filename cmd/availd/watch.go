@@ -1,10 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
-	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -55,15 +55,21 @@ func runWatch(cmd *cobra.Command, flags *daemonFlags, targets []string) error {
 	if err := needSources(cfg); err != nil {
 		return err
 	}
-	log, _, err := flags.logger(cmd.ErrOrStderr())
+	if isTerminal(cmd.ErrOrStderr()) {
+		flags.logFormat = cmp.Or(flags.logFormat, "console")
+	}
+	out, errOut := newPatientWriter(cmd.OutOrStdout()), newPatientWriter(cmd.ErrOrStderr())
+	defer out.close()
+	defer errOut.close()
+	log, _, err := flags.logger(errOut)
 	if err != nil {
 		return err
 	}
 	options := flags.options(cmd, log)
-	screen := &screen{out: cmd.OutOrStdout(), zone: cfg.Zone}
+	screen := &screen{out: out, zone: cfg.Zone}
 	options.OnTransition = screen.show
 	return runDaemon(cmd, cfg, load, options, func(ctx context.Context, d *daemon.Daemon) error {
-		screen.printf(watchBanner, display.Count(len(cfg.Measured()), "target"), d.HTTPURL)
+		fmt.Fprintf(out, watchBanner, display.Count(len(cfg.Measured()), "target"), d.HTTPURL)
 		return d.Wait(ctx)
 	})
 }
@@ -91,23 +97,20 @@ func needSources(cfg *config.Config) error {
 
 // A screen prints outages and recoveries for a person.
 type screen struct {
-	mu   sync.Mutex
 	out  io.Writer
 	zone *time.Location
-}
-
-func (s *screen) printf(format string, args ...any) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	fmt.Fprintf(s.out, format, args...)
 }
 
 // show starts its line with the time at which the change took place, which is some seconds before it is known.
 func (s *screen) show(t engine.Transition) {
 	at := time.Unix(t.At, 0).In(s.zone).Format("2006-01-02 15:04:05 MST")
-	if t.State == timeline.Unavailable {
-		s.printf("%s  DOWN  %s is unavailable (%s)\n", at, display.Name(t.Conn), t.Cause)
-		return
+	name, length := display.Name(t.Conn), display.Seconds(t.At-t.Began)
+	switch {
+	case t.State == timeline.Unavailable:
+		fmt.Fprintf(s.out, "%s  DOWN  %s is unavailable (%s)\n", at, name, t.Cause)
+	case t.Disabled:
+		fmt.Fprintf(s.out, "%s  OFF   %s was switched off, after an outage of %s\n", at, name, length)
+	default:
+		fmt.Fprintf(s.out, "%s  UP    %s is available again, after %s\n", at, name, length)
 	}
-	s.printf("%s  UP    %s is available again, after %s\n", at, display.Name(t.Conn), display.Seconds(t.At-t.Began))
 }

@@ -16,6 +16,7 @@ var (
 	sourceTries       = sourceMetric("tries_total", "Probes or polls that were due.")
 	sourceFailures    = sourceMetric("failures_total", "Probes or polls that left their time unobserved.")
 	sourcePassedOver  = sourceMetric("passed_over_total", "Packets that were stray, repeated, too late or malformed.")
+	sourcesSpooled    = prometheus.NewDesc("availd_sources_spooled_bytes", "Bytes of the sources' records that wait for NATS.", nil, nil)
 	sourcesStandingBy = prometheus.NewDesc("availd_sources_standing_by", "1 while this daemon leaves its sources to another, or cannot reach NATS to ask.", nil, nil)
 )
 
@@ -32,6 +33,7 @@ func (s Sources) Collect(metrics chan<- prometheus.Metric) {
 		return
 	}
 	metrics <- prometheus.MustNewConstMetric(sourcesStandingBy, prometheus.GaugeValue, zeroOne(status.StandingBy))
+	metrics <- prometheus.MustNewConstMetric(sourcesSpooled, prometheus.GaugeValue, float64(status.Spooled))
 	if status.StandingBy {
 		return
 	}

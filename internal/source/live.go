@@ -57,4 +57,5 @@ type Status struct {
 	// StandingBy says that they do not run here, because another daemon runs them or the bus has not been reached.
 	StandingBy bool
 	Parts      []Health
+	Spooled    int64 // is how many bytes of their records wait for NATS
 }

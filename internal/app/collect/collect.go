@@ -48,7 +48,8 @@ type Collector struct {
 
 	job       atomic.Pointer[string] // names what is measured, and is empty if nothing is
 	measuring atomic.Bool
-	changed   chan struct{} // has a value once Configure has been called
+	out       atomic.Pointer[publisher.Publisher] // is nil until it has been opened
+	changed   chan struct{}                       // has a value once Configure has been called
 }
 
 // New returns a collector that has nothing to measure yet.
@@ -98,6 +99,9 @@ func (c *Collector) Status() source.Status {
 	for _, src := range c.sources {
 		status.Parts = append(status.Parts, src.Health()...)
 	}
+	if out := c.out.Load(); out != nil {
+		status.Spooled = out.Waiting()
+	}
 	status.StandingBy = len(status.Parts) > 0 && !c.measuring.Load()
 	return status
 }
@@ -141,7 +145,9 @@ func (c *Collector) openPublisher() (*publisher.Publisher, error) {
 	options.Warn = func(err error) {
 		c.options.Log.Warn("publishing what is measured", zap.String("warning", display.Line(err.Error())))
 	}
-	return publisher.New(context.Background(), bus, c.options.Partitions, options)
+	out, err := publisher.New(context.Background(), bus, c.options.Partitions, options)
+	c.out.Store(out)
+	return out, err
 }
 
 // measureWhileLeading measures whenever no other daemon has the same job. A daemon that only has connections to retire has a job of its own.

@@ -19,6 +19,7 @@ import (
 // readProbes reads the list of probes. An item may be only a target.
 func (c *Config) readProbes(list node) {
 	lines := map[string]int{}
+	bySourcePort := map[int64]probe.Target{}
 	for _, n := range list.items() {
 		target, ok := readProbe(n)
 		if !ok {
@@ -27,7 +28,12 @@ func (c *Config) readProbes(list node) {
 		if line, taken := lines[target.Name]; taken {
 			n.failf("the probe on line %d is named %q too: give each its own name", line, target.Name)
 		}
-		lines[target.Name] = n.line
+		other, shared := bySourcePort[target.SourcePort]
+		needsOwnSocket := other.DSCP != target.DSCP || other.Interface != target.Interface
+		if target.SourcePort != 0 && shared && needsOwnSocket {
+			n.failf("%q has that source_port with another dscp or interface: give each of those its own port", other.Name)
+		}
+		lines[target.Name], bySourcePort[target.SourcePort] = n.line, target
 		c.Probes = append(c.Probes, target)
 	}
 }

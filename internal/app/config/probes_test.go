@@ -53,6 +53,13 @@ func TestFaultsOfProbesNameTheirLine(t *testing.T) {
 	}
 }
 
+func TestOneSourcePortCannotServeTwoClasses(t *testing.T) {
+	_, err := Parse("f", []byte("probes: [{target: 'stamp://a', source_port: 862}, {target: 'stamp://b', source_port: 862, dscp: 46}]"), Overrides{})
+	if err == nil || !strings.Contains(err.Error(), "give each of those its own port") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestAMethodThatWasChosenForAllIsToldOfIfItJudgesProbes(t *testing.T) {
 	for judging, want := range map[string]int{
 		"": 0, "profiles: {default: {method: y1563}}": 0, "profiles: {default: {method: i357}}": 1,

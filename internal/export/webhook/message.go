@@ -32,6 +32,7 @@ type Change struct {
 	At         time.Time         `json:"at"`
 	DeclaredAt time.Time         `json:"declared_at"`
 	Cause      string            `json:"cause"`
+	Reason     string            `json:"reason,omitempty"` // says why an exit is no recovery, if it is none
 	Group      string            `json:"group"`
 	Labels     map[string]string `json:"labels"`
 	Seconds    int64             `json:"-"` // the length of the outage; only an exit has it
@@ -83,6 +84,9 @@ func (m Message) Text() string {
 	case stateEntry:
 		return fmt.Sprintf("%s has been unavailable since %s (%s).", name, at, m.Cause)
 	case stateExit:
+		if m.Reason != "" {
+			return fmt.Sprintf("%s was %s at %s, during an outage that had lasted %s (%s).", name, m.Reason, at, display.Seconds(m.Seconds), m.Cause)
+		}
 		return fmt.Sprintf("%s is available again since %s, after an outage of %s (%s).", name, at, display.Seconds(m.Seconds), m.Cause)
 	}
 	text := fmt.Sprintf("%s began and %d ended; %d still going on.", display.Count(m.Unavailable, "outage"), m.Available, m.StillUnavailable)

@@ -28,7 +28,7 @@ type pager struct {
 	LastIDs  map[string]events.ID // for each partition, since a stream that was made again may repeat events
 
 	// An outage that has not ended is in one of these two, under the name of its connection.
-	Told map[string]int64 // its first second; its exit is sent whatever happens
+	Told map[string]Message // has its entry; its exit is sent whatever happens
 	Held map[string]heldEntry
 
 	Batch  batch
@@ -42,7 +42,7 @@ type heldEntry struct {
 }
 
 func newPager() *pager {
-	return &pager{LastIDs: map[string]events.ID{}, Told: map[string]int64{}, Held: map[string]heldEntry{}}
+	return &pager{LastIDs: map[string]events.ID{}, Told: map[string]Message{}, Held: map[string]heldEntry{}}
 }
 
 // An omission is why an outage has ended without any message, if it has.
@@ -99,16 +99,19 @@ func (p *pager) enter(m Message, isNews bool, t *target, now time.Time) {
 
 func (p *pager) tell(entry Message, now time.Time) {
 	delete(p.Held, entry.Conn)
-	p.Told[entry.Conn] = entry.At.Unix()
+	p.Told[entry.Conn] = entry
 	p.Batch.add(entry, now)
 }
 
 // exit sends an exit whose entry was not sent only if it is news, and the outage cost time that counts.
 func (p *pager) exit(m Message, began int64, isNews bool, t *target, now time.Time) omission {
-	toldBegan, wasTold := p.Told[m.Conn]
+	entry, wasTold := p.Told[m.Conn]
 	delete(p.Told, m.Conn)
 	delete(p.Held, m.Conn)
-	began = cmp.Or(began, toldBegan, m.At.Unix())
+	if wasTold {
+		began = cmp.Or(began, entry.At.Unix())
+	}
+	began = cmp.Or(began, m.At.Unix())
 	m.Seconds = m.At.Unix() - began
 
 	switch {
@@ -150,6 +153,24 @@ func (p *pager) release(c *history.Connection, t *target, now time.Time) bool {
 		return false
 	}
 	p.tell(entry.Message, now)
+	return true
+}
+
+// closeIfRetired ends the outage that was told of a connection which has been retired since, and reports whether it did.
+// No event does that. The entry is held, in case the connection comes back and is still down.
+func (p *pager) closeIfRetired(c *history.Connection, now time.Time) bool {
+	entry, wasTold := p.Told[c.Name]
+	if !wasTold || !c.Retired {
+		return false
+	}
+	delete(p.Told, c.Name)
+	exit, again := entry, entry
+	again.ID += "-again"
+	p.Held[c.Name] = heldEntry{Message: again}
+	exit.ID, exit.State, exit.Reason = entry.ID+"-retired", stateExit, "retired"
+	exit.At = time.Unix(max(c.LastObserved, entry.At.Unix()), 0).UTC()
+	exit.DeclaredAt, exit.Seconds = exit.At, exit.At.Unix()-entry.At.Unix()
+	p.Batch.add(exit, now)
 	return true
 }
 

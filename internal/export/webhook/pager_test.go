@@ -204,3 +204,20 @@ func TestWhatWaitsForADeadReceiverIsBoundedAndCounted(t *testing.T) {
 		t.Errorf("%d messages wait, and %+v", len(s.pager.Outbox), s.pager.Batch.Summary)
 	}
 }
+
+func TestAnOutageEndsWhenItsConnectionIsRetiredAndBeginsAgainIfThatComesBack(t *testing.T) {
+	s := newStory(t)
+	s.down("a", -10)
+	s.until(5)
+	s.views["a"].Retired, s.views["a"].LastObserved = true, epoch+4
+	s.pager.closeIfRetired(s.views["a"], s.now)
+	if text := s.pager.Batch.Changes[0].Text(); !strings.HasPrefix(text, "a was retired at 2026-03-01 00:00:04 UTC") || len(s.pager.Told) > 0 {
+		t.Errorf("got %q, and still %v", text, s.pager.Told)
+	}
+	s.until(20)
+	s.views["a"].Retired = false
+	s.until(30)
+	if got, want := strings.Join(s.said, "; "), "1: a down; 6: a up after 14; 21: a down"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

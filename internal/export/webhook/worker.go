@@ -2,6 +2,8 @@ package webhook
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -141,21 +143,21 @@ func (w *worker) read(ctx context.Context) (bool, error) {
 	return len(stored) > 0, nil
 }
 
-// review sends the held entries whose time has come.
+// review sends the held entries whose time has come, and ends the outages of retired connections.
 func (w *worker) review(ctx context.Context) {
 	now := time.Now()
 	if now.Before(w.reviewAt) {
 		return
 	}
 	// History may leave very many entries held for good, and they must not keep the engines busy.
-	w.reviewAt = now.Add(time.Second + time.Duration(len(w.pager.Held))*time.Millisecond/4)
-	names := w.pager.releasable(w.target, now)
+	w.reviewAt = now.Add(time.Second + time.Duration(len(w.pager.Held)+len(w.pager.Told))*time.Millisecond/4)
+	names := slices.AppendSeq(w.pager.releasable(w.target, now), maps.Keys(w.pager.Told))
 	if len(names) == 0 {
 		return
 	}
 	// A look-up fails while the daemon catches up with its log, and the next review tries again.
 	_ = w.lookup(ctx, names, func(c *history.Connection) error {
-		if w.pager.release(c, w.target, now) {
+		if w.pager.release(c, w.target, now) || w.pager.closeIfRetired(c, now) {
 			w.isDirty = true
 		}
 		return nil

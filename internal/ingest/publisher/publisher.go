@@ -71,6 +71,14 @@ func New(ctx context.Context, bus *ingest.Bus, partitions []string, options Opti
 // A caller whose collector is silent then need not wait for the next Add to say so.
 func (p *Publisher) Failed() <-chan struct{} { return p.failed }
 
+// Waiting returns how many bytes of records are in the spool, and have not been acknowledged.
+func (p *Publisher) Waiting() (bytes int64) {
+	for _, part := range p.publishers {
+		bytes += part.queue.Waiting()
+	}
+	return bytes
+}
+
 // SetSource replaces Options.Source. It is for a caller that must see its input first, and must come before any Add.
 // What an earlier run left in the spool keeps the source that it had.
 func (p *Publisher) SetSource(name string) {

@@ -17,6 +17,7 @@ type Transition struct {
 	DeclaredAt int64 // the end of the second that settled it
 	Cause      timeline.Cause
 	Began      int64 // the first second of the outage, which for an entry is At
+	Disabled   bool  // This exit is no recovery: the connection was switched off.
 }
 
 // A Notice is advice about a connection's feed.
@@ -70,7 +71,7 @@ func (e *Engine) follow(d *direction, s timeline.Span) {
 			c.recovered = max(c.recovered, s.Start)
 		}
 		d.down = false
-		e.exit(c, s.End)
+		e.exit(c, s.End, s.Cause == method.Disabled)
 	}
 }
 
@@ -80,12 +81,12 @@ func (e *Engine) enter(c *connection, at, declared int64, cause timeline.Cause) 
 	e.setUnavailable(c, true)
 	if !c.entered {
 		c.entered, c.began, c.cause = true, at, cause
-		e.announce(c, timeline.Unavailable, at, declared)
+		e.announce(c, Transition{State: timeline.Unavailable, At: at, DeclaredAt: declared})
 	}
 }
 
 // exit ends c's unavailability, unless one of its directions still has a reason for it.
-func (e *Engine) exit(c *connection, declared int64) {
+func (e *Engine) exit(c *connection, declared int64, disabled bool) {
 	for d := range c.directions {
 		if d.down || d.inactiveIsPending() {
 			return
@@ -94,12 +95,15 @@ func (e *Engine) exit(c *connection, declared int64) {
 	e.setUnavailable(c, false)
 	if c.entered {
 		c.entered = false
-		e.announce(c, timeline.Available, max(c.began, c.recovered), declared)
+		e.announce(c, Transition{State: timeline.Available, At: max(c.began, c.recovered), DeclaredAt: declared, Disabled: disabled})
 	}
 }
 
-func (e *Engine) announce(c *connection, state timeline.State, at, declared int64) {
-	e.effects.Transitions = append(e.effects.Transitions, Transition{c.name, state, at, max(declared, at), c.cause, c.began})
+// announce adds what c knows of its outage to t, and makes that an effect.
+func (e *Engine) announce(c *connection, t Transition) {
+	t.Conn, t.Cause, t.Began = c.name, c.cause, c.began
+	t.DeclaredAt = max(t.DeclaredAt, t.At)
+	e.effects.Transitions = append(e.effects.Transitions, t)
 }
 
 func (e *Engine) setUnavailable(c *connection, unavailable bool) {

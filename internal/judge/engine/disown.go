@@ -48,7 +48,7 @@ func (e *Engine) callOffAlarm(c *connection, now int64) {
 	}
 	if c.entered {
 		c.recovered = now
-		e.exit(c, now)
+		e.exit(c, now, false)
 	}
 	c.episode, c.troubledUntil = episode{}, 0
 }

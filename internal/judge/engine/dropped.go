@@ -136,6 +136,10 @@ func (e *Engine) dropUnread(c *connection, r *record.Record) {
 		return
 	}
 	e.introduce(c, second)
+	if r.Event == record.EventUnknown { // No other method would make more of it.
+		e.warn(c.nearest(r.Dir), doubt{Range: second, kind: unreadEvents, harmless: true}, saying("its source could not measure it, and says why in its own log"))
+		return
+	}
 	e.warn(c.nearest(r.Dir), doubt{Range: second, kind: unreadEvents}, func() string {
 		return fmt.Sprintf("the feed has only events that %s does not read, such as %s: %s", c.rule.Profile.Method, r.Event, profile.EventAdvice(r.Event))
 	})

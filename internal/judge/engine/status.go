@@ -140,7 +140,7 @@ func (e *Engine) setStatus(d *direction, second int64, order record.Order, statu
 	case d.inactiveIsPending() && status == record.Inactive:
 		e.enter(d.conn, max(window.Floor(second, p.Grain), d.decided[timeline.Network]), second+1, method.Inactive)
 	case wasPending: // an active may have ended the same second
-		e.exit(d.conn, second+1)
+		e.exit(d.conn, second+1, status == record.Disabled)
 	}
 }
 

@@ -45,6 +45,10 @@ func (p *Partition) queueEvent(t engine.Transition) {
 		out.FieldStart(field[0])
 		out.Str(field[1])
 	}
+	if t.Disabled {
+		out.FieldStart("reason")
+		out.Str("disabled")
+	}
 	out.ObjEnd()
 	p.Outbox = append(p.Outbox, events.Event{ID: p.LastID, Data: out.Bytes(), Began: t.Began})
 }

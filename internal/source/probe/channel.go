@@ -4,6 +4,7 @@ package probe
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"net/netip"
 	"time"
@@ -141,7 +142,11 @@ func (c *channel) drain(s *socket, lastRead time.Duration) (emptied bool) {
 				c.counters.passedOver.Add(1)
 				continue
 			}
-			p.answer(lastRead)
+			if reply.peer.Addr() == p.to.WithZone("") {
+				p.answer(lastRead)
+			} else { // It is no loss, but nor does it show that the target was reached.
+				p.spoil(fmt.Errorf("probe %s: its replies come from %s, not from %s: probe that address", p.target.Name, reply.peer.Addr(), p.to))
+			}
 			delete(c.byToken, token)
 		}
 		if len(packets) < batchSize {
@@ -151,7 +156,7 @@ func (c *channel) drain(s *socket, lastRead time.Duration) (emptied bool) {
 	return false
 }
 
-// match returns the probe that a packet is the whole and true reply to, or nil.
+// match returns the probe that a packet is the whole reply to, or nil.
 func (c *channel) match(reply packet) (token stamp.Time, p *probe) {
 	var repeatsProbe bool
 	if c.route.protocol == STAMP {
@@ -163,7 +168,7 @@ func (c *channel) match(reply packet) (token stamp.Time, p *probe) {
 		token, p = stamp.Time(e.token), c.byToken[stamp.Time(e.token)]
 		repeatsProbe = ok && p != nil && e.nonce == c.nonce && size == int(p.target.Size)
 	}
-	if !repeatsProbe || reply.peer.Addr() != p.to.WithZone("") {
+	if !repeatsProbe {
 		return 0, nil
 	}
 	return token, p

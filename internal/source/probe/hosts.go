@@ -19,16 +19,16 @@ const (
 	maxLookUps = 32
 )
 
-// A host is the address that a name has at present.
+// A host is the addresses that a name has at present.
 type host struct {
 	latest atomic.Pointer[resolution]
 	stop   context.CancelFunc // ends the look-ups; it is nil for a host that is given by its address
 }
 
-// A resolution has an address, or the reason why there is none. It has neither during the first look-up.
+// A resolution has addresses, or the reason why there are none. It has neither during the first look-up.
 type resolution struct {
-	address netip.Addr
-	err     error
+	addresses []netip.Addr
+	err       error
 }
 
 // hosts looks up the names that targets have, again and again.
@@ -66,10 +66,11 @@ func (hs *hosts) follow(ctx context.Context, targets []Target) {
 func (hs *hosts) start(ctx context.Context, name string) *host {
 	h := new(host)
 	address, err := netip.ParseAddr(name)
-	h.latest.Store(&resolution{address: address})
 	if err == nil {
+		h.latest.Store(&resolution{addresses: []netip.Addr{address}})
 		return h
 	}
+	h.latest.Store(new(resolution))
 	ctx, h.stop = context.WithCancel(ctx)
 	hs.running.Go(func() {
 		for ctx.Err() == nil {
@@ -86,8 +87,8 @@ func (hs *hosts) start(ctx context.Context, name string) *host {
 	return h
 }
 
-// refresh looks a name up once, and reports whether that worked. A host keeps its address if the look-up fails, since the
-// name server may lie behind the line that is down. It also keeps it while the name still has it, so that one line is measured.
+// refresh looks a name up once, and reports whether that worked. A host keeps its
+// addresses if the look-up fails, since the name server may lie behind the line that is down.
 func (hs *hosts) refresh(ctx context.Context, h *host, name string) bool {
 	hs.turns <- struct{}{}
 	addresses, err := hs.lookUp(ctx, "ip", name)
@@ -100,12 +101,28 @@ func (hs *hosts) refresh(ctx context.Context, h *host, name string) bool {
 	if err == nil && len(addresses) == 0 {
 		err = errors.New("it has no address of a single host")
 	}
-	current := h.latest.Load().address
 	switch {
-	case err == nil && !slices.Contains(addresses, current):
-		h.latest.Store(&resolution{address: addresses[0]})
-	case err != nil && !current.IsValid():
+	case err == nil:
+		h.latest.Store(&resolution{addresses: alternateFamilies(addresses)})
+	case len(h.latest.Load().addresses) == 0:
 		h.latest.Store(&resolution{err: fmt.Errorf("cannot find the address of %s: %w", name, err)})
 	}
 	return err == nil
+}
+
+// alternateFamilies puts IPv4 and IPv6 in turns, so that a family which does not work here is soon left.
+func alternateFamilies(addresses []netip.Addr) (mixed []netip.Addr) {
+	var first, other []netip.Addr
+	for _, a := range addresses {
+		if a.Is4() == addresses[0].Is4() {
+			first = append(first, a)
+		} else {
+			other = append(other, a)
+		}
+	}
+	for i := range max(len(first), len(other)) {
+		mixed = append(mixed, first[min(i, len(first)):min(i+1, len(first))]...)
+		mixed = append(mixed, other[min(i, len(other)):min(i+1, len(other))]...)
+	}
+	return mixed
 }

@@ -9,16 +9,15 @@ import (
 	"testing"
 )
 
-func TestAHostKeepsItsAddressUntilTheNameHasAnother(t *testing.T) {
+func TestAHostKeepsItsAddressesWhileLookUpsFail(t *testing.T) {
 	hs, h := newHosts(), new(host)
 	h.latest.Store(new(resolution))
 	for _, step := range []struct{ answer, want string }{
-		{"", "invalid IP cannot find the address of lyon: no such host"},
-		{"0.0.0.0", "invalid IP cannot find the address of lyon: it has no address of a single host"},
-		{"::ffff:192.0.2.1", "192.0.2.1 <nil>"},
-		{"", "192.0.2.1 <nil>"},
-		{"192.0.2.2 192.0.2.1", "192.0.2.1 <nil>"},
-		{"192.0.2.2", "192.0.2.2 <nil>"},
+		{"", "[] cannot find the address of lyon: no such host"},
+		{"0.0.0.0", "[] cannot find the address of lyon: it has no address of a single host"},
+		{"::ffff:192.0.2.1", "[192.0.2.1] <nil>"},
+		{"", "[192.0.2.1] <nil>"},
+		{"2001:db8::1 2001:db8::2 2001:db8::3 192.0.2.1", "[2001:db8::1 192.0.2.1 2001:db8::2 2001:db8::3] <nil>"},
 	} {
 		hs.lookUp = func(context.Context, string, string) (addresses []netip.Addr, err error) {
 			for text := range strings.FieldsSeq(step.answer) {
@@ -30,7 +29,7 @@ func TestAHostKeepsItsAddressUntilTheNameHasAnother(t *testing.T) {
 			return addresses, err
 		}
 		hs.refresh(t.Context(), h, "lyon")
-		got := fmt.Sprint(h.latest.Load().address, " ", h.latest.Load().err)
+		got := fmt.Sprint(h.latest.Load().addresses, " ", h.latest.Load().err)
 		if got != step.want {
 			t.Errorf("after %q: got %s, want %s", step.answer, got, step.want)
 		}

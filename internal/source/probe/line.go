@@ -44,6 +44,9 @@ func (p *probe) settle(o outcome) {
 func (p *probe) answer(lastRead time.Duration) {
 	p.settle(answered)
 	p.answeredAt = lastRead
+	if !p.line.address.IsValid() {
+		p.line.address = p.to
+	}
 }
 
 // wasHeldUntil reports whether the reply to p came together with that to a probe which was sent well after it.
@@ -68,13 +71,26 @@ type line struct {
 	host     *host
 	counters *counters
 	sequence uint32
+	address  netip.Addr // is the first of its host's that answered, if any has
+	since    int64      // is the second in which it was made
+	measured bool       // It has had a result in this run.
 
 	probes []*probe // that have not been counted yet, oldest first
 	losing bool     // The last probe that was counted was lost.
 	tally  result   // of the second that is being counted
 }
 
-// A result is what a line's probes of one second add up to.
+// nextAddress returns the address for the next probe. Until one of some addresses has answered, they are
+// tried in turn. From then on it is that one, for as long as the host has it, so that one line is measured.
+func (l *line) nextAddress(addresses []netip.Addr) netip.Addr {
+	if slices.Contains(addresses, l.address) {
+		return l.address
+	}
+	l.address = netip.Addr{}
+	return addresses[l.sequence%uint32(len(addresses))]
+}
+
+// A result is what a line's probes of one second add up to. One without any says that the line cannot be measured.
 type result struct {
 	name            []byte
 	second          int64
@@ -98,6 +114,9 @@ func (l *line) count(now time.Duration, results []result) []result {
 		if l.losing && slices.ContainsFunc(l.probes[counted:], p.wasHeldUntil) {
 			p.outcome = lost
 		}
+		if p.outcome == lost && l.address.IsValid() && p.to != l.address {
+			p.outcome = void // It only tried another address.
+		}
 		l.losing = p.outcome == lost
 		counted++
 		l.addToTally(p)
@@ -107,6 +126,7 @@ func (l *line) count(now time.Duration, results []result) []result {
 		// One void probe costs its whole second: the rest would lean towards the quick answers.
 		if !l.tally.spoilt {
 			results = append(results, l.tally)
+			l.measured = true
 		}
 		l.tally = result{}
 	}
@@ -130,6 +150,10 @@ func (l *line) addToTally(p *probe) {
 // fill makes r the record of a result.
 func (res *result) fill(r *record.Record) {
 	*r = record.Record{Conn: res.name, Second: res.second, Seconds: 1, SetBack: res.setBack, JudgeAs: Method}
+	if res.sent == 0 {
+		r.Event = record.EventUnknown
+		return
+	}
 	r.Counts.Put(record.Sent, uint64(res.sent))
 	r.Counts.Put(record.Received, uint64(res.sent-res.lost))
 	r.Counts.Put(record.Lost, uint64(res.lost))

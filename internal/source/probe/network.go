@@ -120,8 +120,8 @@ func (n *network) close() {
 var lossErrors = []unix.Errno{
 	unix.ENETUNREACH, unix.EHOSTUNREACH, unix.ENETDOWN, unix.EHOSTDOWN, unix.ETIMEDOUT, unix.ECONNREFUSED,
 	unix.ENODEV, unix.ENXIO, // The interface is gone, as that of PPP is while its line is down.
-	unix.EPERM,               // A packet filter dropped it.
-	unix.EACCES, unix.EINVAL, // Its route is of the type prohibit or blackhole.
+	unix.EPERM,       // A packet filter dropped it.
+	unix.EACCES,      // Its route is of the type prohibit.
 	unix.ENOPROTOOPT, // A router answered "protocol unreachable".
 }
 
@@ -133,12 +133,19 @@ func (p *probe) fail(err error) {
 	errno, _ := errors.AsType[unix.Errno](err)
 	// Under IPv6 this says that the interface has no address yet. Under IPv4 the host has run out of ports.
 	hasNoAddress := errno == unix.EADDRNOTAVAIL && p.to.Is6()
-	if slices.Contains(lossErrors, errno) || hasNoAddress {
+	switch {
+	case errno == unix.EPERM && connectionTableIsFull():
+		p.spoil(errConnectionTable)
+	case errno == unix.EINVAL:
+		// A route of the type blackhole gives this, but so may a full table of neighbours. The probe waits for its timeout, by when that has been checked.
+	case slices.Contains(lossErrors, errno), hasNoAddress:
 		p.settle(lost)
-		return
+	default:
+		p.spoil(fmt.Errorf("probe %s: %w", p.target.Name, err))
 	}
-	p.spoil(fmt.Errorf("probe %s: %w", p.target.Name, err))
 }
+
+var errConnectionTable = errors.New("the host's table of tracked connections is full: raise the sysctl net.netfilter.nf_conntrack_max")
 
 // checkSockets opens and closes one socket for each protocol, family and interface of some targets.
 func checkSockets(targets []Target) error {

@@ -101,7 +101,7 @@ func (s *schedule) step(ctx context.Context) {
 
 	for ; s.nextSlot <= now.slot(); s.nextSlot++ {
 		if s.nextSlot%slotsPerSecond == 0 {
-			s.beginSecond(ctx)
+			s.beginSecond(ctx, s.nextSlot/slotsPerSecond)
 		}
 		s.sendSlot(s.nextSlot)
 	}
@@ -166,12 +166,30 @@ func (s *schedule) count(now instant) {
 
 // beginSecond does what needs doing only once a second. New settings wait
 // for this moment, so that no line that stays has a second too few or too many probes.
-func (s *schedule) beginSecond(ctx context.Context) {
+func (s *schedule) beginSecond(ctx context.Context, second int64) {
 	s.adoptSettings(ctx)
 	s.network.tidy()
 	if len(s.lines) > 0 && s.network.neighboursOverflowed() {
 		s.spoilAll(errNeighbours)
 	}
+	if second%tellUnmeasuredEvery == 0 {
+		s.tellUnmeasured(second)
+	}
+}
+
+// tellUnmeasuredEvery is the number of seconds between two records of a line that cannot be measured.
+const tellUnmeasuredEvery = 15
+
+// tellUnmeasured gives a record to each line that has tried for a while, and has yet to have a result. Otherwise it would be missing from reports.
+func (s *schedule) tellUnmeasured(second int64) {
+	var unmeasured []result
+	for _, l := range s.lines {
+		patience := int64(2*l.target.Timeout/time.Second) + tellUnmeasuredEvery/2
+		if !l.measured && second-l.since > patience {
+			unmeasured = append(unmeasured, result{name: l.name, second: second})
+		}
+	}
+	s.prober.keep(unmeasured) // If they are dropped, they come again.
 }
 
 // adoptSettings gives each line its turns. A line's probes are evenly apart, and the lines take their first turns one after the other.
@@ -188,7 +206,7 @@ func (s *schedule) adoptSettings(ctx context.Context) {
 		t := &settings.targets[i]
 		l := old[t.Name]
 		if l == nil {
-			l = &line{name: []byte(t.Name)}
+			l = &line{name: []byte(t.Name), since: int64(s.clock().wall / time.Second)}
 		}
 		l.target, l.host, l.counters = t, s.hosts.byName[t.Host], s.prober.health[t.Protocol]
 		s.lines[t.Name] = l
@@ -209,11 +227,11 @@ func (s *schedule) sendSlot(slot int64) {
 		if resolved.err != nil {
 			l.counters.fail(1, resolved.err)
 		}
-		if !resolved.address.IsValid() {
+		if len(resolved.addresses) == 0 {
 			continue
 		}
 		p := &probe{
-			line: l, target: l.target, to: resolved.address, sequence: l.sequence, deadline: never,
+			line: l, target: l.target, to: l.nextAddress(resolved.addresses), sequence: l.sequence, deadline: never,
 			second: second, endsSecond: turn.endsSecond, setBack: second < s.setBackUntil,
 		}
 		l.sequence++

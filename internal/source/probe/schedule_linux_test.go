@@ -307,13 +307,36 @@ func TestPingsAreAnswered(t *testing.T) {
 	r.expect("large 0:0/1 1:0/1", "v4 0:0/1 1:0/1", "v6 0:0/1 1:0/1")
 }
 
+func TestOfANamesAddressesTheFirstThatAnswersIsKept(t *testing.T) {
+	r := newRig(t)
+	named := r.target("a", "")
+	r.start(named)
+	// Nothing listens on the first two, since the far end has only IPv4.
+	addresses := []netip.Addr{netip.IPv6Loopback(), netip.IPv6Loopback(), netip.MustParseAddr("127.0.0.1")}
+	r.schedule.hosts.byName[named.Host].latest.Store(&resolution{addresses: addresses})
+	r.run(5 * time.Second)
+	r.answer = silence
+	r.run(4500 * time.Millisecond)
+	r.expect("a 2:0/1 3:0/1 4:0/1 5:1/1 6:1/1 7:1/1")
+}
+
+func TestAReplyFromAnotherAddressIsNeitherAnswerNorLoss(t *testing.T) {
+	r := newRig(t)
+	elsewhere := r.target("a", "")
+	elsewhere.Host = "127.0.0.2" // The far end replies from 127.0.0.1.
+	r.start(elsewhere)
+	r.run(4 * time.Second)
+	r.expect()
+	r.expectTrouble("its replies come from 127.0.0.1")
+}
+
 func TestAnInterfaceThatWasNeverThereIsNoOutage(t *testing.T) {
 	r := newRig(t)
 	misspelt := r.target("a", "")
 	misspelt.Interface = "eht0"
 	r.start(misspelt)
-	r.run(4 * time.Second)
-	r.expect()
+	r.run(31 * time.Second)
+	r.expect("a 15:0/0 30:0/0")
 	r.expectTrouble("no interface eht0")
 }
 

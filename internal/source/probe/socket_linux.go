@@ -136,3 +136,14 @@ func neighbourOverflows() (overflows uint64) {
 	}
 	return overflows
 }
+
+// connectionTableIsFull reports whether the packet filter has no room to track another connection, and so drops its packets.
+func connectionTableIsFull() bool {
+	proc, err := procfs.NewDefaultFS()
+	if err != nil {
+		return false
+	}
+	used, _ := proc.SysctlInts("net.netfilter.nf_conntrack_count") // Without tracking there are neither.
+	limit, _ := proc.SysctlInts("net.netfilter.nf_conntrack_max")
+	return len(used) == 1 && len(limit) == 1 && limit[0] > 0 && used[0] >= limit[0]-limit[0]/100
+}

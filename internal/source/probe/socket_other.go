@@ -48,3 +48,4 @@ func takeOnlyEchoReplies(_, _ int)  {}
 func isStillBound(int, string) bool { return true }
 func firstSYNWasLost(int) bool      { return false }
 func neighbourOverflows() uint64    { return 0 }
+func connectionTableIsFull() bool   { return false }
