@@ -3,7 +3,6 @@ package e2e
 import (
 	"fmt"
 	"maps"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -253,14 +252,5 @@ func TestAPingWithoutPermissionSaysWhatToDoAndThatWorks(t *testing.T) {
 	report := l.report(host, []string{"127.0.0.1", "::1"}, time.Now().Add(2*time.Second))
 	if report.outages() > 0 {
 		t.Errorf("got %v", report.Spans)
-	}
-}
-
-// needNamespaces skips a test that cannot make network namespaces, except in CI.
-func needNamespaces(t *testing.T) {
-	t.Helper()
-	need(t, "ip")
-	if os.Geteuid() != 0 && os.Getenv("CI") != "true" {
-		t.Skip("only root may make a network namespace")
 	}
 }

@@ -235,3 +235,17 @@ const (
 	good = `"sent":100,"lost":0`
 	bad  = `"sent":100,"lost":100`
 )
+
+// runUntilTheEnd starts a command that has the test's context, and returns what it writes.
+func runUntilTheEnd(t *testing.T, cmd *exec.Cmd) *output {
+	log := new(output)
+	cmd.Stdout, cmd.Stderr = log, log
+	check(t, cmd.Start())
+	t.Cleanup(func() {
+		_ = cmd.Wait() // reports the kill at the context's end
+		if t.Failed() {
+			t.Logf("%v:\n%s", cmd, log)
+		}
+	})
+	return log
+}

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"context"
 	"fmt"
 	"maps"
 	"os"
@@ -14,52 +13,6 @@ import (
 )
 
 const shippedTelegraf = "../deploy/telegraf/"
-
-// A stretch is a span of a report: some time in which a connection had one state.
-type stretch struct {
-	Name, State string
-	Start, End  time.Time
-}
-
-// A spanReport is a report with its spans.
-type spanReport struct {
-	Spans []stretch
-	Rows  []struct {
-		Kind    string
-		Outages int
-	}
-	Warnings []any
-}
-
-// outages returns how many all connections have had.
-func (r spanReport) outages() (n int) {
-	for _, row := range r.Rows {
-		if row.Kind == "connection" {
-			n += row.Outages
-		}
-	}
-	return n
-}
-
-func (r spanReport) of(conn string) (spans []stretch) {
-	for _, span := range r.Spans {
-		if span.Name == conn {
-			spans = append(spans, span)
-		}
-	}
-	return spans
-}
-
-// statesOf returns the states through which a connection went. Unless that is all there is, it leaves out the
-// unobserved time at either end, which only says that other connections were heard earlier or later.
-func (r spanReport) statesOf(conn string) string {
-	var states []string
-	for _, span := range r.of(conn) {
-		states = append(states, span.State)
-	}
-	text := strings.Join(slices.Compact(states), " ")
-	return strings.TrimSuffix(strings.TrimPrefix(text, "unobserved "), " unobserved")
-}
 
 // TestTheShippedInputsReadTelegrafsLines has lines of the shapes that Telegraf 1.37.2 writes, with the shipped
 // files and with plainer ones. Each stands for ten seconds between two that say that all is well.
@@ -287,57 +240,4 @@ func startSNMPAgent(v *vault, device namespace) {
 	cmd := device.command(v.T, "snmpd", "-f", "-Lo", "-C", "-c", v.put("agent.conf", config))
 	cmd.Env = append(os.Environ(), "MIBS=", "SNMP_PERSISTENT_DIR="+v.dir)
 	runUntilTheEnd(v.T, cmd).await(v, `NET-SNMP version`)
-}
-
-// runUntilTheEnd starts a command that has the test's context, and returns what it writes.
-func runUntilTheEnd(t *testing.T, cmd *exec.Cmd) *output {
-	log := new(output)
-	cmd.Stdout, cmd.Stderr = log, log
-	check(t, cmd.Start())
-	t.Cleanup(func() {
-		_ = cmd.Wait() // reports the kill at the context's end
-		if t.Failed() {
-			t.Logf("%v:\n%s", cmd, log)
-		}
-	})
-	return log
-}
-
-// A namespace is the name of a network namespace. The empty name is that in which the test runs.
-type namespace string
-
-func newNamespace(t *testing.T, role string) namespace {
-	n := namespace(fmt.Sprintf("availd-%s-%d", role, os.Getpid()))
-	namespace("").ip(t, "netns add "+string(n))
-	t.Cleanup(func() { check(t, exec.CommandContext(context.Background(), "ip", "netns", "delete", string(n)).Run()) })
-	n.ip(t, "link set lo up")
-	return n
-}
-
-func (n namespace) command(t *testing.T, args ...string) *exec.Cmd {
-	if n != "" {
-		args = append([]string{"ip", "netns", "exec", string(n)}, args...)
-	}
-	return exec.CommandContext(t.Context(), args[0], args[1:]...)
-}
-
-func (n namespace) ip(t *testing.T, commands ...string) {
-	t.Helper()
-	for _, command := range commands {
-		out, err := n.command(t, strings.Fields("ip "+command)...).CombinedOutput()
-		if err != nil {
-			t.Fatalf("ip %s: %v\n%s", command, err, out)
-		}
-	}
-}
-
-// awaitLink waits until a link is up, since the kernel may take a second to say so.
-func (n namespace) awaitLink(t *testing.T, link string) {
-	eventually(t, func() error {
-		out, err := n.command(t, "ip", "link", "show", link).CombinedOutput()
-		if err == nil && !strings.Contains(string(out), "state UP") {
-			return fmt.Errorf("%s is not up: %s", link, out)
-		}
-		return err
-	})
 }
