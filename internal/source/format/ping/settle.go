@@ -67,9 +67,29 @@ func (t *transcript) finish(s *series) error {
 	if isCounted && sample == 0 && s.stated == 0 {
 		t.noteAssumedPace(s)
 	}
+	t.noteCrowd(s)
 	t.resumeAt = s.timeOf(s.highest + 1)
 	t.lastLostAny = s.lostAny()
 	return t.giveUntil(s, s.highest, sample)
+}
+
+// A crowd is the latest runs to one target that ended in the same second.
+type crowd struct{ second, runs int64 }
+
+// noteCrowd tells of many runs in one second and then none for a while, which a quick loop alone would not write.
+func (t *transcript) noteCrowd(s *series) {
+	const manyRuns = 5
+	second, before := s.lastLine/int64(time.Second), t.crowds[s.target]
+	switch {
+	case s.lastLine == 0:
+	case second == before.second:
+		t.crowds[s.target] = crowd{second, before.runs + 1}
+	default:
+		t.crowds[s.target] = crowd{second, 1}
+		if before.runs >= manyRuns && second-before.second > int64(maxShift/time.Second) {
+			t.Remarks.Notef("many of its runs share one time, as if they had waited in a buffer, so they count as one sample and short outages may be missed: write the date before each run")
+		}
+	}
 }
 
 // date makes sure that a run has a mark.

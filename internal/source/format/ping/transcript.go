@@ -23,8 +23,9 @@ type transcript struct {
 
 	lastTarget  string
 	successors  map[string]string // has the target that last followed each
-	lastLostAny bool              // the last run showed a loss
-	stray       int               // is the number of a line since the last probe that is not ping's, or 0
+	crowds      map[string]crowd
+	lastLostAny bool // the last run showed a loss
+	stray       int  // is the number of a line since the last probe that is not ping's, or 0
 	toldOfStray bool
 
 	heading  string           // is a time on a line of its own, for the next line of ping's
@@ -39,7 +40,7 @@ type transcript struct {
 
 func newTranscript(f *format.File, times *when.Reader, give func(*record.Record, error) error) *transcript {
 	t := &transcript{
-		File: f, times: times, successors: map[string]string{}, resumed: map[string]int64{}, timeline: 1,
+		File: f, times: times, successors: map[string]string{}, crowds: map[string]crowd{}, resumed: map[string]int64{}, timeline: 1,
 		out: outlet{give: give, conn: f.Input.DefaultConn, fallback: f.Conn(), targets: map[string]*target{}},
 	}
 	if start := f.Conventions.Start; !start.IsZero() {

@@ -50,7 +50,7 @@ func summary(t *testing.T, file format.File) (got string, notes []string) {
 		}
 		if fault != nil {
 			faults += fmt.Sprintf("fault on %d", at.Line)
-			return nil
+			return nil //nolint:nilerr // A fault does not end the run.
 		}
 		n, second := &r.Counts.N, r.Second-start
 		kind := strings.Repeat("+", int(n[record.Received])) + strings.Repeat("-", int(n[record.Lost])) + strings.Repeat("~", int(n[record.AIS]))
@@ -162,6 +162,7 @@ var transcripts = []transcriptCase{
 	{name: "only statistics", want: "a sampled: 0++- 60---", log: "@0" + totals(3, 2, 2000) + "@60" + totals(3, 0, 2000)},
 	{name: "a run on one line", want: "a sampled: 0+ 60-",
 		log: "@0 " + strings.ReplaceAll(linux+each(pong, 0, 1, 1)+totals(1, 1, 0), "\n", " ") + "\n@60 " + strings.ReplaceAll(linux+totals(1, 0, 0), "\n", " ")},
+	{name: "buffered runs", want: "a sampled: 0+x6 60+", note: "buffer", log: strings.Repeat(linux+each(timedPong, 0, 1, 1), 6) + linux + each(timedPong, 60, 1, 1)},
 	{name: "only replies were kept", want: "10.0.0.1 sampled: 0+ 60+", note: "too good", log: each(timedPong, 0, 1, 1) + each(timedPong, 60, 1, 1)},
 	{name: "a run that was killed", want: "a sampled: 60+", note: "neither a reply nor statistics", log: "@0 " + linux + "@60 " + linux + each(timedPong, 60, 1, 1)},
 	{name: "a script's own failures", want: "10.0.0.1 sampled: 0+", note: "not counted", log: each(timedPong, 0, 1, 1) + "@60 host is down"},
