@@ -119,7 +119,7 @@ func (f *inputFlags) options(cfg *config.Config) (format.Options, error) {
 	if _, mapped := columns["conn"]; mapped {
 		files.Conn = nil // --map conn=COLUMN wins over the name that the configuration would compose
 	}
-	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words, Columns: others, Sheet: f.sheet, Interval: f.interval}, nil
+	return format.Options{Format: f.format, Input: files, Points: points, Measurements: cfg.Policy.Inputs, Conventions: conventions, Words: f.words, Messages: cfg.Syslog, Columns: others, Sheet: f.sheet, Interval: f.interval}, nil
 }
 
 // parseMaps returns the column that --map gives for each field.

@@ -19,6 +19,7 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/probe"
 	"github.com/availd/availd/internal/source/prometheus"
 	"github.com/availd/availd/internal/source/snmp"
@@ -52,6 +53,7 @@ type Config struct {
 	Probes     []probe.Target
 	SNMP       snmp.Settings
 	Prometheus []prometheus.Follow
+	Syslog     []format.Message
 
 	Notices  []Notice // the maintenance notices in force
 	Warnings []string // about the notices and their files
@@ -103,6 +105,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"snmp", func(n node) { c.readSNMP(n, dir) }},
 		{"traps", c.readTraps},
 		{"prometheus", func(n node) { c.readPrometheus(n, dir) }},
+		{"syslog", c.readSyslog},
 		{"data_dir", into(&c.DataDir, notEmpty)},
 		{"partitions", c.readPartitions},
 		{"http", func(n node) {

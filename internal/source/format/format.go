@@ -75,6 +75,7 @@ type Options struct {
 	Range   timeline.Range // is that of the report, as far as the user has set it; an end that is not set is 0
 	// Interval is the time between the probes of a log of ping that does not show it, or 0.
 	Interval time.Duration
+	Messages []Message // are the user's own, for syslog
 
 	// Now, if it is set, lets a format tell a log that is being written from a saved one.
 	Now func() time.Time

@@ -3,6 +3,7 @@ package format
 import (
 	"fmt"
 	"slices"
+	"sync"
 )
 
 // maxNotes bounds the notes about one file.
@@ -15,6 +16,8 @@ type Remarks struct {
 	Notes []string
 	// OnNote, unless it is nil, is called with each new note. A pipe may never end, so its notes cannot wait.
 	OnNote func(note string)
+
+	mu sync.Mutex // lets a format that reads in the background make notes there too
 }
 
 // Describe says what the file is, more closely than its Format does.
@@ -26,11 +29,13 @@ func (r *Remarks) Describe(is string) {
 
 // Notef tells of something that may make a figure wrong, and of what to do about it. A note that was made before is left out.
 func (r *Remarks) Notef(format string, args ...any) {
-	if r == nil || len(r.Notes) == maxNotes {
+	if r == nil {
 		return
 	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	note := fmt.Sprintf(format, args...)
-	if slices.Contains(r.Notes, note) {
+	if len(r.Notes) == maxNotes || slices.Contains(r.Notes, note) {
 		return
 	}
 	r.Notes = append(r.Notes, note)

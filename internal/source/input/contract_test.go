@@ -110,7 +110,7 @@ func (s sample) withLine(number int, line string) string {
 const badLine = `"an open quote, and no record`
 
 // mayHoldAnyLine lists the formats of logs in which a line about something else is no fault.
-var mayHoldAnyLine = []string{"statuslog"}
+var mayHoldAnyLine = []string{"syslog", "nagios", "statuslog"}
 
 // isOneDocument reports whether a format's file means nothing until it is whole, so that it has no lines to spare and no early records.
 func (s sample) isOneDocument() bool { return s.Name == "prometheus" }
@@ -202,6 +202,9 @@ func TestAFileThatCannotBeReadToItsEndFails(t *testing.T) {
 	})
 }
 
+// followsOnlyWhenLive lists the formats that give a pipe's records before its end only if it is being published.
+var followsOnlyWhenLive = []string{"syslog", "nagios"}
+
 func TestAQuietPipeHoldsUpNeitherItsRecordsNorTheEnd(t *testing.T) {
 	forEachFormat(t, func(t *testing.T, s sample) {
 		if s.isOneDocument() {
@@ -211,9 +214,13 @@ func TestAQuietPipeHoldsUpNeitherItsRecordsNorTheEnd(t *testing.T) {
 			quiet, writer := io.Pipe()
 			defer func() { _ = writer.Close() }()
 			in := openPipe(t, io.MultiReader(strings.NewReader(s.text), quiet), "")
+			patience := time.Second
+			if slices.Contains(followsOnlyWhenLive, s.Name) {
+				in.options.Now, patience = time.Now, time.Minute
+			}
 
 			// The clock of the test moves only once the run is waiting for the pipe.
-			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			ctx, cancel := context.WithTimeout(t.Context(), patience)
 			defer cancel()
 			records := 0
 			err := in.Run(ctx, sourcetest.SinkFunc(func(*record.Record, source.Place, error) error {

@@ -5,9 +5,11 @@ import (
 	"github.com/availd/availd/internal/source/format/csv"
 	"github.com/availd/availd/internal/source/format/influx"
 	"github.com/availd/availd/internal/source/format/json"
+	"github.com/availd/availd/internal/source/format/nagios"
 	"github.com/availd/availd/internal/source/format/ping"
 	"github.com/availd/availd/internal/source/format/prometheus"
 	"github.com/availd/availd/internal/source/format/statuslog"
+	"github.com/availd/availd/internal/source/format/syslog"
 	"github.com/availd/availd/internal/source/format/xlsx"
 )
 
@@ -23,6 +25,8 @@ var formats = []format.Format{
 	influx.Format,
 	ping.Format,
 	prometheus.Format,
+	syslog.Format,
+	nagios.Format,
 }
 
 // fallback reads the files that no format claims.

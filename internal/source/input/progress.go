@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 
 	"github.com/availd/availd/internal/wire/display"
@@ -12,13 +13,13 @@ import (
 const refresh = 500 * time.Millisecond
 
 // Progress shows on one line of a terminal how far a long job is. A nil
-// *Progress shows nothing. It is not safe for concurrent use.
+// *Progress shows nothing. Only Clear is safe for concurrent use.
 type Progress struct {
 	terminal   io.Writer
 	verb       string
 	size, read int64 // in bytes; size is -1 if it is not known
 	next       time.Time
-	shown      bool
+	shown      atomic.Bool
 }
 
 // NewProgress returns the progress of a job that is described by verb, such as "reading".
@@ -35,9 +36,8 @@ func (p *Progress) Show(verb string, done, all int64) {
 
 // Clear removes the line, so that other output can follow.
 func (p *Progress) Clear() {
-	if p != nil && p.shown {
+	if p != nil && p.shown.Swap(false) {
 		fmt.Fprint(p.terminal, "\r\x1b[K")
-		p.shown = false
 	}
 }
 
@@ -45,7 +45,8 @@ func (p *Progress) due() bool {
 	if p == nil || time.Now().Before(p.next) {
 		return false
 	}
-	p.next, p.shown = time.Now().Add(refresh), true
+	p.next = time.Now().Add(refresh)
+	p.shown.Store(true)
 	return true
 }
 
