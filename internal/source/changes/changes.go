@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/availd/availd/internal/model/record"
@@ -36,6 +37,8 @@ type Change struct {
 	Parent string // is the connection that carries this one, if any
 	// Physical says that the change counts only if the log has no other kind for its connection.
 	Physical bool
+	// Edge says that the line is written only when the status changes, and never to repeat it.
+	Edge bool
 }
 
 // Monitor says what happened to the program that watches all the devices of a file.
@@ -109,6 +112,16 @@ type numbered struct {
 	fault  error
 }
 
+var colour = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
+
+// plain returns a line without what a terminal or a web page has added to it.
+func plain(line string) string {
+	if strings.Contains(line, "\x1b") {
+		line = colour.ReplaceAllString(line, "")
+	}
+	return strings.TrimSpace(strings.ReplaceAll(line, "\u00a0", " "))
+}
+
 // eachLine gives take every line that is not blank.
 func (l *Log) eachLine(take func(numbered) error) error {
 	in := lines.NewReader(l.Text)
@@ -116,7 +129,7 @@ func (l *Log) eachLine(take func(numbered) error) error {
 	parse := l.NewParser(in)
 	for {
 		raw, err := in.Next()
-		text := strings.TrimSpace(string(raw))
+		text := plain(string(raw))
 		line := numbered{number: in.Number()}
 		switch {
 		case errors.Is(err, io.EOF):

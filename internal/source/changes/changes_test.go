@@ -84,14 +84,20 @@ func TestSavedLogs(t *testing.T) {
 				"03-03 10:01:01 r1/Se0/102 disabled, 03-03 10:01:01 r1/Serial0 disabled",
 			note: "in full and in short",
 		},
+		"an up that follows an up shows that a message was lost": {
+			files: []string{"a", lineProtocol("Mar  3 10:00:00 r1", "Gi1", "up") + lineProtocol("Mar  3 11:00:00 r1", "Gi1", "up")},
+			want:  "03-03 10:00:00 r1/Gi1 ?active, 03-03 11:00:00 r1/Gi1 active",
+			note:  "line 2",
+		},
 		"a log may have its newest line first": {
 			files: []string{"a", other("Mar  3 10:09:00 r1") + lineProtocol("Mar  3 10:00:00 r1", "Gi1", "up") + lineProtocol("Mar  3 10:00:00 r1", "Gi1", "down")},
 			want:  "03-03 10:00:00 r1/Gi1 ?inactive, 03-03 10:00:00 r1/Gi1 active, 03-03 10:09:00 r1/Gi1 active",
 		},
 		"a change before the clock was set counts from then": {
-			files: []string{"a", lineProtocol("*Mar  1 00:00:10:", "Gi1", "up") + other("Jun  3 10:00:00:") + other("Jun  3 11:00:00:")},
-			want:  "06-03 10:00:00 Gi1 ?active, 06-03 11:00:00 Gi1 active",
-			note:  "a clock that was not set",
+			files: []string{"a", lineProtocol("*Mar  1 00:00:10:", "Gi1", "up") + "Compiled Tue 20-Mar-12 18:57 by someone\nWed Jun  3 12:00:00.120 UTC\n" +
+				other("\x1b[31mJun\u00a0 3 10:00:00:") + other("Jun  3 11:00:00:")},
+			want: "06-03 10:00:00 Gi1 ?active, 06-03 11:00:00 Gi1 active",
+			note: "a clock that was not set",
 		},
 		"a restart without a clock is unobserved": {
 			files: []string{"a", lineProtocol("Jun  3 10:00:00:", "Gi1", "up") + other("Jun  3 10:30:00:") + lineProtocol("*Mar  1 00:00:10:", "Gi1", "up") + other("Jun  3 11:00:00:")},
@@ -230,6 +236,7 @@ func TestARunThatStoodStillDoesNotVouchForThatTime(t *testing.T) {
 
 func TestAPipeThatEndsIsASavedLog(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
+		time.Sleep(366 * 24 * time.Hour) // The clock starts in 2000, and a time before that is from one that was not set.
 		p := follow(t)
 		p.write(lineProtocol("Nov  1 00:10:00 r1", "Gi1", "down"), 5)
 		p.write(other("Nov  1 00:20:00 r1"), 5)

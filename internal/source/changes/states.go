@@ -12,6 +12,8 @@ type states struct {
 	devices map[string]*device
 	named   map[string]bool // has the connections of all devices
 	tell    func(c *connection, event record.Event, at step)
+
+	toldOfLoss bool
 }
 
 type device struct {
@@ -25,6 +27,7 @@ type connection struct {
 	name     string
 	status   record.Event // is NoEvent until a line gives it
 	told     record.Event // is the last that was passed on
+	said     int64        // is the second of the last line about it
 	parent   *connection
 	children []*connection
 
@@ -75,10 +78,20 @@ func (t *states) change(d *device, s step) {
 	if event == record.EventInactive && c.isSwitchedOff() {
 		event = record.EventDisabled
 	}
-	c.status = event
+	t.checkEdge(c, s)
+	c.status, c.said = event, s.second
 	t.tellChanged(d, []*connection{c}, s)
 	if event == record.EventDisabled {
 		t.disableChildren(d, c, s)
+	}
+}
+
+// checkEdge tells, once, of a connection that comes up without having gone down. Within a minute that is more likely a copy of the line.
+func (t *states) checkEdge(c *connection, s step) {
+	isUpAgain := s.Edge && s.Event == record.EventActive && c.status == record.EventActive && s.second-c.said > 60
+	if isUpAgain && !t.toldOfLoss {
+		t.toldOfLoss = true
+		s.file.Remarks.Notef("%s comes up at line %d without having gone down, as after a lost message or a restart: such an outage is not in the figures", c.name, s.line)
 	}
 }
 

@@ -56,7 +56,11 @@ type parser struct {
 }
 
 func (p *parser) parse(text string) (line changes.Line, err error) {
-	line.Second, text, err = p.cutTime(text)
+	whole := text
+	line.Second, text, err = p.cutTime(whole)
+	if line.Second == 0 && err == nil && strings.Contains(whole, "HOST ALERT: ") {
+		err = changes.Fault{Err: fmt.Errorf("%.60q does not begin with a time, such as [1772323200]", whole)}
+	}
 	if line.Second == 0 {
 		return line, err
 	}

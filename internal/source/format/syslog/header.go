@@ -3,6 +3,7 @@ package syslog
 import (
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/availd/availd/internal/source/when"
 )
@@ -12,13 +13,15 @@ type header struct {
 	stamp   string // is the first time, which is the collector's if there are two; it is empty if there is none, or only an uptime
 	host    string
 	starred bool   // the device says that its clock has never been synchronised
-	inProse bool   // the time stands within a sentence, as in the summary with which `show logging` begins
+	inProse bool   // the time stands alone or in a sentence, as does the day on which the software was compiled
 	zone    string // is a name of a zone that package when does not know
 }
 
 var (
 	// usualHeader is that of either RFC, and of a collector's files. It spares most lines the search for a time.
 	usualHeader = regexp.MustCompile(`^(?:<\d+>(?:1 )?)?([A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d|\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[-+]\d\d:\d\d)) +(\S+)`)
+	// ciscoHeader does the same for the lines of IOS.
+	ciscoHeader = regexp.MustCompile(`^((?:<\d+>)?(?:[\w.-]*: )*[*.]?)([A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d(?:\.\d{3})?(?: UTC)?): `)
 	// restOfTime matches a word that is still part of a time: a zone, a year, or the half of the day.
 	restOfTime = regexp.MustCompile(`^(?:[A-Z]{2,5}|\d{4}|[ap]m|(?:UTC|GMT)?[-+][\d:]+):?$`)
 	// timeOfDay matches a time without a date, which may as well be the age of a route in a saved session.
@@ -27,7 +30,6 @@ var (
 	priority  = regexp.MustCompile(`^<\d+>`)
 	facility  = regexp.MustCompile(`(?i)^[<\[]?(?:kern|user|daemon|auth|syslog|local\d)\.(?:emerg|alert|crit|critical|err|error|warn|warning|notice|info|debug)[>\]]?$`)
 	hostName  = regexp.MustCompile(`^[\pL\d][\pL\d_.:-]*$`)
-	sentence  = regexp.MustCompile(`\pL \pL+:? $`)
 	number    = regexp.MustCompile(`^\d+$`)
 )
 
@@ -36,7 +38,7 @@ func readHeader(text string) (h header) {
 	if m := usualHeader.FindStringSubmatchIndex(text); m != nil && !restOfTime.MatchString(text[m[4]:m[5]]) {
 		return header{stamp: text[m[2]:m[3]], host: hostAfter(text[m[3]:])}
 	}
-	before, stamp, after, found := when.Cut(text)
+	before, stamp, after, found := cutTime(text)
 	if !found {
 		return header{host: hostBefore(text)}
 	}
@@ -44,7 +46,7 @@ func readHeader(text string) (h header) {
 	if !isUptime {
 		h.stamp = stamp
 	}
-	h.inProse = len(strings.Fields(before)) > 4 || sentence.MatchString(before)
+	h.inProse = after == "" || strings.ContainsFunc(before, unicode.IsLetter) && !strings.Contains(after, "%")
 	h.starred = strings.HasSuffix(before, "*")
 	if word, _, _ := strings.Cut(strings.TrimSpace(after), " "); strings.HasSuffix(word, ":") && restOfTime.MatchString(word) {
 		h.zone = strings.TrimSuffix(word, ":")
@@ -55,6 +57,15 @@ func readHeader(text string) (h header) {
 		h.host = hostAfter(strings.TrimLeft(after, ".0123456789]")) // Huawei numbers the lines of one instant, as in 10:00:00.120.1.
 	}
 	return h
+}
+
+// cutTime is when.Cut, but quicker for the lines of IOS.
+func cutTime(text string) (before, stamp, after string, found bool) {
+	m := ciscoHeader.FindStringSubmatchIndex(text)
+	if m == nil {
+		return when.Cut(text)
+	}
+	return text[:m[4]], text[m[4]:m[5]], text[m[5]:], true
 }
 
 // hostAfter returns the host that follows a time. A word with a colon is a program's name, unless it looks like none.

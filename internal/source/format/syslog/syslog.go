@@ -68,10 +68,11 @@ func newParser(f format.File, in *lines.Reader) *parser {
 func (p *parser) parse(text string) (line changes.Line, err error) {
 	text = strings.ToValidUTF8(text[:min(len(text), searched)], "")
 	m, isChange := find(p.messages, text)
-	h := readHeader(text)
+	head := text
 	if isChange && m.start > 0 { // The first word of a message is no host.
-		h = readHeader(text[:strings.LastIndexAny(text[:m.start], " \t:")+1])
+		head = text[:strings.LastIndexAny(text[:m.start], " \t:")+1]
 	}
+	h := readHeader(head)
 	isMessage := h.stamp != "" && !h.inProse && !timeOfDay.MatchString(h.stamp)
 	if !isChange && !isMessage {
 		return line, checkWhole(text)
@@ -94,6 +95,7 @@ func (p *parser) parse(text string) (line changes.Line, err error) {
 	}
 	if !internalUnit.MatchString(m.interfaceName) {
 		line.Change = p.change(m, cmp.Or(h.host, p.Input.DefaultConn))
+		line.Change.Edge = !strings.Contains(text, "message repeated")
 	}
 	return line, nil
 }
