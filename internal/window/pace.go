@@ -104,11 +104,21 @@ func limitAfter(steps []int32) int64 {
 
 // median returns the middle step, or the upper of two middles, or 0 if there is none.
 func median(steps []int32) int64 {
-	var scratch [rememberedSteps]int32
-	sorted := scratch[:copy(scratch[:], steps)]
-	if len(sorted) == 0 {
+	if len(steps) == 0 {
 		return 0
 	}
+	// Most feeds keep their pace, and a step that has the majority is the median without any sorting.
+	alike := 0
+	for _, step := range steps {
+		if step == steps[0] {
+			alike++
+		}
+	}
+	if 2*alike > len(steps) {
+		return int64(steps[0])
+	}
+	var scratch [rememberedSteps]int32
+	sorted := scratch[:copy(scratch[:], steps)]
 	slices.Sort(sorted)
 	return int64(sorted[len(sorted)/2])
 }
