@@ -34,14 +34,14 @@ func (b *bench) prometheus(ctx context.Context) error {
 		return err
 	}
 
-	began := time.Now()
+	began, cpuBefore := time.Now(), server.cpu()
 	for hour := downloadHours; hour <= hours; hour += downloadHours {
 		path := fmt.Sprintf("/api/v1/query?query=probe_success[%dh]&time=%d", downloadHours, storedSince+hour*3600)
 		if err := server.get(ctx, path, io.Discard); err != nil {
 			return err
 		}
 	}
-	download := time.Since(began)
+	download, serverCPU := time.Since(began), server.cpu()-cpuBefore
 	ours, err := b.replayOnce(ctx, "--prometheus", server.http, "--query", "probe_success", "--from", fmt.Sprint(storedSince), "--to", fmt.Sprint(storedSince+hours*3600))
 	if err != nil {
 		return err
@@ -49,6 +49,7 @@ func (b *bench) prometheus(ctx context.Context) error {
 	ratio := ours.took.Seconds() / download.Seconds()
 	b.judge(fmt.Sprintf("replay from Prometheus, %d hours of %d s samples for %s series", hours, storedStep, count(storedSeries)),
 		fmt.Sprintf("%.1f s, %.1f times their download", ours.took.Seconds(), ratio), "2", ratio <= 2)
+	b.note("  processor time: availd's; the server's for the download", fmt.Sprintf("%.1f s; %.1f s", ours.cpu.Seconds(), serverCPU))
 	b.note("  peak memory", fmt.Sprintf("%.0f MB", ours.peak/1e6))
 	return nil
 }

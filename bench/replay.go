@@ -15,6 +15,7 @@ import (
 // A usage is what one run took.
 type usage struct {
 	took time.Duration
+	cpu  time.Duration
 	peak float64 // is the most resident memory, in bytes
 }
 
@@ -94,6 +95,7 @@ func (b *bench) replayOnce(ctx context.Context, input ...string) (u usage, err e
 		select {
 		case err := <-done:
 			u.took = time.Since(p.started)
+			u.cpu = p.cmd.ProcessState.UserTime() + p.cmd.ProcessState.SystemTime()
 			return u, err
 		case <-poll:
 			_, peak := p.memory()

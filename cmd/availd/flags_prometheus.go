@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -47,7 +48,11 @@ func (f *prometheusFlags) isGiven() bool { return f.query.URL != "" }
 
 // needInput requires either files or a server and a query.
 func (f *prometheusFlags) needInput(cmd *cobra.Command, args []string) error {
+	forFiles := []string{"format", "map", "up", "down", "seconds", "timezone"}
+	misplaced := slices.IndexFunc(forFiles, cmd.Flags().Changed)
 	switch {
+	case f.isGiven() && misplaced >= 0:
+		return fmt.Errorf("--%s says how to read files, so it does not go with --prometheus", forFiles[misplaced])
 	case f.isGiven() && len(args) > 0:
 		return errors.New("give either files or --prometheus")
 	case f.isGiven() && f.query.Selector == "":

@@ -52,7 +52,7 @@ func ParseURL(text string) (string, error) {
 	case strings.ContainsAny(text, "?#"):
 		return "", errors.New("must end before the ? or #: give the selector as the query")
 	}
-	return pagePath.ReplaceAllString(u.String(), ""), nil
+	return u.Scheme + "://" + u.Host + pagePath.ReplaceAllString(u.EscapedPath(), ""), nil
 }
 
 // selectorStart matches the name of a metric, matchers in braces, or both. The server checks what is within the braces.

@@ -8,7 +8,7 @@ import (
 	"github.com/availd/availd/internal/source"
 )
 
-// A Batch is the samples of one stretch of time, in order of their seconds. Another goroutine than its catalog's may use it.
+// A Batch is the samples of one stretch of time, in order of time. Another goroutine than its catalog's may use it.
 type Batch struct {
 	Samples []Sample
 	// Notes tell of what may make a figure wrong. Each is in only one batch of a catalog.
@@ -35,29 +35,35 @@ func (b *Batch) Give(ctx context.Context, sink source.Sink, origin string) error
 	return nil
 }
 
-// bySecond is a counting sort, which is many times faster here than any that compares. Within a second it keeps the order.
-func bySecond(samples []Sample) []Sample {
+// inOrder returns a sorted copy of some samples. It sorts them by the fraction of their second and then by
+// the second, each time by counting, which is many times faster here than comparing. It uses up samples.
+func inOrder(samples []Sample) []Sample {
 	if len(samples) == 0 {
 		return nil
 	}
-	first, last := samples[0].Milli, samples[0].Milli
+	first, last := samples[0].Milli/1000, samples[0].Milli/1000
 	for _, s := range samples {
-		first, last = min(first, s.Milli), max(last, s.Milli)
+		first, last = min(first, s.Milli/1000), max(last, s.Milli/1000)
 	}
-	first -= first % 1000
+	sorted := make([]Sample, len(samples))
+	sortByKey(sorted, samples, 1000, func(s Sample) int64 { return s.Milli % 1000 })
+	sortByKey(samples, sorted, last-first+1, func(s Sample) int64 { return s.Milli/1000 - first })
+	copy(sorted, samples)
+	return sorted
+}
 
-	starts := make([]int, (last-first)/1000+2)
-	for _, s := range samples {
-		starts[(s.Milli-first)/1000+1]++
+// sortByKey fills dst with src in the order of a key that is below keys. Samples with the same key keep their order.
+func sortByKey(dst, src []Sample, keys int64, key func(Sample) int64) {
+	starts := make([]int, keys+1)
+	for _, s := range src {
+		starts[key(s)+1]++
 	}
 	for i := 1; i < len(starts); i++ {
 		starts[i] += starts[i-1]
 	}
-	sorted := make([]Sample, len(samples))
-	for _, s := range samples {
-		next := &starts[(s.Milli-first)/1000]
-		sorted[*next] = s
+	for _, s := range src {
+		next := &starts[key(s)]
+		dst[*next] = s
 		*next++
 	}
-	return sorted
 }

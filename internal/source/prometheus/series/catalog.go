@@ -131,9 +131,9 @@ func (c *Catalog) fail(err error) {
 	}
 }
 
-// Batch returns a copy of some samples in order of time. It takes memory for each second between the first and the last.
+// Batch returns a copy of some samples in order of time, and leaves the originals in any order. It takes memory for each second between the first and the last.
 func (c *Catalog) Batch(samples []Sample) *Batch {
-	b := &Batch{Samples: bySecond(samples), names: c.names}
+	b := &Batch{Samples: inOrder(samples), names: c.names}
 	for _, s := range b.Samples {
 		c.follow(s)
 	}
