@@ -243,3 +243,26 @@ func TestAPipeThatEndsIsASavedLog(t *testing.T) {
 		p.expect(t, 1, "00:10:00 r1/Gi1 ?inactive", "00:20:00 r1/Gi1 inactive")
 	})
 }
+
+// FuzzSavedLogs requires valid records in order of time, which a daemon needs.
+func FuzzSavedLogs(f *testing.F) {
+	f.Add(lineProtocol("*Mar  1 00:00:10:", "Gi1.1", "up") + lineProtocol("<1>7: r1: Dec 31 23:00:00:", "Gi1", "administratively down") + other("Jan  1 00:00:00 r1"))
+	f.Add(nagios("0 HOST ALERT: a;UP;HARD;1", "5 Caught SIGTERM, shutting down...", "9 Nagios 4 starting...", "7 Nagios 4.4 starting..."))
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, name := range []string{"syslog", "nagios"} {
+			in, err := input.Open([]string{"-"}, strings.NewReader(text), format.Options{Format: name, Conventions: when.Conventions{Zone: time.UTC, Year: 2026}}, nil)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var last int64
+			_ = in.Run(t.Context(), sourcetest.SinkFunc(func(r *record.Record, at source.Place, fault error) error { // A text may well be refused.
+				err := sourcetest.CheckCall(r, at, fault)
+				if err != nil || fault == nil && r.Second < last {
+					t.Errorf("%s gives %s after %d: %v", name, sourcetest.JSON(r), last, err)
+				}
+				last = max(last, r.Second)
+				return nil
+			}))
+		}
+	})
+}

@@ -20,6 +20,7 @@ type clock struct {
 
 	doubted   bool // every time so far is starred, and the first was on the day on which a device's clock starts
 	firstHost string
+	unread    when.Reader // is times as it was before the first line
 }
 
 var hasYear = regexp.MustCompile(`(?:^|[^\d.,+-]|\d-)(?:19|20)\d\d|^\d{10}|\d[-/.]\d+[-/.]\d\d `)
@@ -45,12 +46,16 @@ func (c *clock) date(line *changes.Line, h header) error {
 	delete(c.unset, h.host)
 
 	if c.last.IsZero() {
-		c.doubted, c.firstHost = h.starred && c.isBootDay(t), h.host
+		c.doubted, c.firstHost, c.unread = h.starred && c.isBootDay(t), h.host, *c.times
 		line.Yearless = !hasYear.MatchString(h.stamp)
 	}
 	if c.doubted {
 		jump := t.Sub(c.last).Abs()
-		line.ClockSet = !h.starred && (jump > 24*time.Hour || jump > time.Hour && h.host == c.firstHost)
+		wasSet := !h.starred && (jump > 24*time.Hour || jump > time.Hour && h.host == c.firstHost)
+		if wasSet { // This is the first true time, and so the one that --year is about.
+			*c.times, c.last, line.ClockSet = c.unread, time.Time{}, true
+			return c.date(line, h)
+		}
 		c.doubted = h.starred
 	}
 	*c.times, c.last, line.Second = trial, t, t.Unix()

@@ -128,3 +128,12 @@ func TestWhatCannotBeReadIsSaid(t *testing.T) {
 		}
 	}
 }
+
+func TestTheYearIsThatOfTheFirstTrueTime(t *testing.T) {
+	text := "*Mar  1 00:00:10: " + protocolDown + "\nDec 31 00:00:00: %SYS-5-CONFIG_I: Configured"
+	want := fmt.Sprintf(`"ts":%d,`, time.Date(2026, time.December, 31, 0, 0, 0, 0, time.UTC).Unix())
+	got := sourcetest.Transcript(t, Format.New(sourcetest.File(text, in2026)))
+	if strings.Count(got, want) != strings.Count(got, `"ts"`) || !strings.Contains(got, want) {
+		t.Errorf("got %s", got)
+	}
+}
