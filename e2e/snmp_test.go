@@ -49,10 +49,7 @@ func TestSNMPAgainstARealAgent(t *testing.T) {
 		return
 	}
 	need(t, "snmpd")
-	need(t, "ip")
-	if os.Geteuid() != 0 {
-		t.Skip("only root can make a network namespace")
-	}
+	needNamespaces(t)
 	t.Parallel()
 	dependOnSources(t)
 	inner := newNamespace(t, "snmp").command(t, must(os.Executable()), "-test.v", "-test.run=^"+t.Name()+"$")

@@ -88,6 +88,7 @@ type feed struct {
 	loopbacks         bool
 	everDown          bool          // a status other than active has come
 	status            record.Status // the latest
+	known             record.Status // the latest that was not unknown
 	statusAt          int64
 	statuses, repeats int
 }
@@ -127,17 +128,21 @@ func (f *feed) addStatus(second int64, status record.Status) {
 	if second < f.statusAt || isCopy {
 		return
 	}
-	if status == f.status {
-		f.repeats++
+	// A remark between each two polls, which is unknown, does not make changes of them.
+	if status != record.Unknown {
+		f.statuses++
+		if status == f.known {
+			f.repeats++
+		}
+		f.known = status
 	}
-	f.statuses++
 	f.status, f.statusAt = status, second
 	f.everDown = f.everDown || status != record.Active
 }
 
 // method is Survey.Method for a feed whose source has the given heartbeats, which may be nil.
 func (f *feed) method(heartbeats *coverage) string {
-	hasTraffic, hasOtherEvents := f.checks+f.cells > 0, f.statuses > 0 || f.loopbacks
+	hasTraffic, hasOtherEvents := f.checks+f.cells > 0, f.status != record.NoStatus || f.loopbacks
 	vouchedFor := hasTraffic && heartbeats.isDense() // a second without a record is then evidence too
 	dense := vouchedFor || !f.runs.tooSparse()
 	mostlyLong := 2*f.long > f.seconds

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/source/lines"
 )
 
 // Words tell a status from what a person or a script has written. The user's own come before the usual ones.
@@ -29,11 +30,11 @@ var wholeValues = meanings(map[record.Event]string{
 var phrases = meanings(map[record.Event]string{
 	up: "up|ok|okay|success|successful|successfully|succeeded|working|works|online|on line|alive|active|available|reachable|connected|reconnected|" +
 		"pass|passed|good|healthy|operational|restored|recovered|resolved|established|reestablished|responding|responded|is back|" +
-		"outage ended|outage end|outage over|end of outage|downtime ended|no packet loss|no loss|no errors|no error",
+		"outage ended|outage end|outage over|end of outage|downtime ended|no packet loss|0 packet loss|0.0 packet loss|no loss|no errors|no error",
 	down: "down|ko|nok|fail|fails|failed|failing|failure|offline|off line|dead|inactive|unavailable|unreachable|disconnected|disconnect|lost|dropped|" +
 		"timeout|timed out|time out|timedout|error|err|bad|critical|unhealthy|unsuccessful|unresponsive|refused|outage|interrupted|lowerlayerdown|" +
 		"no connection|no internet|no response|no reply|no answer|no route|no connectivity|no network|no signal|no link|could not|cannot|unable to|" +
-		"down with|total loss",
+		"total loss|100 packet loss|100.0 packet loss",
 	record.EventDisabled: "disabled|admin down|administratively down",
 	neither:              "starting up|start up|started up|booting up|set up|setting up|waking up|giving up|gave up|up to|shutting down|shut down|powering down|slow down|0 lost|0 errors|0 failed",
 })
@@ -72,6 +73,7 @@ func (w Words) Value(text string) (status record.Event, known bool) {
 
 // Status returns the status that a value or a sentence tells of. If it tells of none, or of both, that is unknown, and so is known false.
 func (w Words) Status(text string) (status record.Event, known bool) {
+	text = lines.Plain(text)
 	if status, known = w.Value(text); known {
 		return status, true
 	}

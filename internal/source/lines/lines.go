@@ -7,7 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/availd/availd/internal/spool"
 	"github.com/availd/availd/internal/wire/charset"
@@ -128,4 +131,17 @@ func (r *Reader) LookAhead(look func(ahead *Reader) error) error {
 	}
 	r.in = bufio.NewReaderSize(io.MultiReader(scratch, r.in), bufferSize)
 	return nil
+}
+
+var (
+	colourCode = regexp.MustCompile(`\x1b\[[\d;]*[mK]`)
+	oddSpaces  = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u2009", " ", "\uFEFF", "")
+)
+
+// Plain returns a text without a terminal's colours, and with ordinary spaces.
+func Plain(text string) string {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r == '\x1b' || r >= utf8.RuneSelf }) {
+		return text
+	}
+	return oddSpaces.Replace(colourCode.ReplaceAllString(text, ""))
 }

@@ -8,7 +8,7 @@ import (
 
 var (
 	// decoration is that of a web server's log, of prose, around a zone, and between the cells of a date and a time.
-	decoration = regexp.MustCompile(`(?:(/\d{4}):| at | - |[()";|])`)
+	decoration = regexp.MustCompile(`(?:^(\d+[-/.]\w+[-/.]\d+)[-:]\b| at | - |[()";|])`)
 	// fileNameClock is a time of day as scripts write it into the names of files, which can have no colon.
 	fileNameClock = regexp.MustCompile(`^(\d{4}[-.]\d\d[-.]\d\d)[ T_-](\d\d)[-.:](\d\d)[-.:](\d\d)`)
 	weekdayName   = regexp.MustCompile(`(?i)^(` + weekdays + `)[a-z]*\.?,? +`)

@@ -21,8 +21,8 @@ import (
 
 // The usual headings of a list of outages, the likeliest first.
 var (
-	startNames    = withTimeWords("outagestart start started startedat begin began from since down downat downfrom downsince wentdown failed opened open beginn von début inicio")
-	endNames      = withTimeWords("outageend end ended endedat stop finish finished to until up upat backup cameup restored restoredat recovered resolved resolvedat cleared closed close ende bis fin")
+	startNames    = withTimeWords("outagestart failurestart downtimestart incidentstart faultstart start started startedat begin began from since down downat downfrom downsince wentdown failed opened open beginn von début inicio")
+	endNames      = withTimeWords("outageend failureend downtimeend incidentend faultend end ended endedat stop finish finished to until up upat backup cameup restored restoredat recovered resolved resolvedat cleared closed close ende bis fin")
 	durationNames = strings.Fields("outageduration duration downtime length outagelength totaldowntime elapsed outage dauer durée duración seconds minutes hours")
 
 	// stillDown has the ways in which a list says that an outage has no end yet.

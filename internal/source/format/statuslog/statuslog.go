@@ -2,7 +2,6 @@
 package statuslog
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,7 +40,7 @@ func resembles(head []byte) bool {
 	const looked = 60
 	seen, timed := 0, 0
 	for line := range strings.FieldsFuncSeq(string(head), func(r rune) bool { return r == '\n' || r == '\r' }) {
-		_, _, _, found := when.Cut(line)
+		_, _, _, found := when.Cut(lines.Plain(line))
 		switch {
 		case found:
 			timed++
@@ -65,6 +64,7 @@ type file struct {
 
 	ups, downs  int
 	firstText   string // is that of the first line with a time
+	hasTwoTimes bool   // That line has a second time.
 	lastSecond  int64
 	lastSubject string
 	mixture     format.Mixture
@@ -83,7 +83,7 @@ func (f *file) Run(ctx context.Context, sink source.Sink) error {
 		case errors.Is(fault, io.EOF):
 			return f.conclude()
 		case fault == nil:
-			fault = f.read(string(line), &r)
+			fault = f.read(lines.Plain(string(line)), &r)
 		case !errors.Is(fault, lines.ErrTooLong):
 			return f.ReadError(fault)
 		}
@@ -117,7 +117,10 @@ func (f *file) read(line string, r *record.Record) error {
 		after = commaFraction.FindString(stamp) + after
 	}
 	text := strings.Trim(before+" "+after, punctuation)
-	f.firstText = cmp.Or(f.firstText, text)
+	if f.firstText == "" {
+		f.firstText = text
+		_, _, _, f.hasTwoTimes = when.Cut(text)
+	}
 	r.Second, r.Order.Nano = t.Unix(), uint32(t.Nanosecond())
 	if r.Second <= 0 {
 		return codec.ErrTooEarly
@@ -216,6 +219,9 @@ func subjectOf(text string, words format.Words) string {
 // conclude says once what is wrong with the log as a whole.
 func (f *file) conclude() error {
 	switch {
+	case f.hasTwoTimes && f.ups == 0:
+		return fmt.Errorf("%s seems to be a list of outages without a header. If it is a table, name its columns by their numbers, as in: "+
+			"availd replay --map start=1 --map end=2 %[1]s. availd cannot read the two times from a sentence", f.Name)
 	case f.ups+f.downs > 0 || f.firstText == "":
 	case strings.ContainsFunc(f.firstText, unicode.IsLetter):
 		return fmt.Errorf("%s seems to be a log with times, but no line says up or down in words that availd knows; the first says %.60q. "+
