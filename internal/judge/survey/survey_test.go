@@ -45,6 +45,7 @@ func TestTheMethodThatSuitsAFeed(t *testing.T) {
 		"a record of a minute":        {every(1, 0, 1, check+`,"seconds":60`), "sampled"},
 		"readings":                    {every(30, 0, 300, check+`,"cumulative":true`), "sampled"},
 		"one short round":             {every(1, 0, 5, check+`,"sample_ts":1772323200`), "sampled"},
+		"polls between remarks":       {every(1, 0, 1, active) + every(1, 9, 10, `"event":"unknown"`) + every(1, 10, 11, active) + every(1, 19, 20, `"event":"unknown"`) + every(1, 20, 21, active), "sampled"},
 		"loopbacks":                   {every(1, 0, 60, `"event":"loopback","ok":true`), "sampled"},
 		"polls of status":             {every(30, 0, 300, active) + every(30, 300, 400, inactive), "sampled"},
 		"a status, and polls of loss": {every(1, 0, 1, active) + every(60, 0, 600, check), "sampled"},

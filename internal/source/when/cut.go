@@ -5,22 +5,22 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // searched is how many bytes at the start of a line may hold its time.
 const searched = 160
 
 var (
-	// usualStamp is how most lines start. It spares them the search for any other form.
-	usualStamp = regexp.MustCompile(`^\d{4}-\d\d-\d\d[ T]` + clockPattern)
-	anyStamp   = longest(stampPattern())
+	anyStamp = longest(stampPattern())
 
 	clockPattern = `\d\d?:\d\d(?::\d\d(?:[.,]\d{3,9}|[.,]\d\d?)?)?(?i:\pZ?[ap]\.?m\b\.?)?` + zonePattern
 	zonePattern  = `(?:Z\b| ?(?:UTC|GMT)?[-+](?:0\d|1[0-4])(?::?[0-5]\d)?\b(?: (?:` + abbreviations + `)\b)?| ?(?:` + abbreviations + `)\b)?`
 )
 
 func stampPattern() string {
-	month := `(?i:` + strings.Join(slices.Sorted(maps.Keys(monthByPrefix)), "|") + `)\.?`
+	starts := slices.DeleteFunc(slices.Sorted(maps.Keys(monthByPrefix)), func(name string) bool { return utf8.RuneCountInString(name) > 3 })
+	month := `(?i:jui|` + strings.Join(starts, "|") + `)\pL*\.?`
 	const (
 		weekday = `(?i:(?:` + weekdays + `)(?:day|sday|s|nesday|rsday|rs|urday)?\.?,? +)?`
 		day     = `\d\d?(?:st|nd|rd|th)?`
@@ -51,25 +51,57 @@ func longest(pattern string) *regexp.Regexp {
 var leadingStamp = regexp.MustCompile(`^[\[("' ]*(1\d{9}(?:\d{3}|\d{6}|\d{9}|\.\d+)?\b|` + clockPattern + `)`)
 
 // commaThenCell matches a time whose seeming fraction is the next cell of a row, as in 10:00:00,1 or 10:00:00,10.0.0.1.
-var commaThenCell = regexp.MustCompile(`:\d\d(,\d$|,\d[,;]|,\d+\.\d)`)
+var commaThenCell = regexp.MustCompile(`:\d\d(,\d$|,\d[,;]|,\d+[-/.:]\d)`)
 
 // Cut finds the first time in a line of a log, and returns its text for Reader.Read with what stands on either side.
+// The search is slow, so Reader.Cut is the one to call for each line of a file.
 func Cut(line string) (before, stamp, after string, found bool) {
-	head := line[:min(len(line), searched)]
-	at := usualStamp.FindStringIndex(head)
-	if at == nil {
-		at = findUnusual(head)
+	return cutAt(line, find(headOf(line)))
+}
+
+func headOf(line string) string { return line[:min(len(line), searched)] }
+
+// maxShapes bounds how many shapes of lines a Reader remembers.
+const maxShapes = 4096
+
+// Cut is the function Cut, but searches only once for all lines that differ in nothing but their digits.
+func (r *Reader) Cut(line string) (before, stamp, after string, found bool) {
+	head := headOf(line)
+	r.shape = append(r.shape[:0], head...)
+	for i, b := range r.shape {
+		if '0' <= b && b <= '9' {
+			r.shape[i] = '0'
+		}
 	}
+	if at, known := r.places[string(r.shape)]; known {
+		return cutAt(line, at)
+	}
+	at := find(head)
+	// A line of digits that are no time says nothing of the next of its shape.
+	if at != nil {
+		if r.places == nil || len(r.places) == maxShapes {
+			r.places = map[string][]int{}
+		}
+		r.places[string(r.shape)] = at
+	}
+	return cutAt(line, at)
+}
+
+// cutAt cuts a line at the start and the end of its time, which are nil if it has none.
+func cutAt(line string, at []int) (before, stamp, after string, found bool) {
 	if at == nil {
 		return "", "", line, false
 	}
-	if m := commaThenCell.FindStringSubmatchIndex(line[at[0]:min(at[1]+2, len(line))]); m != nil {
-		at[1] = min(at[1], at[0]+m[2])
+	start, end := at[0], at[1]
+	if strings.Contains(line[start:end], ",") {
+		if m := commaThenCell.FindStringSubmatchIndex(line[start:min(end+2, len(line))]); m != nil {
+			end = min(end, start+m[2])
+		}
 	}
-	return line[:at[0]], line[at[0]:at[1]], line[at[1]:], true
+	return line[:start], line[start:end], line[end:], true
 }
 
-func findUnusual(head string) (at []int) {
+func find(head string) (at []int) {
 	leading := leadingStamp.FindStringSubmatchIndex(head)
 	isUnixTime := leading != nil && !strings.Contains(head[leading[2]:leading[3]], ":")
 	if !isUnixTime {

@@ -13,7 +13,8 @@ import (
 // A log is written in order of time, which tells the two passes of a repeated hour apart. now may be nil.
 func ForLog(in *lines.Reader, conventions Conventions, now func() time.Time) *Reader {
 	conventions.RepeatedHour = cmp.Or(conventions.RepeatedHour, "in-order")
-	lookAhead := func(enough func(string) bool) error {
+	r := &Reader{Conventions: conventions, Now: now}
+	r.LookAhead = func(enough func(string) bool) error {
 		return in.LookAhead(func(ahead *lines.Reader) error {
 			for {
 				line, err := ahead.Next()
@@ -23,12 +24,12 @@ func ForLog(in *lines.Reader, conventions Conventions, now func() time.Time) *Re
 				case err != nil && !errors.Is(err, lines.ErrTooLong):
 					return err
 				}
-				_, stamp, _, found := Cut(string(line))
+				_, stamp, _, found := r.Cut(string(line))
 				if found && enough(stamp) {
 					return nil
 				}
 			}
 		})
 	}
-	return &Reader{Conventions: conventions, LookAhead: lookAhead, Now: now}
+	return r
 }

@@ -38,6 +38,9 @@ type Reader struct {
 	lastText string
 	last     time.Time
 
+	places map[string][]int // gives where the time is in a line of each shape
+	shape  []byte
+
 	lastWall        time.Time // is the last wall-clock time, held as if it were UTC
 	lastNumericDate [3]int    // has its numbers in the order in which they were written
 	orderIsGuessed  bool      // the user has not said in which order dates are written
@@ -75,6 +78,9 @@ func (r *Reader) read(written string) (time.Time, error) {
 	if wall, err := time.Parse(time.DateTime, written); err == nil {
 		return r.instant(wall, "")
 	}
+	if wall, zone, ok := asDateWrites(written); ok {
+		return r.instant(wall, zone)
+	}
 	text, wasCompact := expandCompact(written)
 	if !wasCompact && number.MatchString(text) {
 		return r.numberAsTime(text)
@@ -90,6 +96,18 @@ func (r *Reader) read(written string) (time.Time, error) {
 		return time.Time{}, Fault{fmt.Errorf("%.40q is not a time: write it as 2026-03-01 14:05:00, with or without a zone", text)}
 	}
 	return r.instant(midnight.Add(clock.sinceMidnight()), clock.zone)
+}
+
+// asDateWrites reads the default form of date, with a zone in letters, far faster than the general way does.
+func asDateWrites(text string) (wall time.Time, zone string, ok bool) {
+	const clockEnds, yearLength = len("Mon Jan _2 15:04:05"), len(" 2006")
+	if len(text) <= clockEnds+yearLength {
+		return wall, "", false
+	}
+	zone = text[clockEnds+1 : len(text)-yearLength]
+	_, isKnown := zoneMinutes[zone]
+	wall, err := time.Parse(time.ANSIC, text[:clockEnds]+text[len(text)-yearLength:])
+	return wall, zone, err == nil && (isKnown || zone == "UTC")
 }
 
 var compactTime = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d):?(\d\d)(?::?(\d\d)([.,]\d+)?)?( ?Z| ?[-+][\d:]+)?)?$`)

@@ -18,7 +18,7 @@ func readLog(c Conventions, now func() time.Time, log ...string) string {
 	r := ForLog(in, c, now)
 	var results []string
 	for line, err := in.Next(); err == nil; line, err = in.Next() {
-		_, stamp, _, _ := Cut(string(line))
+		_, stamp, _, _ := r.Cut(string(line))
 		t, err := r.Read(stamp)
 		if err != nil {
 			return strings.Join(append(results, err.Error()), " | ")
@@ -136,4 +136,19 @@ func FuzzCut(f *testing.F) {
 			t.Errorf("the duration is %d", seconds)
 		}
 	})
+}
+
+func BenchmarkCutAndRead(b *testing.B) {
+	for _, layout := range []string{time.DateTime, time.UnixDate, "Mon 02 Jan 2006 03:04:05 PM MST", "<189>7: r1: " + time.StampMilli, "02.01.2006 15:04:05"} {
+		b.Run(layout, func(b *testing.B) {
+			r, at := Reader{Conventions: Conventions{Zone: time.UTC, Year: 2026}}, time.Unix(1772323200, 0).UTC()
+			for b.Loop() {
+				at = at.Add(time.Second)
+				_, stamp, _, _ := r.Cut(at.Format(layout) + ": 64 bytes from 192.0.2.9: icmp_seq=1 ttl=56 time=50.1 ms")
+				if _, err := r.Read(stamp); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
 }

@@ -114,8 +114,8 @@ func AppendReply(dst, request []byte, ttl uint8, received, sent Time) []byte {
 
 // extend adds n zeros to dst, and returns those too.
 func extend(dst []byte, n int) (whole, added []byte) {
-	whole = append(dst, make([]byte, n)...)
-	return whole, whole[len(dst):]
+	dst = append(dst, make([]byte, n)...)
+	return dst, dst[len(dst)-n:]
 }
 
 func timeAt(packet []byte, offset int) Time { return Time(binary.BigEndian.Uint64(packet[offset:])) }

@@ -92,7 +92,7 @@ func (p *parser) cutTime(line string) (second int64, text string, err error) {
 			return int64(n), line[unixTime:], nil
 		}
 	}
-	before, stamp, after, found := when.Cut(line)
+	before, stamp, after, found := p.times.Cut(line)
 	if !found || before != "" && before != "[" {
 		return 0, "", nil
 	}

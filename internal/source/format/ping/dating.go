@@ -15,7 +15,7 @@ var errSavedWithoutTimes = errors.New("this ping log has no times, and comes too
 
 // timeOf returns the time of a line of ping's in Unix nanoseconds, or 0 if it has none.
 func (t *transcript) timeOf(said *saying, arrived time.Time) (int64, error) {
-	stamp := said.stamp()
+	stamp := said.stamp(t.times)
 	isOwn := stamp != ""
 	endsARun := t.current != nil && (said.kind == closing || said.kind == statistics)
 	if !isOwn && !endsARun {

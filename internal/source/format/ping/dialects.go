@@ -163,23 +163,23 @@ func (s *saying) isAboutAProbe() bool {
 var ownTime = regexp.MustCompile(`\[(\d{10})[.,](\d+)\] *$`)
 
 // stamp returns the text of the time that stands around ping's words, or "".
-func (s *saying) stamp() string {
+func (s *saying) stamp(times *when.Reader) string {
 	if m := ownTime.FindStringSubmatch(s.before); m != nil {
 		return m[1] + "." + m[2]
 	}
-	stamp := stampIn(s.before)
+	stamp := stampIn(times, s.before)
 	if stamp == "" && strings.Contains(s.after, ":") {
-		return stampIn(s.after)
+		return stampIn(times, s.after)
 	}
 	return stamp
 }
 
-func stampIn(text string) string {
+func stampIn(times *when.Reader, text string) string {
 	const shortestStamp = len("1:00")
 	if len(text) < shortestStamp {
 		return ""
 	}
-	_, stamp, _, _ := when.Cut(text)
+	_, stamp, _, _ := times.Cut(text)
 	return stamp
 }
 

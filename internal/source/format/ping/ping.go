@@ -124,7 +124,7 @@ func (f *file) isStampedByPing() bool {
 		}
 		said := parse(l.text)
 		_, text, isStamped := cutStamp(strings.TrimSpace(strings.TrimPrefix(l.text, "^C")))
-		isTimed := said.stamp() != ""
+		isTimed := said.stamp(new(when.Reader)) != ""
 		isStampedByShell := isTimed && !isStamped && said.kind != banner
 		showsOnlyTotals := said.kind == statistics && (said.received > 0 || said.family != unix)
 		switch {

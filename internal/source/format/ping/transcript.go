@@ -108,7 +108,7 @@ func (t *transcript) addSaying(said saying, l line) error {
 }
 
 func (t *transcript) addBanner(text string, number int) {
-	left, stamp, right, _ := when.Cut(text)
+	left, stamp, right, _ := t.times.Cut(text)
 	t.heading = cmp.Or(stamp, t.heading)
 	words := left + " " + right
 	if len(format.Tokens(words)) == 0 {

@@ -102,7 +102,7 @@ func (f *file) Run(ctx context.Context, sink source.Sink) error {
 
 // read fills r from a line. It leaves r without an event if the line says nothing.
 func (f *file) read(line string, r *record.Record) error {
-	before, stamp, after, timed := when.Cut(line)
+	before, stamp, after, timed := f.times.Cut(line)
 	if !timed {
 		if status, _ := f.Words.Status(line); status == record.EventActive || status == record.EventInactive {
 			f.Remarks.Notef("lines without a time are passed over, though some seem to tell of a status")

@@ -20,8 +20,6 @@ type header struct {
 var (
 	// usualHeader is that of either RFC, and of a collector's files. It spares most lines the search for a time.
 	usualHeader = regexp.MustCompile(`^(?:<\d+>(?:1 )?)?([A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d|\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[-+]\d\d:\d\d)) +(\S+)`)
-	// ciscoHeader does the same for the lines of IOS.
-	ciscoHeader = regexp.MustCompile(`^((?:<\d+>)?(?:[\w.-]*: )*[*.]?)([A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d(?:\.\d{3})?(?: UTC)?): `)
 	// restOfTime matches a word that is still part of a time: a zone, a year, or the half of the day.
 	restOfTime = regexp.MustCompile(`^(?:[A-Z]{2,5}|\d{4}|[ap]m|(?:UTC|GMT)?[-+][\d:]+):?$`)
 	// timeOfDay matches a time without a date, which may as well be the age of a route in a saved session.
@@ -34,11 +32,11 @@ var (
 )
 
 // readHeader reads the text before a message, or a whole line that has none.
-func readHeader(text string) (h header) {
+func readHeader(text string, times *when.Reader) (h header) {
 	if m := usualHeader.FindStringSubmatchIndex(text); m != nil && !restOfTime.MatchString(text[m[4]:m[5]]) {
 		return header{stamp: text[m[2]:m[3]], host: hostAfter(text[m[3]:])}
 	}
-	before, stamp, after, found := cutTime(text)
+	before, stamp, after, found := times.Cut(text)
 	if !found {
 		return header{host: hostBefore(text)}
 	}
@@ -57,15 +55,6 @@ func readHeader(text string) (h header) {
 		h.host = hostAfter(strings.TrimLeft(after, ".0123456789]")) // Huawei numbers the lines of one instant, as in 10:00:00.120.1.
 	}
 	return h
-}
-
-// cutTime is when.Cut, but quicker for the lines of IOS.
-func cutTime(text string) (before, stamp, after string, found bool) {
-	m := ciscoHeader.FindStringSubmatchIndex(text)
-	if m == nil {
-		return when.Cut(text)
-	}
-	return text[:m[4]], text[m[4]:m[5]], text[m[5]:], true
 }
 
 // hostAfter returns the host that follows a time. A word with a colon is a program's name, unless it looks like none.

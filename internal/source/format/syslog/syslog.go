@@ -72,7 +72,7 @@ func (p *parser) parse(text string) (line changes.Line, err error) {
 	if isChange && m.start > 0 { // The first word of a message is no host.
 		head = text[:strings.LastIndexAny(text[:m.start], " \t:")+1]
 	}
-	h := readHeader(head)
+	h := readHeader(head, p.clock.times)
 	isMessage := h.stamp != "" && !h.inProse && !timeOfDay.MatchString(h.stamp)
 	if !isChange && !isMessage {
 		return line, checkWhole(text)

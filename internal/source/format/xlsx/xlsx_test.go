@@ -101,7 +101,10 @@ func TestAWorkbookThatIsHugeOrDamagedIsRefused(t *testing.T) {
 			check(t, err)
 		})
 	}
-	cut := withSheet(t, func(sheet []byte) []byte { return sheet[:bytes.Index(sheet, []byte(`<row r="6"`))] })
+	cut := withSheet(t, func(sheet []byte) []byte {
+		firstRows, _, _ := bytes.Cut(sheet, []byte(`<row r="6"`))
+		return firstRows
+	})
 	whole := tickets(t, false, "Tickets")
 	for book, want := range map[string]string{
 		claiming(5 << 30):    "stop: read f: the workbook is past the limit…",
