@@ -55,9 +55,9 @@ func forEachStorage(t *testing.T, test func(t *testing.T, url string)) {
 	})
 }
 
-// store writes the samples of a line in some seconds. It is down in those of the range down.
-func store(t *testing.T, url, line string, from, to, step int64, down [2]int64) {
-	samples := prometheustest.Probes(line, from*1000, to*1000, step*1000, func(milli int64) bool { return down[0] <= milli/1000 && milli/1000 < down[1] })
+// store writes the samples of the line paris in some seconds. It is down in those of the range down.
+func store(t *testing.T, url string, from, to, step int64, down [2]int64) {
+	samples := prometheustest.Probes("paris", from*1000, to*1000, step*1000, func(milli int64) bool { return down[0] <= milli/1000 && milli/1000 < down[1] })
 	eventually(t, func() error { return prometheustest.Write(t.Context(), url, samples) })
 }
 
@@ -94,8 +94,8 @@ func awaitLengths(s *server, conn, want string, records float64) {
 func TestARangeFromAServer(t *testing.T) {
 	forEachStorage(t, func(t *testing.T, url string) {
 		from := time.Now().Unix() - 6*3600
-		store(t, url, "paris", from-300, from+7201, 15, [2]int64{from + 900, from + 1200})
-		store(t, url, "paris", from+9000, from+15000, 15, [2]int64{})
+		store(t, url, from-300, from+7201, 15, [2]int64{from + 900, from + 1200})
+		store(t, url, from+9000, from+15000, 15, [2]int64{})
 		ask := []string{"--prometheus", url, "--query", `probe_success{job="icmp"}`, "--from", fmt.Sprint(from), "--to", fmt.Sprint(from + 14400)}
 
 		const upToTheLast = "available 900, unavailable 300, available 6001, unobserved 1799, available "
@@ -117,7 +117,7 @@ func TestARangeFromAServer(t *testing.T) {
 		v.refused("needs a range", replay+" --query probe_success")
 		v.refused("must have no range", replay+" --query probe_success[30d] --period today")
 		v.refused("not a plain selector", replay+" --query avg(probe_success) --period today")
-		v.refused("has no samples of probe_sucess", replay+" --query probe_sucess --period today")
+		v.refused("has no samples of no_such_metric", replay+" --query no_such_metric --period today")
 		v.refused("it answers 4", replay+" --query probe_success{job=icmp} --period today")
 		v.refused("go with --prometheus", "publish - --period today")
 	})
@@ -127,7 +127,7 @@ func TestAnotherDaemonResumesWhereTheLogEnds(t *testing.T) {
 	forEachStorage(t, func(t *testing.T, url string) {
 		v, now := newVault(t), time.Now().Unix()
 		from := now - 3600 - 300
-		store(t, url, "paris", from, now-20, 15, [2]int64{from + 900, from + 1200})
+		store(t, url, from, now-20, 15, [2]int64{from + 900, from + 1200})
 		follow := func(delay string) string {
 			return v.put(delay+".yaml", fmt.Sprintf(`prometheus: [{url: %q, query: probe_success, every: 1s, delay: %s}]`, url, delay))
 		}
@@ -140,7 +140,7 @@ func TestAnotherDaemonResumesWhereTheLogEnds(t *testing.T) {
 		first.kill()
 		awaitLengths(second, "paris", "available 900, unavailable 300, available 2671", 259)
 
-		store(t, url, "paris", now-15, now-14, 1, [2]int64{now - 15, now}) // This scrape reaches the server late.
+		store(t, url, now-15, now-14, 1, [2]int64{now - 15, now}) // This scrape reaches the server late.
 		awaitLengths(second, "paris", "available 900, unavailable 300, available 2685, unavailable 1", 260)
 	})
 }
@@ -149,7 +149,7 @@ func TestAProbeThatMayOnlyPublishResumesToo(t *testing.T) {
 	t.Parallel()
 	url, v, now := startPrometheus(t, ""), newVault(t), time.Now().Unix()
 	from := now - 3600 - 300
-	store(t, url, "paris", from, now-20, 15, [2]int64{from + 900, from + 1200})
+	store(t, url, from, now-20, 15, [2]int64{from + 900, from + 1200})
 	s := serve(t, t.TempDir(), "--config", v.put("availd.yaml", `nats: {users: [{name: lyon, password_file: pass}]}`))
 	probe := func(delay string) *exec.Cmd {
 		cmd := availdCommand(context.Background(), t, "probe", "--data-dir", v.dir, "--nats-url", s.nats, "--nats-user", "lyon", "--nats-password-file", v.pass,

@@ -21,9 +21,9 @@ var Format = format.Format{
 	New:   func(f format.File) source.Source { return &file{f} },
 }
 
-// opening matches the start of an answer, of its data or of its result, with the keys in the server's order or sorted.
+// opening matches the start of an answer, of its data or of its result, with the keys in any usual order.
 var opening = regexp.MustCompile(`^\s*(` +
-	`\{\s*("(status|isPartial)"\s*:\s*"?\w+"?\s*,\s*)*("data"\s*:\s*\{\s*)?("resultType"\s*:|"result"\s*:\s*\[\s*\{\s*"metric"|"result"\s*:\s*\[\s*\]\s*,\s*"resultType")` +
+	`\{\s*("(status|isPartial)"\s*:\s*"?[^",]+"?\s*,\s*)*("data"\s*:\s*\{\s*)?("resultType"\s*:|"result"\s*:\s*\[\s*\{\s*("metric"\s*:\s*\{|"values"\s*:\s*\[\s*\[)|"result"\s*:\s*\[\s*\]\s*,\s*"resultType")` +
 	`|\{\s*"status"\s*:\s*"error"\s*,\s*"errorType"` +
 	`|\[\s*\{\s*"metric"\s*:\s*\{[^{}]*\}\s*,\s*"values?"\s*:\s*\[)`)
 

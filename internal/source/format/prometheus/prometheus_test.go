@@ -120,3 +120,13 @@ func TestALargeAnswerGoesThroughTheDisk(t *testing.T) {
 		t.Errorf("got %d records and the error %v", records, err)
 	}
 }
+
+func FuzzAnswers(f *testing.F) {
+	f.Add(answer(one(metric("probe_success"), .5, "1", "NaN"), one(metric("ifOperStatus")+`,"ifName":"e0"`, 7, "2")))
+	f.Fuzz(func(t *testing.T, text string) {
+		_, remarks := read(t, text, "")
+		if strings.Contains(remarks, "a daemon would") {
+			t.Error(remarks)
+		}
+	})
+}

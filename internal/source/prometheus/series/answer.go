@@ -12,6 +12,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/go-faster/jx"
 )
@@ -53,7 +54,8 @@ func Read(src io.Reader, take func(Labels, []Point)) (warnings []string, err err
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return nil, fmt.Errorf("the answer is cut short, after %d series", d.count)
 	case err != nil:
-		return nil, fmt.Errorf("it is no answer of the query API, from series %d on: %w", d.count+1, cmp.Or(d.fault, err))
+		cause := strings.ReplaceAll(err.Error(), "callback: ", "") // The JSON decoder adds that word for each level.
+		return nil, fmt.Errorf("it is no answer of the query API, from series %d on: %s", d.count+1, cause)
 	case !d.hasResult:
 		return nil, errors.New("it is no answer of the query API, since it has no data.result")
 	}
@@ -83,7 +85,6 @@ type decoder struct {
 	hasResult bool
 	warnings  []string
 	refusal   *Refusal
-	fault     error // is kept here, since the JSON decoder would wrap it in words of its own
 }
 
 // answer reads a whole answer, or the part of one that is left by jq .data or jq .data.result.
@@ -178,9 +179,11 @@ func (d *decoder) point(in *jx.Decoder) error {
 		return err
 	})
 	isTime := seconds >= 1 && seconds <= lastSecond
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return err
+	}
 	if err != nil || parts != 2 || !isTime {
-		d.fault = fmt.Errorf(`its sample %d is not like [1772323200.25, "1"], with a time in Unix seconds`, len(d.points)+1)
-		return cmp.Or(err, d.fault)
+		return fmt.Errorf(`its sample %d is not like [1772323200.25, "1"], with a time in Unix seconds`, len(d.points)+1)
 	}
 	d.points = append(d.points, Point{int64(seconds*1000 + 0.5), value})
 	return nil
