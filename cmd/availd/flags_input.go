@@ -43,7 +43,8 @@ func (f *tableFlags) conventions(fallback *time.Location) (table.Conventions, er
 	}
 	conventions := f.Conventions
 	conventions.Zone = zone
-	if f.Year != 0 && (f.Year < 1970 || f.Year > 2200) {
+	isPlausible := 1970 <= f.Year && f.Year <= 2200
+	if f.Year != 0 && !isPlausible {
 		return conventions, usagef("--year must have four digits, such as 2026")
 	}
 	if f.start != "" {

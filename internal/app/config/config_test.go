@@ -133,7 +133,8 @@ func TestTheReferenceExampleShowsTheDefaults(t *testing.T) {
 	if !bytes.Equal(marshal(example), marshal(defaults)) {
 		t.Errorf("policy:\n%s", marshal(example))
 	}
-	if example.Policy, defaults.Policy, example.terms, defaults.terms = nil, nil, nil, nil; !reflect.DeepEqual(example, defaults) {
+	example.Policy, defaults.Policy, example.terms, defaults.terms = nil, nil, nil, nil
+	if !reflect.DeepEqual(example, defaults) {
 		t.Errorf("example %+v\ndefaults %+v", example, defaults)
 	}
 }

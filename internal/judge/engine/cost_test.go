@@ -113,7 +113,8 @@ func TestAMessageEqualsItsRecordsOneByOne(t *testing.T) {
 			var in codec.Reader
 			var r record.Record
 			outcome := record.Invalid
-			if in.Reset(line, []byte("a")); in.Scan() && in.Decode(&r) == nil {
+			in.Reset(line, []byte("a"))
+			if in.Scan() && in.Decode(&r) == nil {
 				outcome, _ = plain.Take(&r, second)
 			}
 			want = append(want, outcome)

@@ -183,7 +183,8 @@ func drawRows(t *rapid.T, s settings, may freedom) (rows []row) {
 		at, polled := int64(epoch)+rapid.Int64Range(0, 12).Draw(t, "start"), int64(0)
 		for range rapid.IntRange(0, 7).Draw(t, "spells") {
 			r := say()
-			if seq++; may.ties {
+			seq++
+			if may.ties {
 				r.seq = rapid.IntRange(0, 1).Draw(t, "seq")
 			} else {
 				r.seq = seq

@@ -342,7 +342,8 @@ func (d *modelDirection) judgeRuns(s settings, times []int64) states {
 			last++
 		}
 		fault, share := bad[t] && last-first+1 >= s.window, float64(sec.counts["setup_failures"])/float64(sec.counts["setups"])
-		if st[t] = upOrDown(!fault || share < 1); fault && share < 1 {
+		st[t] = upOrDown(!fault || share < 1)
+		if fault && share < 1 {
 			d.denied[t] = share
 		}
 	}
@@ -490,7 +491,8 @@ func (d *modelDirection) judgeBlocks(s settings, times []int64) states {
 				disabled++
 			}
 			if sec := d.seconds[t]; sec != nil && judged(t) {
-				if observed++; sec.counts["link_down_ms"] >= 1000 || d.busyFor(t, judged) >= 10 {
+				observed++
+				if sec.counts["link_down_ms"] >= 1000 || d.busyFor(t, judged) >= 10 {
 					sum["link failures"]++
 				}
 				for name, n := range sec.counts {

@@ -209,7 +209,8 @@ func requireModel(t *rapid.T, s settings, rows []row, e *engine.Engine) {
 			have := states{}
 			for _, span := range got[name][p] {
 				for at := span.Start; at < span.End; at++ {
-					if have[at] = span.State; span.Denied != c.denied[at] {
+					have[at] = span.State
+					if span.Denied != c.denied[at] {
 						t.Fatalf("%s, second %d: %v denied, but the model says %v", name, at-epoch, span.Denied, c.denied[at])
 					}
 				}
@@ -274,7 +275,8 @@ func decode(t rapid.TB, line string) *record.Record {
 	t.Helper()
 	var in codec.Reader
 	r := new(record.Record)
-	if in.Reset([]byte(line), nil); !in.Scan() {
+	in.Reset([]byte(line), nil)
+	if !in.Scan() {
 		t.Fatalf("no record in %q", line)
 	}
 	if err := in.Decode(r); err != nil {

@@ -131,18 +131,18 @@ func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err e
 		}
 		return stale
 	}
-	err = l.EachWanted(ctx, func(id int, pulse *engine.LatestSpans) bool {
+	err = l.EachWanted(ctx, func(id int, latest *engine.LatestSpans) bool {
 		if id >= len(t.marks) {
 			t.marks = append(t.marks, make([]mark, id+1-len(t.marks))...)
 		}
 		m := &t.marks[id]
-		if checkStale(m, pulse.Rule) || t.misplaced.countsElsewhere(id) {
+		if checkStale(m, latest.Rule) || t.misplaced.countsElsewhere(id) {
 			return false
 		}
-		if pulse.Troubled {
+		if latest.Troubled {
 			return true
 		}
-		extended := t.extend(m, pulse)
+		extended := t.extend(m, latest)
 		return !extended
 	}, func(conn *history.Connection) error {
 		m := &t.marks[conn.ID]
@@ -162,9 +162,9 @@ func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err e
 
 // extend adds what is new of a connection that is not in trouble. It reports false,
 // and adds nothing, if that is more than the end of its latest spans.
-func (t *tally) extend(m *mark, pulse *engine.LatestSpans) bool {
+func (t *tally) extend(m *mark, latest *engine.LatestSpans) bool {
 	for p := range m.end {
-		if pulse.Last[p].From > m.end[p] && !pulse.Plain[p] {
+		if latest.Last[p].From > m.end[p] && !latest.Plain[p] {
 			return false
 		}
 	}
@@ -172,45 +172,45 @@ func (t *tally) extend(m *mark, pulse *engine.LatestSpans) bool {
 		if t.excludes {
 			return false // the time that is excluded depends on the connection's name
 		}
-		m.sum, m.excluded = t.sumOf(pulse.Rule), t.mask
+		m.sum, m.excluded = t.sumOf(latest.Rule), t.mask
 	}
-	s := t.stepOf(m, pulse)
+	s := t.stepOf(m, latest)
 	*m = s.to
 	s.times++
-	m.sum.count(pulse.Retired, false)
+	m.sum.count(latest.Retired, false)
 	return true
 }
 
 // added returns the part of a latest span that lies after m.
-func (m *mark) added(pulse *engine.LatestSpans, p int) timeline.Range {
-	return timeline.Range{From: max(pulse.Last[p].From, m.end[p]), To: pulse.Last[p].To}
+func (m *mark) added(latest *engine.LatestSpans, p int) timeline.Range {
+	return timeline.Range{From: max(latest.Last[p].From, m.end[p]), To: latest.Last[p].To}
 }
 
-func (s *step) fits(m *mark, pulse *engine.LatestSpans) bool {
+func (s *step) fits(m *mark, latest *engine.LatestSpans) bool {
 	for p := range s.added {
-		if s.added[p] != m.added(pulse, p) {
+		if s.added[p] != m.added(latest, p) {
 			return false
 		}
 	}
-	return s.state == pulse.State && s.from == *m
+	return s.state == latest.State && s.from == *m
 }
 
 // stepOf works a connection's step out, unless that has just been done: most connections make one of a very few.
-func (t *tally) stepOf(m *mark, pulse *engine.LatestSpans) *step {
+func (t *tally) stepOf(m *mark, latest *engine.LatestSpans) *step {
 	for i := range t.steps {
-		if s := &t.steps[i]; s.times > 0 && s.fits(m, pulse) {
+		if s := &t.steps[i]; s.times > 0 && s.fits(m, latest) {
 			return s
 		}
 	}
 	t.lastStep = (t.lastStep + 1) % len(t.steps)
 	s := &t.steps[t.lastStep]
 	s.flush()
-	s.from, s.to, s.state = *m, *m, pulse.State
+	s.from, s.to, s.state = *m, *m, latest.State
 	if len(s.adds.Totals) != len(t.periods) {
 		s.adds = newSum(t.periods)
 	}
 	for p := range s.added {
-		r := m.added(pulse, p)
+		r := m.added(latest, p)
 		s.added[p] = r
 		t.measure(&s.to, &s.adds, timeline.Perspective(p), timeline.Span{Start: r.From, End: r.To, State: s.state[p]})
 	}

@@ -144,25 +144,25 @@ func (p *Partition) Names(ctx context.Context, from int) (names []string, err er
 	return names, err
 }
 
-// EachWanted shows each connection's pulse to wanted, and then visits those that it wants.
-func (p *Partition) EachWanted(ctx context.Context, wanted func(id int, pulse *engine.LatestSpans) bool, visit Visit) error {
+// EachWanted shows each connection's latest to wanted, and then visits those that it wants.
+func (p *Partition) EachWanted(ctx context.Context, wanted func(id int, latest *engine.LatestSpans) bool, visit Visit) error {
 	// A turn of the owner takes under a millisecond, and each may have to wait for a message to be judged.
 	const turn = 32 * pageSize
-	var pulses []engine.LatestSpans
+	var spans []engine.LatestSpans
 	var ids []int
 	pages := pager{partition: p, visit: visit}
 	count := 1 // only the owner knows the real one
 	for from := 0; from < count; from += turn {
 		if err := p.call(ctx, func() {
 			count = p.engine.Len()
-			pulses = slices.Grow(pulses[:0], min(turn, count))[:min(turn, count)]
-			pulses = pulses[:p.engine.ReadLatestSpans(pulses, from)]
+			spans = slices.Grow(spans[:0], min(turn, count))[:min(turn, count)]
+			spans = spans[:p.engine.ReadLatestSpans(spans, from)]
 		}); err != nil {
 			return err
 		}
 		ids = ids[:0]
-		for i := range pulses {
-			if pulses[i].Rule != nil && wanted(from+i, &pulses[i]) {
+		for i := range spans {
+			if spans[i].Rule != nil && wanted(from+i, &spans[i]) {
 				ids = append(ids, from+i)
 			}
 		}

@@ -39,7 +39,8 @@ func TestSamplingRecoversALinkWithinItsConfidence(t *testing.T) {
 		for _, start := range times {
 			for i := range int64(7) {
 				failed, _ := down.Run(start + i*TestSeconds)
-				if samples = append(samples, Sample{start + i*TestSeconds, !failed, fmt.Sprint(start), i == 6}); failed {
+				samples = append(samples, Sample{start + i*TestSeconds, !failed, fmt.Sprint(start), i == 6})
+				if failed {
 					break
 				}
 			}

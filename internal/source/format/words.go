@@ -64,7 +64,8 @@ func (w Words) Value(text string) (status record.Event, known bool) {
 	case slices.ContainsFunc(w.Up, isText):
 		return up, true
 	}
-	if status, known = wholeValues[text]; known {
+	status, known = wholeValues[text]
+	if known {
 		return status, true
 	}
 	status = phrases[text]
@@ -74,7 +75,8 @@ func (w Words) Value(text string) (status record.Event, known bool) {
 // Status returns the status that a value or a sentence tells of. If it tells of none, or of both, that is unknown, and so is known false.
 func (w Words) Status(text string) (status record.Event, known bool) {
 	text = lines.Plain(text)
-	if status, known = w.Value(text); known {
+	status, known = w.Value(text)
+	if known {
 		return status, true
 	}
 	words := Tokens(text)

@@ -72,7 +72,8 @@ func (p *Progress) watch(src io.Reader) io.Reader {
 type byteCounter struct{ *Progress }
 
 func (c byteCounter) Write(b []byte) (int, error) {
-	if c.read += int64(len(b)); c.size > 0 {
+	c.read += int64(len(b))
+	if c.size > 0 {
 		c.Show(c.verb, c.read, c.size)
 	} else if c.due() {
 		fmt.Fprintf(c.terminal, "\r\x1b[K%s: %.1f MB", c.verb, float64(c.read)/1e6)

@@ -46,14 +46,14 @@ const (
 	longestBeat = 3 * time.Second
 )
 
-// A pulse counts the times that availd was not watching: it was frozen, starved or suspended, or its sink kept it waiting.
-type pulse struct {
+// A latest counts the times that availd was not watching: it was frozen, starved or suspended, or its sink kept it waiting.
+type latest struct {
 	mu     sync.Mutex
 	last   time.Time
 	missed int
 }
 
-func (p *pulse) beat(now time.Time) {
+func (p *latest) beat(now time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if !p.last.IsZero() && p.isOverdue(now) {
@@ -63,7 +63,7 @@ func (p *pulse) beat(now time.Time) {
 }
 
 // stalls returns their number so far. It includes one that no beat has ended yet, since a poller may wake first.
-func (p *pulse) stalls(now time.Time) int {
+func (p *latest) stalls(now time.Time) int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.isOverdue(now) {
@@ -73,7 +73,7 @@ func (p *pulse) stalls(now time.Time) int {
 }
 
 // isOverdue asks the wall clock as well, because the monotonic one stops while a machine is suspended.
-func (p *pulse) isOverdue(now time.Time) bool {
+func (p *latest) isOverdue(now time.Time) bool {
 	byTheWall := now.Round(0).Sub(p.last.Round(0))
 	return max(now.Sub(p.last), byTheWall.Abs()) > longestBeat
 }

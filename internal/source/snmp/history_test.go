@@ -241,7 +241,7 @@ func TestAnOutageThatASlowPollFindsRaisesItsEvent(t *testing.T) {
 }
 
 func TestAStallIsCountedOnceWhoeverWakesFirst(t *testing.T) {
-	var p pulse
+	var p latest
 	p.beat(instant(0))
 	p.beat(instant(1))
 	before, waking := p.stalls(instant(2)), p.stalls(instant(9))

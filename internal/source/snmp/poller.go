@@ -20,12 +20,12 @@ const (
 // A poller polls one device during one run.
 type poller struct {
 	device *device
-	pulse  *pulse
+	latest *latest
 	phase  float64       // is the share of the period at which its polls are due
 	delay  time.Duration // comes before its first poll
 
 	history history
-	stalls  int        // is the pulse's count at the start of the last poll
+	stalls  int        // is the latest's count at the start of the last poll
 	address netip.Addr // is the one to ask, among the device's
 }
 
@@ -85,13 +85,13 @@ func (p *poller) poll(ctx context.Context, settings *Device) *survey {
 	ctx, cancel := context.WithTimeout(ctx, longestPoll)
 	defer cancel()
 
-	stalls := p.pulse.stalls(time.Now())
+	stalls := p.latest.stalls(time.Now())
 	stalledBefore := stalls != p.stalls
 	p.stalls = stalls
 
 	found := p.ask(ctx, settings)
 	found.afterStall = stalledBefore
-	if p.pulse.stalls(time.Now()) != stalls {
+	if p.latest.stalls(time.Now()) != stalls {
 		return &survey{fault: errStalled}
 	}
 	return found

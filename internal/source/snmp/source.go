@@ -114,7 +114,7 @@ type batch struct {
 // A run is the state of one call of Run. Only that goroutine changes it, or calls the sink.
 type run struct {
 	source  *Source
-	pulse   pulse
+	latest  latest
 	batches chan batch
 	workers sync.WaitGroup
 
@@ -132,14 +132,14 @@ func (s *Source) Run(ctx context.Context, sink source.Sink) error {
 	defer cancel()
 
 	beats := time.Tick(beatPeriod)
-	r.pulse.beat(time.Now())
+	r.latest.beat(time.Now())
 	r.follow(ctx)
 	for {
 		select {
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-beats:
-			r.pulse.beat(time.Now())
+			r.latest.beat(time.Now())
 		case <-s.changed:
 			r.follow(ctx)
 		case b := <-r.batches:
@@ -169,7 +169,7 @@ func (r *run) follow(ctx context.Context) {
 		}
 		// The multiples of the golden ratio spread evenly over a period, however many of them there are.
 		_, phase := math.Modf(float64(r.started) * math.Phi)
-		p := &poller{device: d, pulse: &r.pulse, phase: phase, delay: delay}
+		p := &poller{device: d, latest: &r.latest, phase: phase, delay: delay}
 		r.pollers[d] = r.start(ctx, func(ctx context.Context) { p.run(ctx, r.batches) })
 		r.started++
 		delay += firstPollSpacing

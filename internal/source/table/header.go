@@ -56,7 +56,8 @@ func (r *Reader) findHeader(wanted Header) error {
 			}
 			score := headerScore(cells, wanted)
 			isWhole := !slices.ContainsFunc(wanted.Required, func(name string) bool { return !hasHeading(cells, name) })
-			if score > bestScore && (isWhole || !hasRows) {
+			mayReplace := isWhole || !hasRows
+			if score > bestScore && mayReplace {
 				r.Headings, r.separator = cells, separator
 				bestScore, afterBest = score, nil
 			}

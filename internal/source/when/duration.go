@@ -45,11 +45,12 @@ func (r *Reader) Seconds(text, heading string) (int64, error) {
 
 	unit := cmp.Or(unitSeconds[r.DurationUnit], unitOf(heading))
 	clock, isWhole := durationClock.FindStringSubmatch(rest), len(rest) == len(text)
+	endsInMinutesOrSeconds := unit == 1 || unit == 60
 	switch {
 	case rest == "" && !isWhole:
 	case clock != nil && clock[4] != "":
 		total += parseDecimal(clock[1])*86400 + parseDecimal(clock[2])*3600 + parseDecimal(clock[3])*60 + parseDecimal(clock[4])
-	case clock != nil && clock[1] == "" && (unit == 1 || unit == 60):
+	case clock != nil && clock[1] == "" && endsInMinutesOrSeconds:
 		total += (parseDecimal(clock[2])*60 + parseDecimal(clock[3])) * unit
 	case clock != nil && clock[1] == "":
 		return 0, fmt.Errorf("%s may be hours and minutes, or minutes and seconds: add --duration-unit m for the first, or s for the second", text)

@@ -106,8 +106,9 @@ func asDateWrites(text string) (wall time.Time, zone string, ok bool) {
 	}
 	zone = text[clockEnds+1 : len(text)-yearLength]
 	_, isKnown := zoneMinutes[zone]
+	isKnown = isKnown || zone == "UTC"
 	wall, err := time.Parse(time.ANSIC, text[:clockEnds]+text[len(text)-yearLength:])
-	return wall, zone, err == nil && (isKnown || zone == "UTC")
+	return wall, zone, err == nil && isKnown
 }
 
 var compactTime = regexp.MustCompile(`^((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _-]?(\d\d):?(\d\d)(?::?(\d\d)([.,]\d+)?)?( ?Z| ?[-+][\d:]+)?)?$`)

@@ -211,10 +211,12 @@ func FuzzReader(f *testing.F) {
 			if !in.IsPoint() && !json.Valid(in.Text()) {
 				t.Fatalf("accepted %q", in.Text())
 			}
-			if again.Reset(AppendJSON(nil, &r), nil); !again.Scan() || again.Decode(&back) != nil {
+			again.Reset(AppendJSON(nil, &r), nil)
+			if !again.Scan() || again.Decode(&back) != nil {
 				t.Fatalf("%q does not decode", again.Text())
 			}
-			if r.OK = r.OK && r.Event == record.EventLoopback; len(r.Source) == 0 {
+			r.OK = r.OK && r.Event == record.EventLoopback
+			if len(r.Source) == 0 {
 				r.Source = nil
 			}
 			if !reflect.DeepEqual(r, back) {

@@ -120,7 +120,8 @@ func (f *file) translateStatus(row *table.Row) (warning string) {
 	text := row.Text(f.wordsColumn)
 	_, known := f.Words.Status(text)
 	_, shiftedIsKnown := f.Words.Status(row.Shifted(f.wordsColumn))
-	looksAdded := !known || text == "" || f.wordsOnly && isNumber(text)
+	isNumberAmongWords := f.wordsOnly && isNumber(text)
+	looksAdded := !known || text == "" || isNumberAmongWords
 	if looksAdded && shiftedIsKnown {
 		text = row.Shifted(f.wordsColumn)
 	}

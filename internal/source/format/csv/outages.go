@@ -74,11 +74,14 @@ func (f *file) asOutageList(rows *table.Reader) *outageList {
 	// A heading "Down time" is a start only beside an end.
 	hasDuration := l.duration != "" && !slices.Contains(l.start, l.duration)
 	hasLength := len(l.end) > 0 || hasDuration
-	if !isMapped && (hasOtherMeaning || len(l.start) == 0 || !hasLength) {
+	looksLikeOne := !hasOtherMeaning && len(l.start) > 0 && hasLength
+	if !isMapped && !looksLikeOne {
 		return nil
 	}
 	l.conn = f.Input.Conn
-	if column := f.Input.NameOf("conn"); len(l.conn) == 0 && (f.Input.DefaultConn == "" || len(rows.Missing(column)) == 0) {
+	column := f.Input.NameOf("conn")
+	columnNamesConn := f.Input.DefaultConn == "" || len(rows.Missing(column)) == 0
+	if len(l.conn) == 0 && columnNamesConn {
 		l.conn = codec.Template{"", column}
 	}
 	return l
@@ -147,7 +150,9 @@ func (l *outageList) bind(rows *table.Reader) error {
 // add reads one row. After a fault, partial has what is known of the outage that is lost.
 func (l *outageList) add(row *table.Row, partial *record.Record) error {
 	hasText := func(column string) bool { return row.Text(column) != "" }
-	isBlank := !slices.ContainsFunc(slices.Concat(l.start, l.end), hasText) && (!hasText(l.duration) || !slices.ContainsFunc(l.conn.Names(), hasText))
+	hasTime := slices.ContainsFunc(slices.Concat(l.start, l.end), hasText)
+	hasNamedLength := hasText(l.duration) && slices.ContainsFunc(l.conn.Names(), hasText) // A length alone is a sum.
+	isBlank := !hasTime && !hasNamedLength
 	if row.IsTotal() || isBlank {
 		return nil
 	}

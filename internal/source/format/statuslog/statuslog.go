@@ -190,7 +190,8 @@ func (f *file) checkSubject(text string, r *record.Record) (warning string) {
 		f.mixture.Add(f.Remarks, f.lastSubject, remedy)
 	}
 	f.lastSecond, f.lastSubject = r.Second, subject
-	if f.Input.DefaultConn != "" || r.Event != record.EventActive && !checkedTogether {
+	isTelling := r.Event == record.EventActive || checkedTogether
+	if f.Input.DefaultConn != "" || !isTelling {
 		subject = ""
 	}
 	return f.mixture.Add(f.Remarks, subject, remedy)
