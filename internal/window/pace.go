@@ -51,6 +51,9 @@ func (p *Pace) Usual() int64 { return median(p.remembered()) }
 // Limit returns the longest that the next step may last without being taken for a gap.
 func (p *Pace) Limit() int64 { return limitAfter(p.remembered()) }
 
+// Allows reports whether a step is within Limit. For a short one, it need not find the median.
+func (p *Pace) Allows(step int64) bool { return step <= leastLimit || step <= p.Limit() }
+
 // Steps yields the last nine steps, newest first, each from one sample to the next.
 func (p *Pace) Steps() iter.Seq[timeline.Range] {
 	return func(yield func(timeline.Range) bool) {

@@ -139,7 +139,14 @@ func (m *machine) Skip(g method.Gap, out *method.Output) {
 
 // holdsUntil reports whether the state of the latest sample would hold until a next one at the given second.
 func (m *machine) holdsUntil(at int64) bool {
-	return m.pace.Last() != 0 && at-m.pace.Last() <= m.limit()
+	if m.pace.Last() == 0 {
+		return false
+	}
+	step := at - m.pace.Last()
+	if m.params.maxGap == setting.Auto {
+		return m.pace.Allows(step)
+	}
+	return step <= m.params.maxGap
 }
 
 func (m *machine) limit() int64 {

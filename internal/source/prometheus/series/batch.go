@@ -26,8 +26,9 @@ func (b *Batch) Conn(s Sample) []byte { return b.names[s.Series] }
 func (b *Batch) Give(ctx context.Context, sink source.Sink, origin string) error {
 	var r record.Record
 	for _, s := range b.Samples {
-		r = record.Record{Conn: b.Conn(s), Second: s.Milli / 1000, Seconds: 1, Event: s.Event, JudgeAs: profile.SampledMethod}
-		r.Order.Nano = uint32(s.Milli%1000) * 1e6
+		r = record.Record{} // A literal with the fields would be built elsewhere and then copied.
+		r.Conn, r.Event, r.JudgeAs = b.Conn(s), s.Event, profile.SampledMethod
+		r.Second, r.Seconds, r.Order.Nano = s.Milli/1000, 1, uint32(s.Milli%1000)*1e6
 		if err := source.Give(ctx, sink, &r, source.Place{File: origin, Line: int(s.Series) + 1}, nil); err != nil {
 			return err
 		}
