@@ -1,6 +1,7 @@
 package json
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"fmt"
@@ -34,8 +35,20 @@ type mender struct {
 
 func newMender(f *format.File) mender {
 	userNamesConn := f.Input.DefaultConn != "" || len(f.Input.Conn) > 0 || f.Input.NameOf("conn") != "conn"
-	namesConn := userNamesConn || bytes.Contains(f.Head, []byte(`"conn"`)) || !f.MayNameConn()
+	namesConn := userNamesConn || !f.MayNameConn() || startsWithNames(f)
 	return mender{file: f, times: when.Reader{Conventions: f.Conventions}, namesConn: namesConn}
+}
+
+// startsWithNames reports whether the key conn occurs near the start of a file. It waits for more of a pipe only if it must.
+func startsWithNames(f *format.File) bool {
+	const key, looked = `"conn"`, 64 << 10
+	head := f.Head[:min(len(f.Head), looked)]
+	if !bytes.Contains(head, []byte(key)) && !f.Live {
+		text := bufio.NewReaderSize(f.Text, looked)
+		f.Text = text
+		head, _ = text.Peek(looked) // An error comes again when the file is read.
+	}
+	return bytes.Contains(head, []byte(key))
 }
 
 // mend takes the current object of in, and reports whether it has changed anything. An error ends the file.
