@@ -63,7 +63,7 @@ func (f *prometheusFlags) needInput(cmd *cobra.Command, args []string) error {
 		return errors.New("--query goes with --prometheus URL")
 	case f.params != report.Params{}:
 		return errors.New("--from, --to and --period go with --prometheus: files are published whole")
-	case len(args) > 0 && (strings.HasPrefix(args[0], "http://") || strings.HasPrefix(args[0], "https://")):
+	case slices.ContainsFunc(args, isURL):
 		return errors.New("a URL is no file: for a Prometheus server, give --prometheus URL --query SELECTOR")
 	}
 	return needFiles(cmd, args)
@@ -135,4 +135,8 @@ func (f *prometheusFlags) parse(conn string) (q prometheus.Query, err error) {
 		q.Headers = append(q.Headers, header)
 	}
 	return q, nil
+}
+
+func isURL(arg string) bool {
+	return strings.HasPrefix(arg, "http://") || strings.HasPrefix(arg, "https://")
 }

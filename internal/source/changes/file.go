@@ -69,7 +69,9 @@ func (f *file) add(line numbered) {
 		if line.Monitor == Restarted && f.before != 0 {
 			f.steps = append(f.steps, step{second: min(f.before+1, f.now), kind: pause, file: f, line: line.number})
 		}
-		f.restartedFirst = f.restartedFirst || line.Monitor == Restarted && f.before == 0
+		if line.Monitor == Restarted && f.before == 0 {
+			f.restartedFirst = true
+		}
 		s.kind = resume
 	case line.Change.Event == record.NoEvent:
 		return

@@ -97,7 +97,8 @@ func (t *states) checkEdge(c *connection, s step) {
 
 // isSwitchedOff reports whether c, or what carries it, is down on purpose.
 func (c *connection) isSwitchedOff() bool {
-	return c.status == record.EventDisabled || c.parent != nil && c.parent.status == record.EventDisabled
+	carrierIsOff := c.parent != nil && c.parent.status == record.EventDisabled
+	return c.status == record.EventDisabled || carrierIsOff
 }
 
 func (t *states) disableChildren(d *device, c *connection, at step) {

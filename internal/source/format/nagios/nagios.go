@@ -93,7 +93,8 @@ func (p *parser) cutTime(line string) (second int64, text string, err error) {
 		}
 	}
 	before, stamp, after, found := p.times.Cut(line)
-	if !found || before != "" && before != "[" {
+	startsLine := before == "" || before == "["
+	if !found || !startsLine {
 		return 0, "", nil
 	}
 	t, err := p.times.Read(stamp)

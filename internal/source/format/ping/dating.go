@@ -54,7 +54,8 @@ func (t *transcript) arrivalOf(said *saying, arrived time.Time) (int64, error) {
 		t.firstArrival = arrived
 	}
 	t.out.paused = arrived.Sub(t.firstArrival) < burstTime
-	if t.out.paused && (said.isAboutAProbe() || said.kind == statistics) {
+	tellsOfProbes := said.isAboutAProbe() || said.kind == statistics
+	if t.out.paused && tellsOfProbes {
 		t.arrivals++
 	}
 	allowed := burstProbes * max(len(t.fleet.runs), 1)

@@ -197,5 +197,6 @@ func recognises(line string) bool {
 	left, _, right, _ := when.Cut(s.before)
 	rest := strings.Trim(left+right, " \t,;|:-[]()>\"")
 	_, isStatus := usualWords.Status(rest)
-	return rest == "" || !isStatus && !strings.ContainsAny(rest, ",;\t\"{=")
+	isMerePrefix := !isStatus && !strings.ContainsAny(rest, ",;\t\"{=")
+	return rest == "" || isMerePrefix
 }

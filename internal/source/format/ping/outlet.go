@@ -58,7 +58,8 @@ func (o *outlet) add(name string, c count) error {
 	t := o.target(cmp.Or(name, o.fallback))
 	t.hold(c)
 	isUndecided := t.method == "" && t.sparse+t.dense < o.quorum
-	if (o.paused || isUndecided) && len(t.held) < maxHeld {
+	mustWait := o.paused || isUndecided
+	if mustWait && len(t.held) < maxHeld {
 		return nil
 	}
 	return o.release(t)

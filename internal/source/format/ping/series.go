@@ -117,7 +117,8 @@ func (s *series) find(tick int64) (index int, found bool) {
 
 // addNumbered takes a line about the probe of a tick. at is the line's time, or 0.
 func (s *series) addNumbered(said *saying, tick, at int64) {
-	if s.probes == 0 && (!s.fromStart || tick < s.first) {
+	setsTheStart := !s.fromStart || tick < s.first
+	if s.probes == 0 && setsTheStart {
 		s.first, s.highest = tick, tick-1
 	}
 	if tick <= s.highest {

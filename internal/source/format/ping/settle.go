@@ -47,7 +47,8 @@ func (t *transcript) settle(s *series) error {
 
 // finish gives out the rest of a run that has ended.
 func (t *transcript) finish(s *series) error {
-	if s.troubleAt != 0 && s.family != windows && (len(s.marks) > 0 || s.began != 0) {
+	hasATime := len(s.marks) > 0 || s.began != 0
+	if s.troubleAt != 0 && s.family != windows && hasATime {
 		t.date(s)
 		unseen := float64(s.troubleAt-s.timeOf(s.highest)) / s.interval()
 		s.highest += int64(min(max(unseen, 0), maxSilent))
@@ -150,8 +151,9 @@ func (t *transcript) summarise(s *series, said *saying, at int64) error {
 	}
 
 	hasEveryReply := s.replies >= said.received
+	leftLinesOut := said.received > 0 || s.family == windows || !s.fromStart
 	switch {
-	case s.probes == 0 && (said.received > 0 || s.family == windows || !s.fromStart):
+	case s.probes == 0 && leftLinesOut:
 		return t.giveTotals(s, said)
 	case s.family == windows:
 	case !hasEveryReply && s.fromStart:

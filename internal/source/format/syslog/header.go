@@ -80,7 +80,8 @@ func hostBefore(text string) string {
 		name, hasColon := strings.CutSuffix(word, ":")
 		beforeCard := i+1 < len(words) && strings.Contains(words[i+1], "/CPU")
 		isLast := i == len(words)-1
-		if (hasColon || beforeCard || isLast) && isHost(name) && !longUptime.MatchString(name) {
+		standsAsHost := hasColon || beforeCard || isLast
+		if standsAsHost && isHost(name) && !longUptime.MatchString(name) {
 			return name
 		}
 	}

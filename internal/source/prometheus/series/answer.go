@@ -26,7 +26,9 @@ type Point struct {
 // A Refusal is an answer in which the server says why it has no result.
 type Refusal struct{ Text string }
 
-func (r *Refusal) Error() string { return fmt.Sprintf("the server answered with an error: %.300q", r.Text) }
+func (r *Refusal) Error() string {
+	return fmt.Sprintf("the server answered with an error: %.300q", r.Text)
+}
 
 // ErrInstant is the fault of an answer to a query without a range.
 var ErrInstant = errors.New("the answer has only the values of one instant, and no history")

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -155,7 +156,8 @@ func (c *Catalog) follow(s Sample) {
 	other, step := e.conn.latest, s.Milli-e.latest
 	takesOver := other != nil && other != e
 	if takesOver {
-		keptItsPace := 2*step <= 3*e.step || (e.step == 0 && 2*step <= 3*slowestScrape)
+		pace := cmp.Or(e.step, slowestScrape)
+		keptItsPace := e.latest != 0 && 2*step <= 3*pace
 		if keptItsPace || other.latest == s.Milli {
 			c.clash(e, other, s.Milli)
 		}
