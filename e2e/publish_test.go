@@ -50,7 +50,7 @@ func (c *collector) write(records string) *collector {
 // awaitRead returns once publish has taken all that was written, which it shows by refusing a line that follows.
 func (c *collector) awaitRead() {
 	c.Helper()
-	c.write("{\n").said.await(c, "malformed JSON")
+	c.write("{]\n").said.await(c, "malformed JSON")
 }
 
 func (c *collector) end() *collector {

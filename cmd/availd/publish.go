@@ -15,6 +15,7 @@ import (
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/format/json"
 	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/codec"
 	"github.com/availd/availd/internal/wire/display"
@@ -163,13 +164,21 @@ func (p *publishRun) read(in *input.Files) error {
 	if err != nil {
 		return err
 	}
-	p.cmd.PrintErrln(display.Line(strings.Join(describeFormats(in.Descriptions()), " ")))
+	p.tellFormats(in.Descriptions())
 	for _, name := range in.Names() {
 		if !p.hasRecords[name] {
 			p.cmd.PrintErrln(display.Line(name + ": it has no records"))
 		}
 	}
 	return nil
+}
+
+// tellFormats says what the files were taken for. Plain records leave nothing to guess, so it is silent about those.
+func (p *publishRun) tellFormats(files map[string][]string) {
+	delete(files, json.Format.Is)
+	if len(files) > 0 {
+		p.cmd.PrintErrln(display.Line(strings.Join(describeFormats(files), " ")))
+	}
 }
 
 // look takes a record of the preview.
