@@ -85,12 +85,11 @@ type feed struct {
 	long     int // the ones that cover several seconds, or are part of a round that does
 	cells    int // the ones with cells that only the default method reads
 
-	loopbacks         bool
-	everDown          bool          // a status other than active has come
-	status            record.Status // the latest
-	known             record.Status // the latest that was not unknown
-	statusAt          int64
-	statuses, repeats int
+	loopbacks bool
+	everDown  bool          // a status other than active has come
+	status    record.Status // the latest
+	statusAt  int64
+	statuses  statuses
 }
 
 func (f *feed) add(r *record.Record) {
@@ -130,11 +129,7 @@ func (f *feed) addStatus(second int64, status record.Status) {
 	}
 	// A remark between each two polls, which is unknown, does not make changes of them.
 	if status != record.Unknown {
-		f.statuses++
-		if status == f.known {
-			f.repeats++
-		}
-		f.known = status
+		f.statuses.add(second, status)
 	}
 	f.status, f.statusAt = status, second
 	f.everDown = f.everDown || status != record.Active
@@ -148,7 +143,6 @@ func (f *feed) method(heartbeats *coverage) string {
 	mostlyLong := 2*f.long > f.seconds
 	readable := hasTraffic || f.runs.hasFull() || !hasOtherEvents
 
-	changes := f.statuses > 0 && 2*f.repeats <= f.statuses
 	// A status that has never changed says less than checks of loss or loopbacks beside it.
 	hasOtherWitness := f.withLoss > 0 || f.loopbacks
 	statusTellsMost := f.everDown || !hasOtherWitness
@@ -156,7 +150,7 @@ func (f *feed) method(heartbeats *coverage) string {
 	switch {
 	case dense && readable && !mostlyLong, 2*f.cells > f.seconds:
 		return ""
-	case changes && statusTellsMost:
+	case f.statuses.areChanges() && statusTellsMost:
 		return profile.StatusMethod
 	case f.checks > 0 || hasOtherEvents:
 		return profile.SampledMethod
