@@ -20,12 +20,29 @@ var (
 
 	// StatusNames are those of a status.
 	StatusNames = strings.Fields("status state connectionstatus linkstatus pingstatus internetstatus result up isup online isonline " +
-		"connected isconnected reachable alive available success ok internet zustand")
+		"connected isconnected reachable alive available success ok internet zustand isdown offline isoffline down")
 	// ConnNames are those that may tell one connection from another.
 	ConnNames = strings.Fields("connection circuit circuitid link line interface target host hostname destination address ip url device node monitor name service site server")
 	// TimeNames are all those of a time, or of a part of one.
 	TimeNames = slices.Concat([]string{"ts"}, stampNames, dateNames, clockNames)
 )
+
+// These are the usual headings of a list of outages, the likeliest first.
+var (
+	StartNames = withTimeWords("outagestart failurestart downtimestart incidentstart faultstart start started startedat begin began from since " +
+		"down downat downfrom downsince wentdown failed opened openedat open detected reported raised created beginn von début inicio")
+	EndNames = withTimeWords("outageend failureend downtimeend incidentend faultend end ended endedat stop finish finished to until " +
+		"up upat backup cameup restored restoredat recovered recovery resolved resolvedat cleared closed closedat close ende bis fin")
+	DurationNames = strings.Fields("outageduration duration downtime length outagelength totaldowntime elapsed outage dauer durée duración seconds minutes hours")
+)
+
+// withTimeWords returns each of some names, alone and with the words for a time after it.
+func withTimeWords(names string) (all []string) {
+	for name := range strings.FieldsSeq(names) {
+		all = append(all, name, name+"datetime", name+"date/time", name+"timestamp", name+"time", name+"date", "time"+name, "date"+name)
+	}
+	return all
+}
 
 // Named returns the heading that has the first of some names, or "". A heading may go on with its zone or its unit.
 func Named(headings []string, names ...string) string {
@@ -64,9 +81,9 @@ func ReadStatusFrom(in *codec.Input, name string) {
 	}
 }
 
-// StatusOf returns the status that a text tells of. If the text has no known word, it also returns the warning that names it, and has noted that.
-func (f *File) StatusOf(text string) (status record.Event, warning string) {
-	status, known := f.Words.Status(text)
+// StatusOf returns the status that a text tells of in some words. If the text has no known word, it also returns the warning that names it, and has noted that.
+func (f *File) StatusOf(words Words, text string) (status record.Event, warning string) {
+	status, known := words.Status(text)
 	if known {
 		return status, ""
 	}
@@ -75,6 +92,15 @@ func (f *File) StatusOf(text string) (status record.Event, warning string) {
 	warning = fmt.Sprintf("%q says neither up nor down, so its time is unobserved: if it should, add --up WORD or --down WORD", shown)
 	f.Remarks.Notef("%s", warning)
 	return status, warning
+}
+
+// DescribeStatus says where a file has its statuses, and how their values are read if that is not the usual way.
+func (f *File) DescribeStatus(where, name string, words Words) {
+	is := fmt.Sprintf("%s %.40q", where, name)
+	if words.Inverted {
+		is += ", where true and 1 mean down"
+	}
+	f.Remarks.Describe(is)
 }
 
 var digits = regexp.MustCompile(`\b\d+\.\d+ ?ms|\d{4,}`)

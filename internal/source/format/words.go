@@ -1,6 +1,7 @@
 package format
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,7 +11,22 @@ import (
 )
 
 // Words tell a status from what a person or a script has written. The user's own come before the usual ones.
-type Words struct{ Up, Down []string }
+type Words struct {
+	Up, Down []string
+	// Inverted says that true means down, as it does under a heading such as is_offline.
+	Inverted bool
+}
+
+var (
+	namesFault = regexp.MustCompile(`(?i)down|offline|fail|error|timeout|timed.?out|lost|loss|outage|unreachable|unavailable|disconnected`)
+	namesBoth  = regexp.MustCompile(`(?i)up.{0,4}down|status|state`)
+)
+
+// Under returns the words for the values under a heading or a key.
+func (w Words) Under(heading string) Words {
+	w.Inverted = namesFault.MatchString(heading) && !namesBoth.MatchString(heading)
+	return w
+}
 
 const (
 	up, down = record.EventActive, record.EventInactive
@@ -18,10 +34,15 @@ const (
 	neither = record.NoEvent
 )
 
+// answers say whether a line is up, unless they stand under a heading that asks whether it is down.
+var answers = meanings(map[record.Event]string{up: "1|1.0|1,0|true|yes|y", down: "0|0.0|0,0|false|no|n"})
+
+var opposite = map[record.Event]record.Event{up: down, down: up}
+
 // wholeValues are a status only if nothing stands beside them.
 var wholeValues = meanings(map[record.Event]string{
-	up:                   "1|1.0|1,0|true|yes|y|on|✓|✔|✅|🟢",
-	down:                 "0|0.0|0,0|false|no|n|off|✗|✘|❌|🔴",
+	up:                   "on|✓|✔|✅|🟢",
+	down:                 "off|✗|✘|❌|🔴",
 	record.EventDisabled: "shutdown|shut",
 	record.EventUnknown:  "|-|?|null|nil|none|nan|na|n/a|#n/a|unknown|pending|paused",
 })
@@ -42,7 +63,29 @@ var phrases = meanings(map[record.Event]string{
 // longestPhrase is how many words one of the phrases may have.
 const longestPhrase = 3
 
-var negations = []string{"not", "isn't", "isnt", "never", "longer"}
+var (
+	negations = []string{"not", "isn't", "isnt", "never", "longer"}
+	// wishes make no statement of the next phrase for up, as in "waiting for the link to come up".
+	wishes = []string{"waiting", "until", "if", "whether"}
+
+	// denial matches a value that takes back the phrase before it, as in "connected: no", "online=0" or "successful pings: 0/5".
+	denial = regexp.MustCompile(`(?i)(?: (?:pings|probes|checks))?["']? ?[:=?] *["']?(?:(no)|0(?:/\d+)?)["']?(?:$|[,;)|}]|( +\w+[=:]))`)
+)
+
+// spellDenials puts the word "false" or "zero" in place of each denial, since Tokens drops the punctuation that shows one.
+func spellDenials(text string) string {
+	if !strings.ContainsAny(text, ":=?") {
+		return text
+	}
+	return denial.ReplaceAllStringFunc(text, func(found string) string {
+		m := denial.FindStringSubmatch(found)
+		isNo, nextKey := m[1] != "", m[2]
+		if isNo {
+			return " false " + nextKey
+		}
+		return " zero " + nextKey
+	})
+}
 
 func meanings(lists map[record.Event]string) map[string]record.Event {
 	events := map[string]record.Event{}
@@ -63,6 +106,13 @@ func (w Words) Value(text string) (status record.Event, known bool) {
 		return down, true
 	case slices.ContainsFunc(w.Up, isText):
 		return up, true
+	}
+	status, known = answers[text]
+	switch {
+	case known && w.Inverted:
+		return opposite[status], true
+	case known:
+		return status, true
 	}
 	status, known = wholeValues[text]
 	if known {
@@ -87,11 +137,23 @@ func (w Words) Status(text string) (status record.Event, known bool) {
 		return up, true
 	}
 
+	return sentenceStatus(Tokens(spellDenials(text)))
+}
+
+// sentenceStatus is Words.Status for the usual phrases.
+func sentenceStatus(words []string) (status record.Event, known bool) {
+	isWish := false
 	for i := 0; i < len(words); {
 		found, length := phraseAt(words[i:])
 		before := words[max(i-2, 0):i]
-		if slices.ContainsFunc(before, func(word string) bool { return slices.Contains(negations, word) }) {
-			found = negated(found)
+		found = inContext(before, found, words[i+length:])
+		switch {
+		case found == neither:
+			isWish = isWish || slices.Contains(wishes, words[i])
+		case isWish && found == up:
+			found, isWish = neither, false
+		default:
+			isWish = false
 		}
 		switch {
 		case found == neither, found == status, isAboutThePast(before):
@@ -120,12 +182,22 @@ func phraseAt(words []string) (status record.Event, length int) {
 	return phrases[words[0]], 1
 }
 
-// negated returns what a phrase means after "not". A line that is "not down" is left unknown.
-func negated(status record.Event) record.Event {
-	if status == up {
+// inContext returns what a phrase means between some words. A line that is "not down" is left unknown,
+// and so is one with "down: 0", where the number may as well count replies.
+func inContext(before []string, status record.Event, after []string) record.Event {
+	isNegated := slices.ContainsFunc(before, func(word string) bool { return slices.Contains(negations, word) })
+	isZero := len(after) > 0 && after[0] == "zero"
+	isFalse := len(after) > 0 && after[0] == "false"
+	switch {
+	case isFalse && !isNegated:
+		return opposite[status]
+	case !isNegated && !isZero:
+		return status
+	case status == up:
 		return down
+	default:
+		return neither
 	}
-	return neither
 }
 
 // isAboutThePast reports whether the words before a phrase put it in the past, as in "up again, was down for 5 s".

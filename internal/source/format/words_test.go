@@ -7,14 +7,16 @@ func TestWhatWordsSay(t *testing.T) {
 		"active": {
 			"UP", "1", "true", "Success", "Internet is working", "connection restored", "up again, was down for 35 s", "Outage ended",
 			"Link changed from down to up", "OK: 0 lost", "up(1)", "8.8.8.8 is alive", "verbunden",
+			"connected: True", "offline: no", "down=False", "Successful pings: 5/5", "up, errors: 0", "OK: 0.5 ms", "status=up timeout=0 rtt=4", "checking if it is up: OK",
 		},
 		"inactive": {
 			"down", "0", "FALSE", "not working", "NOT_OK", "Internet isn't reachable", "no connection", "Request timed out.", "connection lost",
 			"changed from up to down", "failed: ok.example.net", "no longer connected", "Verbindung getrennt!", "could not resolve host",
+			"connected: False", "Connected False", "online=0 rtt=0", "Internet connected: no", "{'success': False}", "Successful pings: 0/5", "failed: no route", "waiting for a reply: timeout",
 		},
 		"disabled":     {"administratively down", "shutdown"},
 		"unknown":      {"", "n/a", "-", "pending"},
-		"not a status": {"STOPPED", "monitor starting up", "shutting down", "2", "not down", "dns ok, ping failed", "update", "download 50 Mbit/s"},
+		"not a status": {"STOPPED", "monitor starting up", "shutting down", "2", "not down", "dns ok, ping failed", "update", "download 50 Mbit/s", "Waiting for network to come up", "down: 0"},
 	} {
 		for _, text := range texts {
 			status, known := Words{Up: []string{"Verbunden"}, Down: []string{"verbindung getrennt"}}.Status(text)
@@ -39,6 +41,17 @@ func TestAConnectionIsNamedAfterItsFile(t *testing.T) {
 	} {
 		if got := (&File{Name: name}).Conn(); got != want {
 			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
+}
+
+func TestTrueMeansDownUnderAHeadingThatNamesAFault(t *testing.T) {
+	for heading, want := range map[string]string{"is_offline": "inactive", "Down": "inactive", "hasError": "inactive", "online": "active", "Up/Down": "active"} {
+		words := Words{}.Under(heading)
+		answer, _ := words.Status("True")
+		word, _ := words.Status("up")
+		if answer.String() != want || word != up {
+			t.Errorf("under %s, True is %s and up is %s", heading, answer, word)
 		}
 	}
 }

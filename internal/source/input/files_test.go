@@ -40,8 +40,11 @@ func TestFormatsAreToldApart(t *testing.T) {
 		`{"note":"a,b=c d=1"} x=1 1772323200`: "json",
 		"[Time];{Loss}\n":                     "csv",
 		"Device id=42 2026\nconn,ts,sent\n":   "csv",
-		"link,conn=a sent=1i\n":               "influx",
-		"# link,conn=a sent=1i\nconn,ts\n":    "csv",
+		"Mar  1 00:00:00 mon nagios[7]: HOST ALERT: a;UP;HARD;1;OK\n":                                                            "nagios",
+		"time,host,message\n2026-03-01 00:00:00,r1,%LINK-3-UPDOWN: Interface Gi0/1\n2026-03-01 00:00:01,r1,%SYS-5-RELOAD: now\n": "syslog",
+		"start,end,cause\n2026-03-01 00:00:00,,%LINK-3-UPDOWN: Interface Gi0/1\n2026-03-01 00:00:01,,%SYS-5-RELOAD: now\n":       "csv",
+		"link,conn=a sent=1i\n":                          "influx",
+		"# link,conn=a sent=1i\nconn,ts\n":               "csv",
 		"64 bytes from ::1: icmp_seq=1 ttl=64 time=1 ms": "ping",
 	} {
 		if got := detect([]byte(head)).Name; got != want {

@@ -21,6 +21,7 @@ var foreignKinds = []struct {
 	{regexp.MustCompile(`^\s*BEGIN:VCALENDAR`), "a calendar", "if it has a carrier's notices, name it under maintenance in the configuration, with the key ics"},
 	{regexp.MustCompile(`(?i)^\s*<(!doctype html|html|\?xml)`), "HTML or XML", "availd cannot read that: open it in a spreadsheet, and save it as CSV"},
 	{regexp.MustCompile(`^\s*(traceroute to |Tracing route to |Start: .*\s+HOST: )`), "the output of traceroute or mtr", "availd cannot read that, since it does not tell when probes were lost: use ping, or availd watch"},
+	{regexp.MustCompile(`^\{"metric": ?\{[^}]*\}, ?"values": ?\[\d`), "an export of VictoriaMetrics", "ask the server itself: availd replay --prometheus URL --query SELECTOR"},
 	{regexp.MustCompile(`^# (HELP|TYPE) \w+ `), "one scrape of a Prometheus exporter", "it has no history, so ask the server: availd replay --prometheus URL --query SELECTOR"},
 }
 

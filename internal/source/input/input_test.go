@@ -174,6 +174,7 @@ func TestAFileThatNoFormatReadsIsToldWhatItSeemsToBe(t *testing.T) {
 		"\xfd7zXZ\x00\x00\x04":                 "xzcat",
 		"\x28\xb5\x2f\xfd\x24\x01":             "zstdcat",
 		"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00": "the old .xls form",
+		`{"metric":{"a":"b"},"values":[1,0]}`:  "VictoriaMetrics",
 		"<!DOCTYPE html>\n":                    "HTML or XML",
 		"\x7fELF\x02\x01\x01\x03\x01\x01":      "it is not text",
 	} {

@@ -118,8 +118,9 @@ func headerScore(cells []string, wanted Header) int {
 // annex matches what may follow the name of a column: its unit, or that its times are in UTC.
 var annex = regexp.MustCompile(`(?i)(?:[ _-]+in)?[ _-]*[(\[]?(?:utc|gmt|local(?: time)?|[hms:]*:[ms]+|(?:\b|_)(?:[smh]|ms)|secs?|seconds|mins?|minutes|hrs?|hours|days)[)\]]?$`)
 
-// Stem returns a heading in lower case, without its spaces, _ and -, and without its unit.
+// Stem returns a heading in lower case, without its spaces, _ and -, and without its unit or its zone.
 func Stem(heading string) string {
+	heading = zoneAnnex.ReplaceAllString(heading, "")
 	return cmp.Or(fold(annex.ReplaceAllString(heading, "")), fold(heading))
 }
 

@@ -172,7 +172,7 @@ func (row *Row) findDecimalMark(column string, q Quantity) error {
 	if shows(row) {
 		return nil
 	}
-	return r.lookAhead(shows)
+	return r.LookAhead(shows)
 }
 
 // decimalMark returns the first decimal mark that one of the row's numbers shows, or "".

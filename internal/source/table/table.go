@@ -103,9 +103,9 @@ func hasText(cells []string) bool {
 	return slices.ContainsFunc(cells, func(cell string) bool { return cell != "" })
 }
 
-// lookAhead shows the rows to come to enough, until that returns true. They are read
+// LookAhead shows the rows to come to enough, until that returns true. They are read
 // again afterwards, from a temporary file.
-func (r *Reader) lookAhead(enough func(*Row) bool) error {
+func (r *Reader) LookAhead(enough func(*Row) bool) error {
 	return r.lines.LookAhead(func(ahead *lines.Reader) error {
 		scout := *r
 		scout.lines, scout.row = ahead, Row{}

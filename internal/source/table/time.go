@@ -37,12 +37,20 @@ func (row *Row) Time(columns ...string) (time.Time, error) {
 // saysUTC matches a heading such as "Time (UTC)".
 var saysUTC = regexp.MustCompile(`(?i)(\b|_)(utc|gmt)[)\]]?$`)
 
-// TakeZoneFrom has times be read in UTC if one of some headings says so.
-func (r *Reader) TakeZoneFrom(headings ...string) {
-	if slices.ContainsFunc(headings, saysUTC.MatchString) {
+// TakeZoneFrom has times be read in UTC if one of some headings says so, and reports whether one does.
+func (r *Reader) TakeZoneFrom(headings ...string) bool {
+	isUTC := slices.ContainsFunc(headings, saysUTC.MatchString)
+	if isUTC {
 		r.times.Zone = time.UTC
 	}
+	return isUTC
 }
+
+// zoneAnnex matches the end of a heading such as "Start (CET)", "Time [UTC+1]" or "End (Europe/Paris)".
+var zoneAnnex = regexp.MustCompile(`[ _(\[]+(?:` + when.Abbreviations + `|[ECMP]T|(?:UTC|GMT) ?[-+][\d:]+|[A-Z][a-z]{3,}/[A-Z]\w+[)\]])[)\]]?$`)
+
+// NamesZone reports whether a heading ends with the zone of its times.
+func NamesZone(heading string) bool { return zoneAnnex.MatchString(heading) }
 
 // Seconds reads the cell of a column as a length of time. An error that is no *RowError ends the file.
 func (row *Row) Seconds(column string) (int64, error) {
@@ -82,5 +90,5 @@ func (row *Row) joined(columns []string) string {
 
 // laterTimes shows enough the times of the rows to come, from the columns that were last read as one.
 func (r *Reader) laterTimes(enough func(text string) bool) error {
-	return r.lookAhead(func(row *Row) bool { return enough(row.joined(r.timeColumns)) })
+	return r.LookAhead(func(row *Row) bool { return enough(row.joined(r.timeColumns)) })
 }

@@ -15,7 +15,7 @@ var (
 	clockTime     = regexp.MustCompile(`(?i)(?:^|[ T_,@]+)` +
 		`(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)?` + // hour, minute, second and fraction
 		`(?: ?([ap])\.?m\b\.?)?` + // half of the day
-		`(?: ?(Z\b|(?:UTC|GMT)? ?[-+]\d\d?(?::?\d\d)?\b|(?:` + abbreviations + `)\b))?` + // zone
+		`(?: ?(Z\b|(?:UTC|GMT)? ?[-+]\d\d?(?::?\d\d)?\b|(?:` + Abbreviations + `)\b))?` + // zone
 		`(?: [A-Z]{3,5}$)?,?`) // the zone's name again, after its offset
 )
 

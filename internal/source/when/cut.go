@@ -15,7 +15,7 @@ var (
 	anyStamp = longest(stampPattern())
 
 	clockPattern = `\d\d?:\d\d(?::\d\d(?:[.,]\d{3,9}|[.,]\d\d?)?)?(?i:\pZ?[ap]\.?m\b\.?)?` + zonePattern
-	zonePattern  = `(?:Z\b| ?(?:UTC|GMT)?[-+](?:0\d|1[0-4])(?::?[0-5]\d)?\b(?: (?:` + abbreviations + `)\b)?| ?(?:` + abbreviations + `)\b)?`
+	zonePattern  = `(?:Z\b| ?(?:UTC|GMT)?[-+](?:0\d|1[0-4])(?::?[0-5]\d)?\b(?: (?:` + Abbreviations + `)\b)?| ?(?:` + Abbreviations + `)\b)?`
 )
 
 func stampPattern() string {

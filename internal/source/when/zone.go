@@ -20,8 +20,8 @@ var zoneMinutes = map[string]int{
 	"CDT": -300, "MDT": -360, "MST": -420, "PDT": -420, "PST": -480, "AKDT": -480, "AKST": -540, "HDT": -540, "HST": -600,
 }
 
-// abbreviations is a pattern for those, and for the ones that stand for several zones.
-var abbreviations = strings.Join(slices.Sorted(maps.Keys(zoneMinutes)), "|") + "|UTC|GMT|CST|IST|AST|SST|ChST"
+// Abbreviations is a pattern for the names of zones: those above, and the ones that stand for several.
+var Abbreviations = strings.Join(slices.Sorted(maps.Keys(zoneMinutes)), "|") + "|UTC|GMT|CST|IST|AST|SST|ChST"
 
 // ErrSkipped ends the Fault of a local time that does not exist.
 var ErrSkipped = errors.New("whose clocks skip it: name the file's zone with --timezone")

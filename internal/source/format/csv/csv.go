@@ -29,10 +29,11 @@ type file struct {
 	mapper codec.Mapper
 	record record.Record
 
-	wordsColumn string // holds a status in words, if any does
-	wordsOnly   bool   // The last status that was known was a word, not a number.
-	subject     int    // is the index of a column that may name connections, though it is not read, or -1
-	subjectFlag string // would have that column read
+	wordsColumn string       // holds a status in words, if any does
+	words       format.Words // are for the cells of that column
+	wordsOnly   bool         // The last status that was known was a word, not a number.
+	subject     int          // is the index of a column that may name connections, though it is not read, or -1
+	subjectFlag string       // would have that column read
 	mixture     format.Mixture
 }
 
@@ -44,7 +45,14 @@ func (f *file) Run(ctx context.Context, sink source.Sink) error {
 	}
 	defer rows.Close()
 	f.guessConn(rows.Headings)
-	if list := f.asOutageList(rows); list != nil {
+	if err := f.guessEventColumn(rows); err != nil {
+		return err
+	}
+	list, err := f.asOutageList(rows)
+	if err != nil {
+		return err
+	}
+	if list != nil {
 		return list.run(ctx, rows, sink)
 	}
 	if err := f.bind(rows); err != nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/availd/availd/internal/model/record"
@@ -19,12 +20,12 @@ import (
 
 // This file finds the columns that the user has not named. It does so only where a table could otherwise not be read at all.
 
-var hints = slices.Concat(format.TimeNames, format.StatusNames, format.ConnNames, startNames, endNames, durationNames)
+var hints = slices.Concat(format.TimeNames, format.StatusNames, format.ConnNames, format.StartNames, format.EndNames, format.DurationNames)
 
 // IsHeader reports whether a line is the header of a table that has times.
 func IsHeader(line string) bool {
 	cells := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t|\"", r) })
-	return len(cells) >= 2 && format.Named(cells, slices.Concat(format.TimeNames, startNames)...) != ""
+	return len(cells) >= 2 && format.Named(cells, slices.Concat(format.TimeNames, format.StartNames)...) != ""
 }
 
 // open finds the header, or takes the columns by their numbers if the user has named them so.
@@ -81,8 +82,12 @@ func (f *file) bind(rows *table.Reader) error {
 	in := &f.Input
 	if in.NameOf("ts") == "ts" && len(rows.Missing("ts")) > 0 {
 		headings := format.TimeHeadings(rows.Headings)
+		hasStatus := f.Columns[format.Status] != "" || format.Named(rows.Headings, format.StatusNames...) != ""
+		if len(headings) == 0 && hasStatus {
+			headings = f.momentHeadings(rows.Headings, format.Start, format.StartNames)
+		}
 		in.Rename("ts", strings.Join(headings, "+"))
-		rows.TakeZoneFrom(headings...)
+		f.takeZone(rows, headings)
 	}
 	f.wordsColumn = f.Columns[format.Status]
 	if f.wordsColumn == "" && in.StatusFrom == "" && !hasMeasurement(in, rows) {
@@ -91,7 +96,8 @@ func (f *file) bind(rows *table.Reader) error {
 	if f.wordsColumn != "" {
 		format.ReadStatusFrom(in, f.wordsColumn)
 		rows.Ragged = !hasMeasurement(in, rows)
-		f.Remarks.Describe(fmt.Sprintf("a table with a status in the column %.40q", f.wordsColumn))
+		f.words = f.Words.Under(f.wordsColumn)
+		f.DescribeStatus("a table with a status in the column", f.wordsColumn, f.words)
 	}
 
 	f.layout = newLayout(in)
@@ -102,6 +108,20 @@ func (f *file) bind(rows *table.Reader) error {
 		return fmt.Errorf("%w%s", err, f.advice(rows))
 	}
 	return nil
+}
+
+// takeZone reads times in UTC if their headings say so. Any other zone that the table names may or may not have summer time, so that is left to the user.
+func (f *file) takeZone(rows *table.Reader, headings []string) {
+	if rows.TakeZoneFrom(headings...) || f.Conventions.Zone != time.UTC {
+		return
+	}
+	namesZone := format.Named(rows.Headings, "timezone", "tz")
+	if i := slices.IndexFunc(headings, table.NamesZone); i >= 0 {
+		namesZone = headings[i]
+	}
+	if namesZone != "" {
+		f.Remarks.Notef("the zone of the column %.40q is not applied, so times that name none are read in UTC: add one such as --timezone Europe/Paris", namesZone)
+	}
 }
 
 // hasMeasurement reports whether a table has a column of counters or events.
@@ -118,8 +138,8 @@ func (f *file) translateStatus(row *table.Row) (warning string) {
 	}
 	// A row with more cells than the header has a column that was added later, before the status or after it.
 	text := row.Text(f.wordsColumn)
-	_, known := f.Words.Status(text)
-	_, shiftedIsKnown := f.Words.Status(row.Shifted(f.wordsColumn))
+	own, known := f.words.Status(text)
+	shifted, shiftedIsKnown := f.words.Status(row.Shifted(f.wordsColumn))
 	isNumberAmongWords := f.wordsOnly && isNumber(text)
 	looksAdded := !known || text == "" || isNumberAmongWords
 	if looksAdded && shiftedIsKnown {
@@ -129,7 +149,12 @@ func (f *file) translateStatus(row *table.Row) (warning string) {
 		f.wordsOnly = !isNumber(text)
 	}
 
-	status, warning := f.StatusOf(text)
+	status, warning := f.StatusOf(f.words, text)
+	mayHaveMoved := !looksAdded && isNumber(text) && shiftedIsKnown && shifted != own
+	if mayHaveMoved {
+		warning = "some rows have more cells than the header, and which of them is the status is not certain: the added cell is taken to be the last. If it is not, put a new header above those rows"
+		f.Remarks.Notef("%s", warning)
+	}
 	for i := range f.cells.cells {
 		if cell := &f.cells.cells[i]; string(cell.Name) == f.wordsColumn {
 			cell.Text, cell.Kind = []byte(status.String()), codec.String
@@ -173,7 +198,7 @@ func (f *file) advice(rows *table.Reader) string {
 		return ""
 	case len(f.layout.measured) > 0:
 		return ". Try: " + try + f.Name
-	case format.Named(rows.Headings, durationNames...) != "":
+	case format.Named(rows.Headings, format.DurationNames...) != "":
 		return ". If each row is an outage that began at its time, try: availd replay " + mapFlag(format.Start, stamp) + " " + f.Name
 	case sent != "" && received != "":
 		return ". It seems to count probes. Try: " + try + mapFlag("sent", sent) + " " + mapFlag("received", received) + " " + f.Name

@@ -24,6 +24,12 @@ func TestTablesOfStatuses(t *testing.T) {
 		"time,timestamp,online / 12.5,@00:00,True / 0,@00:05,False",
 		"Time (UTC)|host|result / @00:00|gw|pass / @00:05|gw|fail",
 		"time,status,duration / @00:00,up,5 / @00:05,down,9",
+		"time,is_offline / @00:00,False / @00:05,True",
+		"time,down / @00:00,0 / @00:05,1",
+		"Event,Date-Time,Duration / Up,@00:00,5s / Down,@00:05,1h",
+		"Status,Start,End / Up,@00:00,@00:05 / Down,@00:05,@01:00",
+		"start_time,end_time,success / @00:00,@00:02,True / @00:05,@00:07,False",
+		"time,status / @00:00,Resolved / @00:05,Down",
 		// A column is added half-way: at the end, before the status, and with a new header.
 		"time,status / @00:00,up / @00:05,down,0",
 		"time,status / @00:00,up / @00:05,1,down",
@@ -37,6 +43,11 @@ func TestWhatATableLeavesInDoubt(t *testing.T) {
 	for table, want := range map[string]string{
 		"time,status / @00:00,degraded / @00:05,":           "f 0:unknown 5:unknown\nnote: \"degraded\" says neither up nor down…",
 		"time,Host name,status / @00:00,a,up / @00:05,b,up": "f 0:active 5:active\nnote: …add --map 'conn=Host name' to tell them apart…",
+		"time,online / @00:00,1 / @00:05,1,0":               "f 0:active 5:active\nnote: some rows have more cells than the header…",
+		"Time (CET),status / @00:00,up":                     "f 0:active\nnote: the zone of the column \"Time (CET)\" is not applied…--timezone…",
+		"time,status,Time zone / @00:00,up,EST":             "f 0:active\nnote: the zone of the column \"Time zone\" is not applied…",
+		"start,end,status / @00:00,@00:02,OK":               "stop: …add --map start=start for outages, or --map status=status for checks",
+		"Date,Ticket,Status / @00:00,T1,Resolved":           "stop: …a list of outages needs their ends…",
 		"time,Gateway / @00:00,up":                          "stop: …Try: availd replay --map status=Gateway f",
 		"Polled,tx,rx / @00:00,5,5":                         "stop: …Try: availd replay --map ts=Polled --map sent=tx --map received=rx f",
 		"time,downtime (s) / @00:00,5":                      "stop: …try: availd replay --map start=time f",
@@ -56,6 +67,12 @@ func TestListsOfOutages(t *testing.T) {
 		"Tickets of March /  / Opened;Resolved;Duration;Note / @01:00;@02:00;0:05:00; / @05:00;;1 min;\"a\nb\" / Total;;0:06:00",
 		"Start Time (UTC),Downtime (min) / @01:00,1 / @05:00,1.0",
 		"Start date,Start time,End date,End time / 2026-03-01,00:01,2026-03-01,00:02 / 2026-03-01,00:05,2026-03-01,00:06",
+		"Time,Recovery time,Status,Duration / @01:00,@02:00,RESOLVED,1m / @05:00,@06:00,RESOLVED,1m",
+		"Date,Ticket,Status,Duration / @01:00,T1,Resolved,1m / @05:00,T2,Closed,1m",
+		"Date,Status,Duration / @01:00,Down,1m / @05:00,Down,1m",
+		"number,opened_at,resolved_at,state / A,@01:00,@02:00,Closed / B,@05:00,@06:00,Closed",
+		"Start,End,Status / @01:00,@02:00,Service restored / @05:00,@06:00,OK",
+		"Ticket,Created,Resolved / A,@01:00,@02:00 / B,@05:00,@06:00",
 		"Date,Down,Up / 2026-03-01,00:01,00:02 / 2026-03-01,00:05,00:06",
 	} {
 		expect(t, format.Options{}, table, twoOutages)

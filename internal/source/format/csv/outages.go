@@ -19,23 +19,8 @@ import (
 	"github.com/availd/availd/internal/wire/codec"
 )
 
-// The usual headings of a list of outages, the likeliest first.
-var (
-	startNames    = withTimeWords("outagestart failurestart downtimestart incidentstart faultstart start started startedat begin began from since down downat downfrom downsince wentdown failed opened open beginn von début inicio")
-	endNames      = withTimeWords("outageend failureend downtimeend incidentend faultend end ended endedat stop finish finished to until up upat backup cameup restored restoredat recovered resolved resolvedat cleared closed close ende bis fin")
-	durationNames = strings.Fields("outageduration duration downtime length outagelength totaldowntime elapsed outage dauer durée duración seconds minutes hours")
-
-	// stillDown has the ways in which a list says that an outage has no end yet.
-	stillDown = []string{"", "-", "–", "—", "n/a", "na", "null", "none", "open", "ongoing", "now", "present", "tbd", "tba", "pending", "active", "unresolved", "in progress", "still down"}
-)
-
-// withTimeWords returns each of some names, alone and with the words for a time after it.
-func withTimeWords(names string) (all []string) {
-	for name := range strings.FieldsSeq(names) {
-		all = append(all, name, name+"datetime", name+"date/time", name+"timestamp", name+"time", name+"date", "time"+name, "date"+name)
-	}
-	return all
-}
+// stillDown has the ways in which a list says that an outage has no end yet.
+var stillDown = []string{"", "-", "–", "—", "n/a", "na", "null", "none", "open", "ongoing", "now", "present", "tbd", "tba", "pending", "active", "unresolved", "in progress", "still down"}
 
 // maxOutages bounds a list, which is held in memory to put it in order.
 const maxOutages = 1_000_000
@@ -60,23 +45,19 @@ type outage struct {
 }
 
 // asOutageList returns nil unless the table is one. A table that has a time and a measurement is not, unless the user says so.
-func (f *file) asOutageList(rows *table.Reader) *outageList {
+func (f *file) asOutageList(rows *table.Reader) (*outageList, error) {
 	l := &outageList{file: f, outages: map[string][]outage{}}
-	l.start = f.momentHeadings(rows.Headings, format.Start, startNames)
-	l.end = f.momentHeadings(rows.Headings, format.End, endNames)
-	l.duration = cmp.Or(f.Columns[format.Duration], format.Named(rows.Headings, durationNames...))
+	l.start = f.momentHeadings(rows.Headings, format.Start, format.StartNames)
+	l.end = f.momentHeadings(rows.Headings, format.End, format.EndNames)
+	l.duration = cmp.Or(f.Columns[format.Duration], format.Named(rows.Headings, format.DurationNames...))
 	if f.Columns[format.Duration] != "" && f.Columns[format.End] == "" {
 		l.end = nil
 	}
-
-	isMapped := f.Columns[format.Start] != ""
-	hasOtherMeaning := f.Columns[format.Status] != "" || f.Input.StatusFrom != "" || hasMeasurement(&f.Input, rows)
-	// A heading "Down time" is a start only beside an end.
-	hasDuration := l.duration != "" && !slices.Contains(l.start, l.duration)
-	hasLength := len(l.end) > 0 || hasDuration
-	looksLikeOne := !hasOtherMeaning && len(l.start) > 0 && hasLength
-	if !isMapped && !looksLikeOne {
-		return nil
+	if f.Columns[format.Start] == "" {
+		isList, err := l.isWhatTheTableHolds(rows)
+		if !isList {
+			return nil, err
+		}
 	}
 	l.conn = f.Input.Conn
 	column := f.Input.NameOf("conn")
@@ -84,7 +65,7 @@ func (f *file) asOutageList(rows *table.Reader) *outageList {
 	if len(l.conn) == 0 && columnNamesConn {
 		l.conn = codec.Template{"", column}
 	}
-	return l
+	return l, nil
 }
 
 // momentHeadings returns the column of an outage's start or end, or those of its date and its time of day.
@@ -141,7 +122,7 @@ func (l *outageList) bind(rows *table.Reader) error {
 		return fmt.Errorf("%s: %s, and it needs %q: name its column with --map, or the connection with --conn NAME", l.Name, rows.Found(), missing[0])
 	}
 	l.day = format.Named(rows.Headings, "date", "day", "datum")
-	rows.TakeZoneFrom(l.start...)
+	l.takeZone(rows, l.start)
 	rows.Numeric(l.duration)
 	l.Remarks.Describe(fmt.Sprintf("a list of outages (by the columns %.40q), with all other time available", times))
 	return rows.Index(append(columns, l.day))

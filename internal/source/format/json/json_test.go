@@ -1,6 +1,7 @@
 package json_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/availd/availd/internal/source/format"
@@ -51,4 +52,17 @@ func TestObjectsAsScriptsWriteThem(t *testing.T) {
 func TestObjectsWithAStatusAndNoName(t *testing.T) {
 	sourcetest.ExpectStatuses(t, json.Format, format.Options{}, `{"time":"2026-03-01 00:00:00","online":true,"host":"a"}
 {"date":"2026-03-01","time":"00:00:05","status":"timeout","host":"b"}`, "f 0:active 5:inactive\nnote: …add --map conn=host…")
+}
+
+func TestObjectsThatSayNothingAreExplainedOnce(t *testing.T) {
+	for object, note := range map[string]string{
+		`{"start":"2026-03-01T00:00:00Z","end":"2026-03-01T00:00:05Z"}`: "it seems to be a list of outages…--map start=1 --map end=2 -",
+		`{"time":"2026-03-01T00:00:00Z","monitor":{"status":"up"}}`:     `what stands inside the object "monitor" is not read…`,
+	} {
+		got := sourcetest.Statuses(t, json.Format, sourcetest.File(object+"\n"+object, format.Options{}))
+		start, end, _ := strings.Cut(note, "…")
+		if strings.Count(got, "note: "+start) != 1 || !strings.Contains(got, end) {
+			t.Errorf("%s gives %s", object, got)
+		}
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -25,6 +24,8 @@ type mender struct {
 	namesConn bool // The file names its connections, or the user does, so an object without a name has a fault.
 	mixture   format.Mixture
 	mapper    codec.Mapper
+	statusKey string       // is the last under which a status was found
+	words     format.Words // are for the values under that
 
 	// These are about the current object.
 	input   codec.Input
@@ -151,13 +152,40 @@ func (m *mender) mendStatus() (changed bool) {
 	}
 	c := m.cell(key)
 	if c == nil {
+		if !hasMeasurement {
+			m.explain()
+		}
 		return false
 	}
-	status, warning := m.file.StatusOf(string(c.Text))
+	if key != m.statusKey {
+		m.statusKey, m.words = key, m.file.Words.Under(key)
+		m.file.DescribeStatus("JSON with a status under the key", key, m.words)
+	}
+	status, warning := m.file.StatusOf(m.words, string(c.Text))
 	c.Text, c.Kind, m.warning = []byte(status.String()), codec.String, warning
 	format.ReadStatusFrom(&m.input, key)
-	m.file.Remarks.Describe(fmt.Sprintf("JSON with a status under the key %.40q", key))
 	return true
+}
+
+// explain says what an object seems to be that has neither a status nor a measurement, and how jq makes it readable.
+func (m *mender) explain() {
+	start, end := format.Named(m.keys, format.StartNames...), format.Named(m.keys, format.EndNames...)
+	if start != "" && end != "" {
+		m.file.Remarks.Notef(`it seems to be a list of outages, which is read only as a table. Try: `+
+			`jq -r '.. | objects | select(has(%q)) | [.[%[1]q], .[%q]] | @csv' FILE | availd replay --conn NAME --map start=1 --map end=2 -`, start, end)
+		return
+	}
+	for _, c := range m.cells {
+		if isObject(&c) {
+			m.file.Remarks.Notef(`what stands inside the object %q is not read. If the status is there, try: `+
+				`jq -c 'arrays[] // . | . + .[%[1]q]' FILE | availd replay --conn NAME -`, c.Name)
+			return
+		}
+	}
+}
+
+func isObject(c *codec.Cell) bool {
+	return c.Kind != codec.String && bytes.HasPrefix(c.Text, []byte("{"))
 }
 
 func (m *mender) mendConn() (changed bool) {
@@ -165,7 +193,8 @@ func (m *mender) mendConn() (changed bool) {
 		return false
 	}
 	m.input.DefaultConn = m.file.Conn()
-	if key := format.Named(m.keys, format.ConnNames...); key != "" {
+	key := format.Named(m.keys, format.ConnNames...)
+	if key != "" && !isObject(m.cell(key)) {
 		m.warning = cmp.Or(m.mixture.Add(m.file.Remarks, string(m.cell(key).Text), "--map conn="+key), m.warning)
 	}
 	return true

@@ -30,15 +30,18 @@ var Format = format.Format{
 	},
 }
 
-const startPattern = `(?:Nagios|Naemon|Icinga) \S.{0,40} starting\.\.\.`
+const (
+	startPattern  = `(?:Nagios|Naemon|Icinga) \S.{0,40} starting\.\.\.`
+	throughSyslog = ` \S+ (?:nagios|naemon|icinga)\d?(?:\[\d+\])?:`
+)
 
 var (
 	// ownLine matches a line that only such a log has.
-	ownLine = regexp.MustCompile(`^\[[\w :.+/-]{9,35}\] (?:(?:(?:CURRENT|INITIAL) (?:HOST|SERVICE) STATE|(?:HOST|SERVICE) (?:\w+ )?(?:ALERT|NOTIFICATION)|` +
+	ownLine = regexp.MustCompile(`^(?:\[[\w :.+/-]{9,35}\]|[\w :.+/-]{9,35}` + throughSyslog + `) (?:(?:(?:CURRENT|INITIAL) (?:HOST|SERVICE) STATE|(?:HOST|SERVICE) (?:\w+ )?(?:ALERT|NOTIFICATION)|` +
 		`PASSIVE (?:HOST|SERVICE) CHECK|EXTERNAL COMMAND): [^;]+;|LOG (?:ROTATION|VERSION): |Auto-save of retention data|` + startPattern + `)`)
 
 	// header is what stands between a line's time and its text: a bracket, or what syslog adds.
-	header = regexp.MustCompile(`^(?:\]| \S+ (?:nagios|naemon|icinga)\d?(?:\[\d+\])?:)? *`)
+	header = regexp.MustCompile(`^(?:\]|` + throughSyslog + `)? *`)
 	start  = regexp.MustCompile(`^` + startPattern)
 	stop   = regexp.MustCompile(`^(?:Caught .{1,40}, (?:shutting down|restarting)|Successfully shutdown|Bailing out)`)
 )

@@ -1,6 +1,7 @@
 package ping
 
 import (
+	"cmp"
 	"errors"
 	"time"
 )
@@ -13,6 +14,24 @@ const (
 
 var errSavedWithoutTimes = errors.New("this ping log has no times, and comes too fast to be from a running ping: add when it began, as in --start '2026-03-01 14:00', or give a fast ping's --interval")
 
+// A dateCount counts the dates that a script has written between two lines of ping's. That is one, or two if it dates the end of each run too.
+type dateCount struct {
+	pending int  // since the last line of ping's
+	usual   int  // between the first two runs
+	begun   bool // a line of ping's has come
+}
+
+// varies takes a line of ping's, and reports whether an unusual number of dates stood before it.
+func (d *dateCount) varies() bool {
+	count, isBetweenRuns := d.pending, d.begun && d.pending > 0
+	d.pending, d.begun = 0, true
+	if !isBetweenRuns {
+		return false
+	}
+	d.usual = cmp.Or(d.usual, count)
+	return count != d.usual || count > 2
+}
+
 // timeOf returns the time of a line of ping's in Unix nanoseconds, or 0 if it has none.
 func (t *transcript) timeOf(said *saying, arrived time.Time) (int64, error) {
 	stamp := said.stamp(t.times)
@@ -22,6 +41,9 @@ func (t *transcript) timeOf(said *saying, arrived time.Time) (int64, error) {
 		stamp = t.heading
 	}
 	t.heading = ""
+	if t.dates.varies() {
+		t.Remarks.Notef("some dates have no run of ping after them, so their time is unobserved: if ping could not send then, outages are missing, so keep its errors with 2>&1")
+	}
 	if stamp == "" {
 		return t.arrivalOf(said, arrived)
 	}

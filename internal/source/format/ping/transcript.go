@@ -28,7 +28,8 @@ type transcript struct {
 	stray       int  // is the number of a line since the last probe that is not ping's, or 0
 	toldOfStray bool
 
-	heading  string           // is a time on a line of its own, for the next line of ping's
+	heading  string // is a time on a line of its own, for the next line of ping's
+	dates    dateCount
 	resumeAt int64            // is when a run that has no time is taken to begin
 	timeline int64            // counts the times that were read
 	resumed  map[string]int64 // has the value of timeline at each target's last run
@@ -109,7 +110,10 @@ func (t *transcript) addSaying(said saying, l line) error {
 
 func (t *transcript) addBanner(text string, number int) {
 	left, stamp, right, _ := t.times.Cut(text)
-	t.heading = cmp.Or(stamp, t.heading)
+	if stamp != "" {
+		t.heading = stamp
+		t.dates.pending++
+	}
 	words := left + " " + right
 	if len(format.Tokens(words)) == 0 {
 		return

@@ -297,3 +297,16 @@ func FuzzTranscript(f *testing.F) {
 		}))
 	})
 }
+
+func TestADateWithoutARunIsNoted(t *testing.T) {
+	run := linux + each(pong, 0, 1, 1)
+	for log, isNoted := range map[string]bool{
+		"@0\n" + run + "@60\n" + run + "@120\n@180\n" + run:    true,
+		"@0\n" + run + "@1\n@60\n" + run + "@61\n@120\n" + run: false,
+	} {
+		_, notes := summary(t, sourcetest.File(dated(log), format.Options{}))
+		if strings.Contains(strings.Join(notes, ""), "some dates have no run") != isNoted {
+			t.Errorf("%q has the notes %q", log, notes)
+		}
+	}
+}

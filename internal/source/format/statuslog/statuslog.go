@@ -65,6 +65,8 @@ type file struct {
 	ups, downs  int
 	firstText   string // is that of the first line with a time
 	hasTwoTimes bool   // That line has a second time.
+	timeColumns []int  // are the numbers of that line's cells which have a time
+	loneStamp   string // is a time on a line of its own, for the status on a line after it
 	lastSecond  int64
 	lastSubject string
 	mixture     format.Mixture
@@ -104,9 +106,19 @@ func (f *file) Run(ctx context.Context, sink source.Sink) error {
 func (f *file) read(line string, r *record.Record) error {
 	before, stamp, after, timed := f.times.Cut(line)
 	if !timed {
-		if status, _ := f.Words.Status(line); status == record.EventActive || status == record.EventInactive {
-			f.Remarks.Notef("lines without a time are passed over, though some seem to tell of a status")
+		status, _ := f.Words.Status(line)
+		if status != record.EventActive && status != record.EventInactive {
+			return nil
 		}
+		if f.loneStamp == "" {
+			f.Remarks.Notef("lines without a time are passed over, though some seem to tell of a status")
+			return nil
+		}
+		stamp, after = f.loneStamp, " "+line
+	}
+	f.loneStamp = ""
+	if strings.Trim(before+after, punctuation) == "" && !commaFraction.MatchString(stamp) {
+		f.loneStamp = stamp
 		return nil
 	}
 	t, err := f.times.Read(stamp)
@@ -119,6 +131,7 @@ func (f *file) read(line string, r *record.Record) error {
 	text := strings.Trim(before+" "+after, punctuation)
 	if f.firstText == "" {
 		f.firstText = text
+		f.timeColumns = timeColumns(line)
 		_, _, _, f.hasTwoTimes = when.Cut(text)
 	}
 	r.Second, r.Order.Nano = t.Unix(), uint32(t.Nanosecond())
@@ -130,7 +143,7 @@ func (f *file) read(line string, r *record.Record) error {
 	if status == record.EventUnknown && f.ups+f.downs == 0 {
 		return nil // That time is unobserved in any case.
 	}
-	r.Event, r.Misspelt = f.StatusOf(text)
+	r.Event, r.Misspelt = f.StatusOf(f.Words, text)
 
 	switch r.Event {
 	case record.EventUnknown:
@@ -149,6 +162,8 @@ const punctuation = " \t,;|:-[]()\"=>*#"
 
 var (
 	logLevel      = regexp.MustCompile(`^\W*(?:\w+ - )?(?:DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|CRITICAL)\b\W+(?:root\W+)?`)
+	cellSeparator = regexp.MustCompile(`[,;\t|]`)
+	numberedName  = regexp.MustCompile(`^\pL+\d{1,3}$`)
 	commaFraction = regexp.MustCompile(`,\d+$`)
 	number        = regexp.MustCompile(`^-?\d+([.,]\d+)?$`)
 )
@@ -199,11 +214,19 @@ func (f *file) checkSubject(text string, r *record.Record) (warning string) {
 
 const remedy = "the numbers of its columns, as in --map ts=1 --map conn=2 --map status=3,"
 
-// subjectOf returns the first address in a text, or else its first word if that may be a name.
+// subjectOf returns the first address in a text, or a name such as ether1 before its status, or else its first word if that may be a name.
 func subjectOf(text string, words format.Words) string {
 	tokens := format.Tokens(text)
 	for _, token := range tokens {
 		if _, err := netip.ParseAddr(token); err == nil {
+			return token
+		}
+	}
+	for _, token := range tokens {
+		if _, isStatus := words.Value(token); isStatus {
+			break
+		}
+		if numberedName.MatchString(token) {
 			return token
 		}
 	}
@@ -217,12 +240,24 @@ func subjectOf(text string, words format.Words) string {
 	return tokens[0]
 }
 
+// timeColumns returns the numbers of the cells of a line that have a time, counting from 1.
+func timeColumns(line string) (numbers []int) {
+	for i, cell := range cellSeparator.Split(line, -1) {
+		if _, _, _, found := when.Cut(cell); found {
+			numbers = append(numbers, i+1)
+		}
+	}
+	return numbers
+}
+
 // conclude says once what is wrong with the log as a whole.
 func (f *file) conclude() error {
 	switch {
+	case len(f.timeColumns) >= 2 && f.ups == 0:
+		return fmt.Errorf("%s seems to be a list of outages, without a header that availd knows. Name its columns by their numbers: "+
+			"availd replay --map start=%d --map end=%d %[1]s", f.Name, f.timeColumns[0], f.timeColumns[1])
 	case f.hasTwoTimes && f.ups == 0:
-		return fmt.Errorf("%s seems to be a list of outages without a header. If it is a table, name its columns by their numbers, as in: "+
-			"availd replay --map start=1 --map end=2 %[1]s. availd cannot read the two times from a sentence", f.Name)
+		return fmt.Errorf("%s seems to be a list of outages, but availd cannot read the two times from a sentence: put them in the columns start and end of a table", f.Name)
 	case f.ups+f.downs > 0 || f.firstText == "":
 	case strings.ContainsFunc(f.firstText, unicode.IsLetter):
 		return fmt.Errorf("%s seems to be a log with times, but no line says up or down in words that availd knows; the first says %.60q. "+

@@ -26,10 +26,15 @@ var (
 	timeOfDay = regexp.MustCompile(`^\d\d?:[\d:.]+(?: [A-Z]+)?$`)
 	uptime    = regexp.MustCompile(`^[\d:.]+$`)
 	priority  = regexp.MustCompile(`^<\d+>`)
-	facility  = regexp.MustCompile(`(?i)^[<\[]?(?:kern|user|daemon|auth|syslog|local\d)\.(?:emerg|alert|crit|critical|err|error|warn|warning|notice|info|debug)[>\]]?$`)
+	facility  = regexp.MustCompile(`(?i)^[<\[]?(?:local\d|(?:(?:kern|user|daemon|auth|syslog|local\d)\.)?(?:emerg|alert|crit|critical|err|error|warn|warning|notice|info|informational|debug))[>\]]?$`)
 	hostName  = regexp.MustCompile(`^[\pL\d][\pL\d_.:-]*$`)
 	number    = regexp.MustCompile(`^\d+$`)
 )
+
+// separators stand between the cells of a collector's export.
+const separators = "\t\",;|"
+
+func isSeparator(r rune) bool { return strings.ContainsRune(separators, r) }
 
 // readHeader reads the text before a message, or a whole line that has none.
 func readHeader(text string, times *when.Reader) (h header) {
@@ -50,6 +55,9 @@ func readHeader(text string, times *when.Reader) (h header) {
 		h.zone = strings.TrimSuffix(word, ":")
 	}
 
+	if strings.IndexFunc(after, isSeparator) == 0 {
+		after = strings.Join(strings.FieldsFunc(" "+after, isSeparator), " ")
+	}
 	h.host = hostBefore(before)
 	if h.host == "" && !strings.HasPrefix(after, ":") {
 		h.host = hostAfter(strings.TrimLeft(after, ".0123456789]")) // Huawei numbers the lines of one instant, as in 10:00:00.120.1.

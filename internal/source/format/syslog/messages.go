@@ -63,15 +63,20 @@ var makers = []message{
 	// Huawei
 	protocol(`IFNET/\d/LINK_STATE.*?The line protocol (?:IP |PPP IPCP )?on the interface ` + iface + ` has entered the (?P<state>\w+) state`),
 	physical(`IF_STATE.*?Interface ` + iface + ` has turned into (?P<state>\w+) state`),
+	physical(`linkDown_\w+.*?ifName=` + iface + `, (?P<state>AdminStatus=DOWN)`),
+	physical(`linkDown_\w+.*?ifName=` + iface + `, AdminStatus=UP, OperStatus=(?P<state>\w+)`),
 
-	// MikroTik
+	// MikroTik, with its topics and without
 	protocol(`interface,info (?:\S+: )?(?P<interface>\S.*?) link (?P<state>up|down)\b`),
+	protocol(`(?P<interface>ether\d\S*) link (?P<state>up|down)\b`),
+	protocol(`(?P<interface>sfp\S+) link (?P<state>up|down)\b`),
 }
 
 // makersStates has the words for a status that mean something else outside these messages, or nothing.
 var makersStates = map[string]record.Event{
 	"down(2)": record.EventDisabled, "admin_down": record.EventDisabled, "admindown": record.EventDisabled, "removed": record.EventUnknown,
-	"deleted": record.EventInactive, "reset": record.EventInactive, "init": record.EventInactive,
+	"adminstatus=down": record.EventDisabled,
+	"deleted":          record.EventInactive, "reset": record.EventInactive, "init": record.EventInactive,
 	"dormant": record.EventInactive, "notpresent": record.EventInactive, "testing": record.EventInactive,
 }
 

@@ -2,6 +2,7 @@
 package syslog
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -22,6 +23,7 @@ var Format = format.Format{
 	Name:       "syslog",
 	Is:         "syslog, for the changes of its interfaces",
 	Recognises: recognises,
+	Resembles:  resembles,
 	New: func(f format.File) source.Source {
 		return &changes.Log{
 			File:      f,
@@ -36,14 +38,27 @@ var Format = format.Format{
 // searched is how many bytes of a line are read. No device's message is longer.
 const searched = 4096
 
+const makersTag = `%[A-Z][A-Z\d_-]+-[0-7]-[A-Z\d_]+ ?: |%%\d\d[A-Z\d]+/[0-7]/\w+|SNMP_TRAP_LINK_(?:UP|DOWN)|BFDD_TRAP_`
+
 // signature matches what only a syslog has: a maker's tag, or the name of a well-known program. What stands
 // before it has no quote or separator, so that a table or JSON that cites such a message is not taken for one.
 var signature = regexp.MustCompile(`^[^",;\t{]{0,250}?(?:` +
-	`%[A-Z][A-Z\d_-]+-[0-7]-[A-Z\d_]+ ?: |%%\d\d[A-Z\d]+/[0-7]/\w+|SNMP_TRAP_LINK_(?:UP|DOWN)|BFDD_TRAP_|\d (?:\S+ )?(?:interface|system),info[ ,]|` +
+	makersTag + `|\d (?:\S+ )?(?:interface|system),info[ ,]|\d \S+ (?:ether|sfp)\S+ link (?:up|down)\b|` +
 	`\d:\d\d\S* +\S+ (?:(?:mgd|rpd|mib2d|chassisd|bfdd|dcd|sshd|CRON|systemd)\[\d+\]|/?kernel|rsyslogd): )|` +
 	`^Syslog logging: enabled`)
 
 func recognises(line string) bool { return signature.MatchString(line) }
+
+var anyTag = regexp.MustCompile(makersTag)
+
+// resembles takes a collector's export, in which most rows have a maker's tag. A list of tickets may cite those too, but its header tells.
+func resembles(head []byte) bool {
+	header, _, _ := strings.Cut(string(head), "\n")
+	headings := strings.FieldsFunc(header, isSeparator)
+	isOtherTable := format.Named(headings, slices.Concat(format.StatusNames, format.EndNames, format.DurationNames)...) != ""
+	tagged := len(anyTag.FindAllIndex(head, -1))
+	return !isOtherTable && 2*tagged > bytes.Count(head, []byte("\n"))
+}
 
 // rotation matches the endings that a log gets when it is rotated.
 var rotation = regexp.MustCompile(`(?:\.gz|\.\d{1,3}|-\d{8,10})+$`)
@@ -70,7 +85,7 @@ func (p *parser) parse(text string) (line changes.Line, err error) {
 	m, isChange := find(p.messages, text)
 	head := text
 	if isChange && m.start > 0 { // The first word of a message is no host.
-		head = text[:strings.LastIndexAny(text[:m.start], " \t:")+1]
+		head = text[:strings.LastIndexAny(text[:m.start], " :"+separators)+1]
 	}
 	h := readHeader(head, p.clock.times)
 	isMessage := h.stamp != "" && !h.inProse && !timeOfDay.MatchString(h.stamp)

@@ -48,6 +48,10 @@ func TestHeaders(t *testing.T) {
 		"<189>1 2026-03-03T10:00:00Z r1 - - - - ":                       "r1/",
 		"<189>1 2026-03-03T10:00:00Z - - - - - ":                        "",
 		"2026-03-03 10:00:00\tLocal7.Notice\t192.0.2.1\t77: ":           "192.0.2.1/",
+		`"2026-03-03 10:00:00","r1","`:                                  "r1/",
+		"2026-03-03 10:00:00,Local7.Notice,192.0.2.1,":                  "192.0.2.1/",
+		"2026-03-03 10:00:00,192.0.2.1,":                                "192.0.2.1/",
+		"2026-03-03 10:00:00,Local7,Notice,192.0.2.1,":                  "192.0.2.1/",
 		"<187>9: r2 LC/0/1/CPU0:Mar  3 10:00:00.120 : ifmgr[200]: ":     "r2/",
 		"RP/0/RP0/CPU0:2026 Mar  3 19:00:00.836 JST: ifmgr[337]: ":      "",
 		"<190>2026 Mar  3 10:00:00 sw1 ":                                "sw1/",
@@ -57,7 +61,7 @@ func TestHeaders(t *testing.T) {
 		"Mar  3 10:00:00 r1 77: message repeated 2 times: [ 00:01:23: ": "r1/",
 	} {
 		expect(t, in2026, header+protocolDown, host+"Gi0/2 inactive")
-		if !recognises(header+protocolDown) && !strings.Contains(header, "\t") {
+		if !recognises(header+protocolDown) && !resembles([]byte(header+protocolDown)) {
 			t.Errorf("%q is not recognised", header)
 		}
 	}
@@ -65,10 +69,13 @@ func TestHeaders(t *testing.T) {
 
 func TestMakersMessages(t *testing.T) {
 	for text, want := range map[string]string{
-		"%LINEPROTO-5-UPDOWN: Line protocol on Interface Ethernet3 (to (a), b), changed state to up":                            "r/Ethernet3 active",
-		"%LINK-5-CHANGED: Interface Gi0/2, changed state to administratively down":                                              "r/Gi0/2 disabled",
-		"%PKT_INFRA-LINK-3-UPDOWN : Interface TenGigE0/1/0/1, changed state to Down":                                            "r/TenGigE0/1/0/1 inactive",
-		"%PKT_INFRA-LINK-5-CHANGED : Interface Te0/1, changed state to Administratively Down":                                   "r/Te0/1 disabled",
+		"%LINEPROTO-5-UPDOWN: Line protocol on Interface Ethernet3 (to (a), b), changed state to up":                                 "r/Ethernet3 active",
+		"%LINK-5-CHANGED: Interface Gi0/2, changed state to administratively down":                                                   "r/Gi0/2 disabled",
+		"%PKT_INFRA-LINK-3-UPDOWN : Interface TenGigE0/1/0/1, changed state to Down":                                                 "r/TenGigE0/1/0/1 inactive",
+		"%PKT_INFRA-LINK-5-CHANGED : Interface Te0/1, changed state to Administratively Down":                                        "r/Te0/1 disabled",
+		"%%01IFNET/2/linkDown_active(l):CID=0x8;The interface status changes. (ifName=10GE1/0/1, AdminStatus=UP, OperStatus=DOWN)":   "r/10GE1/0/1 inactive",
+		"%%01IFNET/2/linkDown_active(l):CID=0x8;The interface status changes. (ifName=10GE1/0/1, AdminStatus=DOWN, OperStatus=DOWN)": "r/10GE1/0/1 disabled",
+		"ether2 link down": "r/ether2 inactive",
 		"%FR-5-DLCICHANGE: Interface Serial0/0 - DLCI 102 state changed to INACTIVE":                                            "r/Serial0/0/102 inactive",
 		"%L2-BFD-6-SESSION_STATE_DOWN : BFD session to neighbor 192.0.2.1 on interface Gi0/1 has gone down.":                    "r/Gi0/1/bfd-192.0.2.1 inactive",
 		"%BFDFSM-6-BFD_SESS_UP: BFD-SYSLOG: BFD session ld:9 handle:2 is going UP":                                              "r/bfd-2 active",
