@@ -179,6 +179,8 @@ func TestAWebhookStartsFromNowAndKeepsWhatIsPendingWhenItsURLIsRepaired(t *testi
 	url, down := startServer(t)
 	moved, right := newReceiver(t, 307), newReceiver(t, 200)
 	down("old")
+	// The start is known on the server's clock only to within the time of a request, so the event must be older than that.
+	time.Sleep(2 * time.Second)
 	s, _ := startSender(t, url, moved.hook)
 	down("a")
 	moved.await("a 307")

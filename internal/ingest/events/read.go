@@ -30,6 +30,7 @@ type Stored struct {
 }
 
 // PositionAt returns the position before the events that were stored from the given time on.
+// It may be earlier by as long as the server's answer takes, but is never later, so that no event is missed.
 func PositionAt(ctx context.Context, bus *ingest.Bus, since time.Time) (Position, error) {
 	stream, err := bus.JetStream().Stream(ctx, eventStream)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
