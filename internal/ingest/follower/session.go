@@ -137,7 +137,12 @@ func (s *session) maintainSettings(ctx context.Context, cfg jetstream.StreamConf
 		return
 	}
 	s.triedLimits = true
-	if err := s.setLimits(ctx, cfg); err != nil {
+	err := s.setLimits(ctx, cfg)
+	switch {
+	case err == nil:
+	case ctx.Err() != nil: // The session has ended, which is no refusal, so the next one tries again.
+		s.triedLimits = false
+	default:
 		s.logger.Error("the stream keeps its old max_age, max_bytes or replicas", zap.Error(err))
 	}
 }
