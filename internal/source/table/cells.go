@@ -20,6 +20,17 @@ var (
 	errManyColumns = fmt.Errorf("the row has more than the limit of %d columns", maxColumns)
 )
 
+// Separators are those that may stand between the cells of a row.
+const Separators = ",;\t|"
+
+// IsSeparator reports whether r is one of the Separators.
+func IsSeparator(r rune) bool { return strings.ContainsRune(Separators, r) }
+
+// RoughCells cuts a line at every separator and quote, and leaves out the empty cells. It serves before a file's own separator is known.
+func RoughCells(line string) []string {
+	return strings.FieldsFunc(line, func(r rune) bool { return IsSeparator(r) || r == '"' })
+}
+
 // readCells appends the cells of the next row, and returns the line on which that starts.
 // A row spans lines where a quoted cell does. A quote that is never closed costs only its own line.
 func readCells(in *lines.Reader, cells []string, separator byte) (row []string, line int, err error) {

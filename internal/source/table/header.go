@@ -28,7 +28,7 @@ type Header struct {
 
 // findHeader sets the headings and the separator, and leaves r at the line after the header.
 func (r *Reader) findHeader(wanted Header) error {
-	separators := []byte{',', ';', '\t', '|'}
+	separators := []byte(Separators)
 	var afterBest [][]byte // the lines that were read after the best header so far
 	bestScore := -1
 	hasRows := false // A likely header has been followed by a row with a time, so only a whole header may take its place.

@@ -24,7 +24,7 @@ var hints = slices.Concat(format.TimeNames, format.StatusNames, format.ConnNames
 
 // IsHeader reports whether a line is the header of a table that has times.
 func IsHeader(line string) bool {
-	cells := strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune(",;\t|\"", r) })
+	cells := table.RoughCells(line)
 	return len(cells) >= 2 && format.Named(cells, slices.Concat(format.TimeNames, format.StartNames)...) != ""
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/format/csv"
 	"github.com/availd/availd/internal/source/lines"
+	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/source/when"
 	"github.com/availd/availd/internal/wire/codec"
 )
@@ -162,7 +163,7 @@ const punctuation = " \t,;|:-[]()\"=>*#"
 
 var (
 	logLevel      = regexp.MustCompile(`^\W*(?:\w+ - )?(?:DEBUG|INFO|NOTICE|WARN|WARNING|ERROR|CRITICAL)\b\W+(?:root\W+)?`)
-	cellSeparator = regexp.MustCompile(`[,;\t|]`)
+	cellSeparator = regexp.MustCompile("[" + table.Separators + "]")
 	numberedName  = regexp.MustCompile(`^\pL+\d{1,3}$`)
 	commaFraction = regexp.MustCompile(`,\d+$`)
 	number        = regexp.MustCompile(`^-?\d+([.,]\d+)?$`)
@@ -176,7 +177,7 @@ func (f *file) statusText(text string) string {
 			text = rest
 		}
 	}
-	cells := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",;\t|", r) })
+	cells := strings.FieldsFunc(text, table.IsSeparator)
 	var numbers []string
 	for _, cell := range cells {
 		cell = strings.Trim(cell, punctuation)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/availd/availd/internal/source/table"
 	"github.com/availd/availd/internal/source/when"
 )
 
@@ -31,10 +32,8 @@ var (
 	number    = regexp.MustCompile(`^\d+$`)
 )
 
-// separators stand between the cells of a collector's export.
-const separators = "\t\",;|"
-
-func isSeparator(r rune) bool { return strings.ContainsRune(separators, r) }
+// cellEnds follow a cell of a collector's export.
+const cellEnds = table.Separators + `"`
 
 // readHeader reads the text before a message, or a whole line that has none.
 func readHeader(text string, times *when.Reader) (h header) {
@@ -55,8 +54,8 @@ func readHeader(text string, times *when.Reader) (h header) {
 		h.zone = strings.TrimSuffix(word, ":")
 	}
 
-	if strings.IndexFunc(after, isSeparator) == 0 {
-		after = strings.Join(strings.FieldsFunc(" "+after, isSeparator), " ")
+	if strings.IndexAny(after, cellEnds) == 0 {
+		after = " " + strings.Join(table.RoughCells(after), " ")
 	}
 	h.host = hostBefore(before)
 	if h.host == "" && !strings.HasPrefix(after, ":") {

@@ -16,6 +16,7 @@ import (
 	"github.com/availd/availd/internal/source/changes"
 	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/lines"
+	"github.com/availd/availd/internal/source/table"
 )
 
 // Format is a syslog, saved or still being written.
@@ -54,7 +55,7 @@ var anyTag = regexp.MustCompile(makersTag)
 // resembles takes a collector's export, in which most rows have a maker's tag. A list of tickets may cite those too, but its header tells.
 func resembles(head []byte) bool {
 	header, _, _ := strings.Cut(string(head), "\n")
-	headings := strings.FieldsFunc(header, isSeparator)
+	headings := table.RoughCells(header)
 	isOtherTable := format.Named(headings, slices.Concat(format.StatusNames, format.EndNames, format.DurationNames)...) != ""
 	tagged := len(anyTag.FindAllIndex(head, -1))
 	return !isOtherTable && 2*tagged > bytes.Count(head, []byte("\n"))
@@ -85,7 +86,7 @@ func (p *parser) parse(text string) (line changes.Line, err error) {
 	m, isChange := find(p.messages, text)
 	head := text
 	if isChange && m.start > 0 { // The first word of a message is no host.
-		head = text[:strings.LastIndexAny(text[:m.start], " :"+separators)+1]
+		head = text[:strings.LastIndexAny(text[:m.start], " :"+cellEnds)+1]
 	}
 	h := readHeader(head, p.clock.times)
 	isMessage := h.stamp != "" && !h.inProse && !timeOfDay.MatchString(h.stamp)
