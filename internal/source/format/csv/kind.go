@@ -101,7 +101,7 @@ func (l *outageList) takeCensus(rows *table.Reader, status string, hasItsHeading
 	return seen, err
 }
 
-// guessEventColumn takes a column called event for one of statuses, if it starts with a word such as Up that is no event of a record.
+// guessEventColumn takes a column called event for one of statuses, if its first row has a word such as Up that is no event of a record.
 func (f *file) guessEventColumn(rows *table.Reader) error {
 	heading := format.Named(rows.Headings, "event")
 	isNamed := heading != "" && strings.EqualFold(f.Columns[format.Status], heading)
@@ -110,7 +110,7 @@ func (f *file) guessEventColumn(rows *table.Reader) error {
 	if isOpen && !f.Live {
 		err := rows.LookAhead(func(row *table.Row) bool {
 			first = strings.ToLower(row.Cell(slices.Index(rows.Headings, heading)))
-			return first != ""
+			return true
 		})
 		if err != nil {
 			return err
