@@ -69,21 +69,28 @@ var (
 	wishes = []string{"waiting", "until", "if", "whether"}
 
 	// denial matches a value that takes back the phrase before it, as in "connected: no", "online=0" or "successful pings: 0/5".
-	denial = regexp.MustCompile(`(?i)(?: (?:pings|probes|checks))?["']? ?[:=?] *["']?(?:(no)|0(?:/\d+)?)["']?(?:$|[,;)|}]|( +\w+[=:]))`)
+	denial = regexp.MustCompile(`(?i)(?: (?:pings|probes|checks))?["']? ?([:=?]) *["']?(no|false|0(?:/\d+)?)["']?(?:$|[,;)|}]|( +\w+[=:]))`)
 )
 
-// spellDenials puts the word "false" or "zero" in place of each denial, since Tokens drops the punctuation that shows one.
+// These words stand for a denial among the tokens of a text.
+const (
+	answeredNo = "answeredno" // can only answer the phrase before it, as in "offline: no" or "down=False"
+	falseValue = "false"      // may also be the result of a check, as in "DOWN: False" or "failed: 0"
+)
+
+// spellDenials puts one of those words in place of each denial, since Tokens drops the punctuation that shows one.
 func spellDenials(text string) string {
 	if !strings.ContainsAny(text, ":=?") {
 		return text
 	}
 	return denial.ReplaceAllStringFunc(text, func(found string) string {
 		m := denial.FindStringSubmatch(found)
-		isNo, nextKey := m[1] != "", m[2]
-		if isNo {
-			return " false " + nextKey
+		mark, value, nextKey := m[1], strings.ToLower(m[2]), m[3]
+		isAssigned := value == "false" && mark != ":"
+		if value == "no" || isAssigned {
+			return " " + answeredNo + " " + nextKey
 		}
-		return " zero " + nextKey
+		return " " + falseValue + " " + nextKey
 	})
 }
 
@@ -183,15 +190,15 @@ func phraseAt(words []string) (status record.Event, length int) {
 }
 
 // inContext returns what a phrase means between some words. A line that is "not down" is left unknown,
-// and so is one with "down: 0", where the number may as well count replies.
+// and so is one with "down: 0" or "down: False", where the value may as well be the check's result.
 func inContext(before []string, status record.Event, after []string) record.Event {
 	isNegated := slices.ContainsFunc(before, func(word string) bool { return slices.Contains(negations, word) })
-	isZero := len(after) > 0 && after[0] == "zero"
-	isFalse := len(after) > 0 && after[0] == "false"
+	isAnsweredNo := len(after) > 0 && after[0] == answeredNo
+	isFalse := len(after) > 0 && after[0] == falseValue
 	switch {
-	case isFalse && !isNegated:
+	case isAnsweredNo && !isNegated:
 		return opposite[status]
-	case !isNegated && !isZero:
+	case !isNegated && !isFalse:
 		return status
 	case status == up:
 		return down

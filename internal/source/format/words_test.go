@@ -7,7 +7,7 @@ func TestWhatWordsSay(t *testing.T) {
 		"active": {
 			"UP", "1", "true", "Success", "Internet is working", "connection restored", "up again, was down for 35 s", "Outage ended",
 			"Link changed from down to up", "OK: 0 lost", "up(1)", "8.8.8.8 is alive", "verbunden",
-			"connected: True", "offline: no", "down=False", "Successful pings: 5/5", "up, errors: 0", "OK: 0.5 ms", "status=up timeout=0 rtt=4", "checking if it is up: OK",
+			"connected: True", "offline: no", "down=False", "Successful pings: 5/5", "up, errors: 0", "up, zero loss", "OK: 0.5 ms", "status=up timeout=0 rtt=4", "checking if it is up: OK",
 		},
 		"inactive": {
 			"down", "0", "FALSE", "not working", "NOT_OK", "Internet isn't reachable", "no connection", "Request timed out.", "connection lost",
@@ -16,7 +16,7 @@ func TestWhatWordsSay(t *testing.T) {
 		},
 		"disabled":     {"administratively down", "shutdown"},
 		"unknown":      {"", "n/a", "-", "pending"},
-		"not a status": {"STOPPED", "monitor starting up", "shutting down", "2", "not down", "dns ok, ping failed", "update", "download 50 Mbit/s", "Waiting for network to come up", "down: 0"},
+		"not a status": {"STOPPED", "monitor starting up", "shutting down", "2", "not down", "dns ok, ping failed", "update", "download 50 Mbit/s", "Waiting for network to come up", "down: 0", "DOWN: False", "ping failed False"},
 	} {
 		for _, text := range texts {
 			status, known := Words{Up: []string{"Verbunden"}, Down: []string{"verbindung getrennt"}}.Status(text)

@@ -69,7 +69,6 @@ func TestListsOfOutages(t *testing.T) {
 		"Start date,Start time,End date,End time / 2026-03-01,00:01,2026-03-01,00:02 / 2026-03-01,00:05,2026-03-01,00:06",
 		"Time,Recovery time,Status,Duration / @01:00,@02:00,RESOLVED,1m / @05:00,@06:00,RESOLVED,1m",
 		"Date,Ticket,Status,Duration / @01:00,T1,Resolved,1m / @05:00,T2,Closed,1m",
-		"Date,Status,Duration / @01:00,Down,1m / @05:00,Down,1m",
 		"number,opened_at,resolved_at,state / A,@01:00,@02:00,Closed / B,@05:00,@06:00,Closed",
 		"Start,End,Status / @01:00,@02:00,Service restored / @05:00,@06:00,OK",
 		"Ticket,Created,Resolved / A,@01:00,@02:00 / B,@05:00,@06:00",
@@ -77,6 +76,8 @@ func TestListsOfOutages(t *testing.T) {
 	} {
 		expect(t, format.Options{}, table, twoOutages)
 	}
+
+	expect(t, format.Options{}, "Date,Status,Duration / @01:00,Down,1m / @05:00,Down,1m", twoOutages+"\nnote: every row says down…--map status=Status")
 
 	hour := format.Options{Range: timeline.Range{From: 1772323200, To: 1772326800}}
 	for table, want := range map[string]string{

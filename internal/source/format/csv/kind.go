@@ -69,6 +69,9 @@ func (l *outageList) isWhatTheTableHolds(rows *table.Reader) (bool, error) {
 	if !onlyTickets && !onlyOutages {
 		return false, nil
 	}
+	if onlyOutages {
+		l.Remarks.Notef("every row says down, so each is taken for an outage and all other time is available: if they are checks, add %s", mapFlag(format.Status, status))
+	}
 	if len(l.start) == 0 {
 		l.start = format.TimeHeadings(rows.Headings)
 	}
