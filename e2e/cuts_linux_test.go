@@ -50,6 +50,17 @@ func (l *lab) connect(n int) {
 		ip address add 10.0.%[1]d.1/24 dev link%[1]d && ip address add fd00:%[1]d::1/64 dev link%[1]d && ip link set link%[1]d up &&
 		ip -n %[2]s address add 10.0.%[1]d.2/24 dev link%[1]d && ip -n %[2]s address add fd00:%[1]d::2/64 dev link%[1]d && ip -n %[2]s link set link%[1]d up`,
 		n, l.far))
+	for _, host := range []namespace{l.near, l.far} {
+		// By default a host asks for its neighbour only once a second, which would keep IPv6 down after a link is mended.
+		l.do(host, "sh", "-c", fmt.Sprintf("echo 100 >/proc/sys/net/ipv6/neigh/link%d/retrans_time_ms", n))
+	}
+	l.awaitLink(n)
+}
+
+// awaitLink waits until both ends of a link are up. IPv6 passes only from then on, and not from the command that set it up.
+func (l *lab) awaitLink(n int) {
+	l.near.awaitLink(l.T, fmt.Sprint("link", n))
+	l.far.awaitLink(l.T, fmt.Sprint("link", n))
 }
 
 // filter adds a link to those whose packets a host drops, or deletes it from them.
@@ -112,7 +123,12 @@ func TestEveryKindOfProbeTimesACutToTheSecond(t *testing.T) {
 	l := newLab(t, "cuts")
 	filterOn := func(host namespace, verb string) func(int) { return func(n int) { l.filter(host, verb, n) } }
 	setLink := func(host namespace, state string) func(int) {
-		return func(n int) { l.do(host, "ip", "link", "set", fmt.Sprint("link", n), state) }
+		return func(n int) {
+			l.do(host, "ip", "link", "set", fmt.Sprint("link", n), state)
+			if state == "up" {
+				l.awaitLink(n)
+			}
+		}
 	}
 	remove := func(n int) { l.do(l.near, "ip", "link", "delete", fmt.Sprint("link", n)) }
 	cuts := []*cut{
@@ -134,7 +150,6 @@ func TestEveryKindOfProbeTimesACutToTheSecond(t *testing.T) {
 	var conns []string
 	for i, c := range cuts {
 		l.connect(i + 1)
-		l.near.awaitLink(t, fmt.Sprint("link", i+1))
 		if c.fromTheStart {
 			c.begin(i + 1)
 		}
@@ -202,7 +217,6 @@ func TestAProberBehindTheCutDeliversTheOutageAfterARestart(t *testing.T) {
 	t.Parallel()
 	l := newLab(t, "site")
 	l.connect(1)
-	l.near.awaitLink(t, "link1")
 	files := newVault(t)
 	_, daemon := l.start(l.far, "serve", "--data-dir", t.TempDir(), "--config", files.put("centre.yaml", "nats: {listen: '10.0.1.2:4222', allow_anonymous: true}"))
 	daemon.await(t, "following the log")
