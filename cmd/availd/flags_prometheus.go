@@ -61,7 +61,7 @@ func (f *prometheusFlags) needInput(cmd *cobra.Command, args []string) error {
 		return nil
 	case f.query.Selector != "":
 		return errors.New("--query goes with --prometheus URL")
-	case f.params != report.Params{}:
+	case f.params.From != "" || f.params.To != "" || f.params.Period != "":
 		return errors.New("--from, --to and --period go with --prometheus: files are published whole")
 	case slices.ContainsFunc(args, isURL):
 		return errors.New("a URL is no file: for a Prometheus server, give --prometheus URL --query SELECTOR")

@@ -16,6 +16,8 @@ func registerQuery(cmd *cobra.Command, p *report.Params) {
 	flags.StringVar(&p.Match, "match", "", "only the connections and paths that fit this `glob`")
 	flags.StringVar(&p.Name, "name", "", "only the connection or path of exactly this `name`")
 	flags.StringVar(&p.Group, "group", "", "only the connections of this `group`")
+	flags.StringArrayVar(&p.Labels, "label", nil, "only the connections and paths with this label, as `KEY=VALUE`; repeatable")
+	flags.BoolVar(&p.AsMeasured, "as-measured", false, "leave the journal's exclusions, notes and imports out")
 	flags.StringVar(&p.Output, "output", "text", "`format` of the report: text, json, csv, or html for a statement")
 	flags.BoolVar(&p.Spans, "spans", false, "list every span of time, with its state and profile, in place of the figures")
 }

@@ -26,10 +26,12 @@ type scrape struct {
 	now  time.Time
 
 	periods []running.Period
+	covered timeline.Range // by the records and the imports
+	partial bool           // some partition has not answered
 	present standing.Present
 	terms   *contract.Reading
 	infos   map[*profile.Rule]*labels  // of connection_info, which a rule's connections share
-	alarms  map[string]*labels         // of alarm, for each partition
+	alarms  map[string]*labels         // of alarm, for each partition, and for the connections that are in none
 	causes  map[timeline.Cause]*labels // of alarm_info
 
 	// unreadable is the latest failure to read a ledger. It costs the gauges that need spans, but never an alarm.
@@ -42,7 +44,7 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 	if err != nil {
 		return err
 	}
-	s.alarms, s.infos = map[string]*labels{}, map[*profile.Rule]*labels{}
+	s.alarms, s.infos = map[string]*labels{"": newLabels("connection", nil)}, map[*profile.Rule]*labels{}
 	for i := range status {
 		s.health(&status[i])
 	}
@@ -57,12 +59,12 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 	for i := range status {
 		s.counters(&status[i], gauges)
 	}
-	s.periods = gauges.Periods
+	s.periods, s.covered, s.partial = gauges.Periods, gauges.Covered, gauges.Incomplete
 	s.terms = s.Running.Read(gauges.Covered, s.now.Unix())
 	s.unreadable = gauges.Unreadable
 	s.present = standing.NewPresent(s.Contract, s.now.Unix())
 	s.groups(gauges)
-	if err := s.connections(ctx, f, gauges.Troubled); err != nil {
+	if err := s.connections(ctx, f, gauges); err != nil {
 		return err
 	}
 	s.paths(ctx, gauges)
@@ -129,14 +131,14 @@ func (s *scrape) groups(gauges *fleet.Gauges) {
 	}
 }
 
-func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, troubled []*history.Connection) error {
+func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, gauges *fleet.Gauges) error {
 	if s.full {
-		return f.EachLocal(ctx, func(c *history.Connection) error {
+		return f.EachOwn(ctx, gauges, func(c *history.Connection) error {
 			s.connection(ctx, c)
 			return nil
 		})
 	}
-	for _, c := range troubled {
+	for _, c := range gauges.Troubled {
 		s.connection(ctx, c)
 	}
 	return nil
@@ -148,7 +150,10 @@ func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 	}
 	terms := s.terms.Terms(c.Name)
 	s.about(c.Name)
-	s.describe(c, terms)
+	s.describe(ctx, c, terms)
+	if s.partial && c.LacksRelatives() {
+		return // They may be in a partition that does not answer.
+	}
 	for p := range c.Perspectives {
 		for _, over := range s.periods {
 			m, err := s.Running.Meter(ctx, c, p, over, terms.Excluded)
@@ -156,7 +161,7 @@ func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 				s.unreadable = err
 				continue
 			}
-			s.figures(ofConnections, p, over, m.Totals, terms.Objective)
+			s.figures(ofConnections, p, over, m.Totals, terms.Objective(over.Start(s.covered)))
 			if own := c.Rule.Profile.Figures; own != nil && p == timeline.Network {
 				s.ownPeriod(own, over.Kind, m.Totals)
 			}
@@ -165,31 +170,41 @@ func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 }
 
 // describe puts the series of a connection that have no period.
-func (s *scrape) describe(c *history.Connection, terms contract.Terms) {
-	if s.infos[c.Rule] == nil {
-		s.infos[c.Rule] = infoLabels(c.Rule)
-	}
+func (s *scrape) describe(ctx context.Context, c *history.Connection, terms contract.Terms) {
 	plain := ofConnections.plain
-	s.put(info, s.infos[c.Rule], 1)
+	s.put(info, s.infoLabels(c), 1)
 	if c.LastObserved != 0 { // a first reading observes nothing
 		s.put(lastObserved, plain, float64(c.LastObserved))
 	}
 	s.put(unobserved, plain, float64(s.present.Connection(c).Unobserved(s.now.Unix())))
-	excluded := s.state(ofConnections, c.Unavailable, terms)
-	alarmed := !excluded && raisesAlarm(c.Long, terms)
+	excluded := s.state(ofConnections, c.IsDown(s.now.Unix()), terms)
+	alarmed := !excluded && len(alarming(ctx, c, terms.Excluded, s.now.Unix())) > 0
 	s.put(alarm, s.alarms[c.Partition], zeroOne(alarmed))
 	if alarmed {
 		s.put(alarmInfo, s.causeLabels(c.Cause), 1)
 	}
+	if c.Absent {
+		return // Counters are only for what this name has measured.
+	}
 	if own := c.Rule.Profile.Figures; own != nil {
 		s.ownTotals(own, c.Timelines[timeline.Network].Totals())
 	}
-	for p := range c.Perspectives {
+	for p := range c.View.Perspectives {
 		t, from := c.Timelines[p].Totals(), ofConnections.from[p].plain
 		s.put(availableSeconds, from, float64(t.Available))
 		s.put(unavailableSeconds, from, float64(t.Unavailable))
 		s.put(outages, from, float64(t.Outages))
 	}
+}
+
+func (s *scrape) infoLabels(c *history.Connection) *labels {
+	if c.HasOwnLabels() {
+		return infoLabels(&profile.Rule{Profile: c.Rule.Profile, Group: c.Rule.Group, Labels: c.Labels()})
+	}
+	if s.infos[c.Rule] == nil {
+		s.infos[c.Rule] = infoLabels(c.Rule)
+	}
+	return s.infos[c.Rule]
 }
 
 func (s *scrape) causeLabels(cause timeline.Cause) *labels {
@@ -204,14 +219,14 @@ func (s *scrape) causeLabels(cause timeline.Cause) *labels {
 
 func (s *scrape) paths(ctx context.Context, gauges *fleet.Gauges) {
 	members := gauges.Members
-	isMissing := func(name string) bool { return members[name] == nil }
-	isUnavailable := func(name string) bool { return members[name] != nil && members[name].Unavailable }
+	isMissing := func(name string) bool { return members[name].Absent || members[name].LacksRelatives() }
+	now := s.now.Unix()
 	for i := range s.Contract.Paths {
 		path := &s.Contract.Paths[i]
 		terms := s.terms.Terms(path.Name)
 		s.about(path.Name)
-		excluded := s.state(ofPaths, path.Unavailable(isUnavailable), terms)
-		s.put(pathAlarm, ofPaths.plain, zeroOne(!excluded && pathRaisesAlarm(path, members, terms)))
+		excluded := s.state(ofPaths, members.AreDown(path, now), terms)
+		s.put(pathAlarm, ofPaths.plain, zeroOne(!excluded && pathRaisesAlarm(ctx, path, members, terms, now)))
 		if gauges.Incomplete && slices.ContainsFunc(path.Members(), isMissing) {
 			continue // the member may be in a partition that does not answer
 		}
@@ -221,7 +236,7 @@ func (s *scrape) paths(ctx context.Context, gauges *fleet.Gauges) {
 				s.unreadable = err
 				continue
 			}
-			s.figures(ofPaths, timeline.Network, over, m.Totals, terms.Objective)
+			s.figures(ofPaths, timeline.Network, over, m.Totals, terms.Objective(over.Start(s.covered)))
 		}
 	}
 }
@@ -231,7 +246,7 @@ func (s *scrape) state(f *subjectFamilies, unavailable bool, terms contract.Term
 	excluded, _ = terms.Excluded.Run(s.now.Unix())
 	s.put(f.unavailable, f.plain, zeroOne(unavailable))
 	s.put(f.excluded, f.plain, zeroOne(excluded))
-	if o := terms.Objective; o != nil {
+	if o := terms.Objective(s.now.Unix()); o != nil {
 		if ratio, ok := o.Ratio(); ok {
 			s.put(f.objectiveRatio, f.plain, ratio)
 		}

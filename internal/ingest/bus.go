@@ -4,6 +4,7 @@
 //   - publisher sends a collector's records to the log of their partition.
 //   - follower reads a partition's log in order, and writes its ticks.
 //   - events stores the entries to and exits from unavailability, each once, and reads them back.
+//   - journalstream stores the journal.
 //   - snapshots stores copies of a partition's ledger.
 //   - rpc lets daemons ask each other questions.
 //   - lead chooses the one daemon that does a shared job.

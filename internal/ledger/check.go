@@ -169,6 +169,9 @@ func checkAll(ctx context.Context, tx *sql.Tx) error {
 	if !hasAllRows {
 		return errMissing
 	}
+	if _, err := readJournal(tx.QueryContext(ctx, selectJournal)); err != nil {
+		return err
+	}
 	rows, err := tx.QueryContext(ctx, `SELECT start, until, crc, data FROM spans`)
 	return eachRow(rows, err, func() error {
 		_, err := scanChunk(rows.Scan)

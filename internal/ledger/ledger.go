@@ -1,5 +1,5 @@
 // Package ledger keeps a partition's ledger: one SQLite file with its finished
-// spans and its latest checkpoint, which commit together.
+// spans and its latest checkpoint, which commit together, and a copy of the journal.
 //
 // A process that has a ledger open must touch that file, its -wal and its -shm only through SQLite or
 // by name. POSIX drops all of a process's locks on a file when it closes any descriptor of it, and the
@@ -36,7 +36,7 @@ CREATE TABLE spans (
 	crc         INTEGER NOT NULL,
 	data        BLOB NOT NULL, -- the spans from start to until, packed
 	UNIQUE (conn, perspective, until)
-) STRICT;`
+) STRICT;` + journalTable
 
 // A Ledger is open for one writer, and any number of readers who never hold it up.
 type Ledger struct {
@@ -58,12 +58,17 @@ func (l *Ledger) Close() error {
 
 // Commit puts cp in place of the last checkpoint. If it fails, the ledger is as it was.
 func (l *Ledger) Commit(ctx context.Context, cp *Checkpoint) error {
+	return l.write(ctx, func(tx *sql.Tx) error { return putCheckpoint(ctx, tx, cp) })
+}
+
+// write makes some changes in one transaction.
+func (l *Ledger) write(ctx context.Context, change func(*sql.Tx) error) error {
 	// SQLite would go on writing to a file that has lost its name.
 	now, err := os.Stat(l.path)
 	if err != nil || !os.SameFile(now, l.file) {
 		return fmt.Errorf("ledger %s has been removed or replaced: put it back, or restart the daemon", l.path)
 	}
-	if err := l.commit(ctx, cp); err != nil {
+	if err := l.transact(ctx, change); err != nil {
 		return fmt.Errorf("write ledger %s: %w", l.path, err)
 	}
 	// SQLite drops a damaged write-ahead log in silence, so leave nothing in it alone. If this fails, the next one tries.
@@ -71,12 +76,19 @@ func (l *Ledger) Commit(ctx context.Context, cp *Checkpoint) error {
 	return nil
 }
 
-func (l *Ledger) commit(ctx context.Context, cp *Checkpoint) error {
+func (l *Ledger) transact(ctx context.Context, change func(*sql.Tx) error) error {
 	tx, err := l.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = tx.Rollback() }() // does nothing after Commit
+	if err := change(tx); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+func putCheckpoint(ctx context.Context, tx *sql.Tx, cp *Checkpoint) error {
 
 	if _, err := tx.ExecContext(ctx, `DELETE FROM pages`); err != nil {
 		return err
@@ -98,10 +110,8 @@ func (l *Ledger) commit(ctx context.Context, cp *Checkpoint) error {
 	if !cp.Stamp.IsZero() {
 		stamp = cp.Stamp.UnixNano()
 	}
-	if _, err := tx.ExecContext(ctx, `UPDATE checkpoint SET stamp = ?, pages = ?, spans = spans + ?`, stamp, len(cp.Pages), added); err != nil {
-		return err
-	}
-	return tx.Commit()
+	_, err = tx.ExecContext(ctx, `UPDATE checkpoint SET stamp = ?, pages = ?, spans = spans + ?`, stamp, len(cp.Pages), added)
+	return err
 }
 
 var (

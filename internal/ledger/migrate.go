@@ -11,12 +11,13 @@ import (
 )
 
 // Format is the version of the ledger that this program writes, kept as SQLite's user_version.
-const Format = 2
+const Format = 3
 
 // migrations holds, for each earlier format, the statements that turn it into the next.
 // A new format raises Format, changes schema, and adds a line here.
 var migrations = [Format]string{
 	1: `ALTER TABLE pages ADD COLUMN version INTEGER NOT NULL DEFAULT 1`,
+	2: journalTable,
 }
 
 // Migrate brings the ledger at path to Format, if there is one and it is older. It returns the

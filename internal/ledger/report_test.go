@@ -34,7 +34,7 @@ func BenchmarkMonthReport(b *testing.B) {
 			check(b, err)
 
 			for b.Loop() {
-				answer, err := report.New(q, r.config.Contract, r.engine.Summary().Covered)
+				answer, err := report.New(q, history.ReplayBook(r.config.Contract, nil), r.engine.Summary().Covered)
 				check(b, err)
 				for v := range r.engine.Views(0, connections) {
 					check(b, answer.Add(&history.Connection{View: v, Archive: r.ledger}))

@@ -178,7 +178,7 @@ func (p *subjectPage) Over(r timeline.Range) string {
 }
 
 // Around returns the address of a close look at an outage.
-func (p *subjectPage) Around(o timeline.Outage) string {
+func (p *subjectPage) Around(o report.Outage) string {
 	margin := max(o.End-o.Start, 30)
 	return p.Over(timeline.Range{From: o.Start - margin, To: o.End + margin})
 }

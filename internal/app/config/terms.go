@@ -55,7 +55,7 @@ func weeklyFields(w *calendar.Weekly) []field {
 func (t *terms) ruleFields(r *contract.Rule) []field {
 	return []field{
 		{"schedule", into(&r.Schedule, t.schedule)},
-		{"objective", func(n node) { r.Objective = readObjective(n) }},
+		{"objective", func(n node) { r.Objectives = contract.Objectives{*readObjective(n)} }},
 	}
 }
 

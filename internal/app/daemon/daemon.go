@@ -140,6 +140,9 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	d.metrics.Register(export.Sources(d.sources.Status))
 	d.startWebhooks()
 	d.configure(cfg)
+	if err := d.fleet.Keeper.Store(context.Background()); err != nil {
+		return err
+	}
 	d.configureSources(cfg)
 	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
 	d.background(d.runSources)

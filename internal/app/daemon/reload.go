@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"go.uber.org/zap"
@@ -11,6 +12,7 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/ingest/follower"
 	"github.com/availd/availd/internal/node/fleet"
+	"github.com/availd/availd/internal/node/keeper"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -82,7 +84,8 @@ func (d *Daemon) configure(cfg *config.Config) {
 	}
 	d.current.Store(cfg)
 	d.fleet.Configure(fleet.Config{Zone: cfg.Zone, Periods: cfg.Periods, Policy: cfg.Policy, Contract: cfg.Contract})
-	d.configureAlerts(cfg)
+	replicas := strings.Join(slices.Sorted(slices.Values(d.started.Partitions)), ",")
+	d.fleet.Keeper.NoteTerms(keeper.Terms{Scope: replicas, Items: cfg.Terms()})
 }
 
 // watchNotices restates the contract when a file of maintenance notices comes, changes or goes.

@@ -6,8 +6,8 @@ import (
 	"net/url"
 	"os"
 
-	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/export/webhook"
+	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/sla/history"
 )
 
@@ -15,14 +15,16 @@ import (
 func (d *Daemon) startWebhooks() {
 	d.webhooks = webhook.NewSender(d.bus, d.lookUp, d.log)
 	d.metrics.Register(d.webhooks)
+	d.fleet.OnSetting = d.configureAlerts
 	d.background(d.webhooks.Run)
 }
 
-// configureAlerts puts cfg in force for the webhooks, and for the links in Prometheus's alerts.
-func (d *Daemon) configureAlerts(cfg *config.Config) {
+// configureAlerts puts the configuration and the journal in force for the webhooks, and for the links in Prometheus's alerts.
+func (d *Daemon) configureAlerts(setting *fleet.Setting) {
+	cfg := d.current.Load()
 	page := pageURL(cfg.ExternalURL, d.HTTPURL)
 	d.metrics.SetPageURL(page)
-	d.webhooks.Configure(cfg.Webhooks.Hooks, webhook.Setting{Policy: cfg.Policy, Contract: cfg.Contract, PageURL: page})
+	d.webhooks.Configure(cfg.Webhooks.Hooks, webhook.Setting{Policy: cfg.Policy, Contract: setting.Contract, PageURL: page})
 }
 
 func (d *Daemon) lookUp(ctx context.Context, names []string, visit func(*history.Connection) error) error {

@@ -18,6 +18,7 @@ type View struct {
 	Rule         *profile.Rule
 	Timelines    [timeline.NumPerspectives]timeline.Timeline
 	Retired      bool
+	RetiredAt    int64 // the second from which it was last retired, though it may have come back since; 0 if it never was
 	LastObserved int64 // a Unix second; 0 if it is retired
 	FirstHeard   int64 // the first second that it observed or, without any, that it has a warning for; 0 if there is neither
 	Patience     int64 // seconds of silence that its feed explains
@@ -59,6 +60,9 @@ func (v *View) Pack(c *pack.Codec) {
 		packResolutions(c, &v.resolutions)
 		pack.Ints(c, &v.FirstHeard)
 	}
+	if c.Since(3) {
+		pack.Ints(c, &v.RetiredAt)
+	}
 }
 
 // Warnings returns the warnings that touch r, in order of time.
@@ -70,6 +74,11 @@ func (v *View) Warnings(r timeline.Range) (warnings []Warning) {
 	}
 	slices.SortStableFunc(warnings, func(a, b Warning) int { return cmp.Compare(a.From, b.From) })
 	return warnings
+}
+
+// DropWarnings takes out of v the warnings for which drop returns true. Copies of v keep theirs.
+func (v *View) DropWarnings(drop func(Warning) bool) {
+	v.doubts = slices.DeleteFunc(slices.Clone(v.doubts), func(w doubt) bool { return drop(w.warning(v.twoWays)) })
 }
 
 // Doubted reports whether a warning that could hide an outage touches a second of r that is not excluded.
@@ -108,6 +117,9 @@ func (v *View) Perspectives(yield func(timeline.Perspective) bool) {
 		yield(timeline.Service)
 	}
 }
+
+// Policy returns the judging configuration in force.
+func (e *Engine) Policy() *profile.Policy { return e.policy }
 
 // Len returns the number of connections. They are numbered from 0, in order of arrival.
 func (e *Engine) Len() int { return e.conns.len }
@@ -184,7 +196,7 @@ func (d *direction) stateIsUnknown() bool {
 func (e *Engine) view(c *connection) View {
 	v := View{
 		ID: int(c.id), Name: c.name, Rule: c.rule, Timelines: c.timelines,
-		Retired: !c.live, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), Blind: c.blind(),
+		Retired: !c.live, RetiredAt: c.floor, LastObserved: max(c.observed()-1, 0), Patience: c.patience(), Blind: c.blind(),
 		Troubled: e.troubled(c), doubts: c.allDoubts(), twoWays: c.twin != nil, judges: e.judges,
 	}
 	if c.past != nil {

@@ -28,6 +28,8 @@ type Warning struct {
 	timeline.Range
 	Code Code
 	Text string
+
+	TooLate bool // it counts sound records that only came too late, so judging them in order would mend it
 }
 
 // A doubtKind is one reason for a warning. The numbers are part of the ledger's format.
@@ -217,7 +219,7 @@ func (w *doubt) warning(twoWays bool) Warning {
 	case twoWays && w.kind != unsorted:
 		text = "direction fwd: " + text
 	}
-	return Warning{w.Range, doubtKinds[w.kind].code, text}
+	return Warning{w.Range, doubtKinds[w.kind].code, text, w.kind == lateRecords}
 }
 
 // hidesOutage reports whether there may have been an outage in w's range that the figures lack.

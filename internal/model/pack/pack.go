@@ -4,7 +4,7 @@
 // What those functions list, and in which order, is part of the ledger's format.
 // To add a field, raise Version, and list the field under a test of Since:
 //
-//	if c.Since(3) {
+//	if c.Since(4) {
 //		pack.Ints(c, &m.added)
 //	}
 //
@@ -18,7 +18,7 @@ import (
 )
 
 // Version numbers the layout in which this program saves state. It can load every earlier layout too.
-const Version = 2
+const Version = 3
 
 // A Codec either saves the variables that it is shown, or loads them.
 type Codec struct {

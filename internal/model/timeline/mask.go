@@ -86,6 +86,8 @@ func (m Mask) Run(second int64) (in bool, until int64) {
 	for until = second; ; in = true {
 		own, shared := m.own.around(until), m.shared.around(until)
 		switch {
+		case until >= never:
+			return in, never
 		case own.From <= until:
 			until = own.To
 		case shared.From <= until:

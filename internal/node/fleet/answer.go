@@ -17,7 +17,7 @@ func (l *local) greeting(ctx context.Context) (greeting, error) {
 	s, err := l.Status(ctx)
 	return greeting{
 		Covered: s.Covered, Following: s.Following, Stamp: s.Stamp, Lineage: s.Lineage,
-		Doubles: l.misplaced.Load().String(),
+		Doubles: l.misplaced.Load().String(), Zone: l.fleet.Setting().Zone.String(),
 	}, err
 }
 
@@ -61,6 +61,8 @@ func (l *local) answer(ctx context.Context, data []byte, w io.Writer) (err error
 		p.Rejects, err = l.LatestRejects(ctx)
 	case q.Sums:
 		p.Sums, err = l.sums(ctx)
+	case q.Journal:
+		err = l.fleet.Keeper.CatchUp(ctx)
 	default:
 		err = errors.New("it does not know the question: is it an older availd?")
 	}

@@ -49,11 +49,11 @@ func (l *local) each(ctx context.Context, s selection, visit partition.Visit) er
 	})
 }
 
-// eachOnce leaves out the connections that count in another partition.
-func (l *local) eachOnce(ctx context.Context, visit partition.Visit) error {
+// eachOnce amends the connections, and leaves out those that count in another partition or under another name.
+func (l *local) eachOnce(ctx context.Context, reader *history.Reader, visit partition.Visit) error {
 	misplaced := l.misplaced.Load()
 	return l.Each(ctx, func(c *history.Connection) error {
-		if misplaced.countsElsewhere(c.ID) {
+		if misplaced.countsElsewhere(c.ID) || !reader.Amend(c) {
 			return nil
 		}
 		return visit(c)
@@ -65,13 +65,21 @@ func (l *local) rank(ctx context.Context, census rank.Census) (*rank.Ranking, er
 	if err != nil {
 		return nil, err
 	}
-	ranker := rank.NewRanker(census, l.fleet.Setting().Running, status.Covered)
-	err = l.eachOnce(ctx, func(c *history.Connection) error { return ranker.Add(ctx, c) })
+	setting, reader, err := l.fleet.reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	ranker := rank.NewRanker(census, setting.Running, status.Covered.Union(setting.Book.Journal.Covered()))
+	err = l.eachOnce(ctx, reader, func(c *history.Connection) error { return ranker.Add(ctx, c) })
 	return ranker.Ranking(), err
 }
 
 func (l *local) sums(ctx context.Context) (*Sums, error) {
-	count, err := l.count(ctx, time.Second/2)
+	setting, reader, err := l.fleet.reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	count, err := l.count(ctx, setting, reader, time.Second/2)
 	if err != nil {
 		return nil, err
 	}
@@ -79,10 +87,10 @@ func (l *local) sums(ctx context.Context) (*Sums, error) {
 }
 
 // count brings the tally up to date, unless that was begun within maxAge.
-func (l *local) count(ctx context.Context, maxAge time.Duration) (*count, error) {
+func (l *local) count(ctx context.Context, setting *Setting, reader *history.Reader, maxAge time.Duration) (*count, error) {
 	status, err := l.Status(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return l.tally.update(ctx, l, status.Covered, maxAge)
+	return l.tally.update(ctx, l, setting, reader, status.Covered.Union(setting.Book.Journal.Covered()), maxAge)
 }

@@ -22,9 +22,10 @@ type greeting struct {
 	Stamp     time.Time
 	Lineage   uint64
 	Doubles   string // describes the partition's misplaced connections, if it has any
+	Zone      string // of the holder's configuration; empty from a daemon that keeps no journal
 }
 
-// A question asks one thing: exactly one of its first six fields is set.
+// A question asks one thing: exactly one of its first seven fields is set.
 type question struct {
 	Each    *selection
 	Rank    *rank.Census
@@ -32,6 +33,7 @@ type question struct {
 	Names   *struct{ From int }
 	Rejects bool
 	Sums    bool
+	Journal bool // asks the holder to store the journal's latest entries in its ledgers
 
 	Version int // the latest of package pack that the asker loads; 0 stands for 1
 }

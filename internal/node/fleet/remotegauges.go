@@ -17,6 +17,24 @@ type remoteGauges struct {
 	incomplete bool
 	none       bool // there is no remote partition
 	fetched    time.Time
+	setting    *Setting // under which members were fetched, and absent connections were looked for
+}
+
+// offerTo offers g's members to others, and returns g.
+func (g *remoteGauges) offerTo(members history.Members) *remoteGauges {
+	for _, c := range g.members {
+		if c != nil {
+			members.Offer(c)
+		}
+	}
+	return g
+}
+
+// areWholeFor reports whether g has all that the gauges of a setting need from other daemons.
+func (g *remoteGauges) areWholeFor(s *Setting) bool {
+	needsNames := s.Book.HasRelatives() || len(s.Book.Expected()) > 0
+	hasNames := g.none || g.setting == s
+	return !g.incomplete && (hasNames || !needsNames)
 }
 
 // A remoteGaugeCache keeps the latest remoteGauges. Alerts wait on a scrape, so a
@@ -81,7 +99,7 @@ func (c *remoteGaugeCache) current() *remoteGauges {
 
 func (f *Fleet) fetchRemoteGauges(ctx context.Context) *remoteGauges {
 	v := f.lookAtRemotes(ctx, f.locals)
-	g := &remoteGauges{covered: v.Covered, none: len(v.shards) == 0 && len(v.Faults) == 0}
+	g := &remoteGauges{setting: v.Setting, covered: v.Covered, none: len(v.shards) == 0 && len(v.Faults) == 0}
 	err := v.ask(ctx, func(s shard) error {
 		sums, err := s.sums(ctx)
 		if err == nil {
@@ -91,6 +109,9 @@ func (f *Fleet) fetchRemoteGauges(ctx context.Context) *remoteGauges {
 	})
 	if err == nil {
 		g.members, err = v.members(ctx, v.Contract.Paths)
+	}
+	if err == nil {
+		_, err = v.findAbsent(ctx)
 	}
 	g.incomplete = err != nil || len(v.Faults) > 0
 	g.fetched = time.Now()

@@ -1,8 +1,12 @@
 package fleet
 
 import (
+	"context"
+
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/running"
 )
 
@@ -34,6 +38,28 @@ func (s *Sums) group(name string) *Sum {
 		s.Groups[name] = new(newSum(s.Periods))
 	}
 	return s.Groups[name]
+}
+
+// addWhole adds all of a connection's figures to its groups, as they are at the second now.
+func (s *Sums) addWhole(ctx context.Context, c *history.Connection, totals *running.Totals, terms *contract.Reading, now int64) error {
+	whole := newSum(s.Periods)
+	whole.count(c.Retired, c.IsDown(now))
+	if !c.NeverHeard() {
+		excluded := terms.Terms(c.Name).Excluded
+		for p := range c.Perspectives {
+			for i, period := range s.Periods {
+				meter, err := totals.Meter(ctx, c, p, period, excluded)
+				if err != nil {
+					return err
+				}
+				whole.Totals[i][p] = meter.Totals
+			}
+		}
+	}
+	for name := range c.Rule.Groups {
+		s.group(name).add(&whole)
+	}
+	return nil
 }
 
 func (s *Sum) add(t *Sum) {

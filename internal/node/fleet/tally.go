@@ -19,6 +19,8 @@ import (
 // grow, so each scrape adds what has been decided since the last: for nearly
 // every connection, the end of its latest span. TestTallyEqualsAReport holds
 // that equal to adding all up afresh.
+//
+// The past of some connections can change, as when an uplink's outage is decided. Those are added up afresh in each pass.
 type tally struct {
 	mu sync.Mutex
 
@@ -28,8 +30,8 @@ type tally struct {
 	periods   []running.Period
 	covers    timeline.Range // terms has been read for this range
 
-	terms    *contract.Reading
-	excludes bool // the contract may exclude some time
+	terms  *contract.Reading
+	byName bool // what counts of a connection may depend on its name
 
 	marks    []mark // indexed by the connection's ID
 	sums     map[*profile.Rule]*ruleSum
@@ -73,10 +75,10 @@ type count struct {
 }
 
 // update brings t up to date, unless that was begun within maxAge.
-func (t *tally) update(ctx context.Context, l *local, covered timeline.Range, maxAge time.Duration) (*count, error) {
+func (t *tally) update(ctx context.Context, l *local, setting *Setting, reader *history.Reader, covered timeline.Range, maxAge time.Duration) (*count, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	setting, misplaced, now := l.fleet.Setting(), l.misplaced.Load(), time.Now()
+	misplaced, now := l.misplaced.Load(), time.Now()
 	periods := setting.Current(now.Unix())
 	beyondTerms := t.covers.Union(covered) != t.covers
 	stale := setting != t.setting || misplaced != t.misplaced || !slices.Equal(periods, t.periods) || beyondTerms
@@ -91,7 +93,7 @@ func (t *tally) update(ctx context.Context, l *local, covered timeline.Range, ma
 		}
 		c := &count{Sums: newSums(periods), began: now, covered: covered}
 		var err error
-		stale, err = t.pass(ctx, l, c)
+		stale, err = t.pass(ctx, l, reader, c)
 		if err != nil {
 			return nil, err
 		}
@@ -113,7 +115,7 @@ func (t *tally) restart(covered timeline.Range, now int64) {
 	const day = 24 * 3600
 	t.covers = covered.Union(timeline.Range{From: now - day, To: now + day})
 	t.terms = t.setting.Running.Read(t.covers, now)
-	t.excludes = t.setting.Contract.Excludes()
+	t.byName = t.setting.Contract.Excludes() || !t.setting.Book.IsPlain()
 	t.marks, t.last = nil, nil
 	t.sums = map[*profile.Rule]*ruleSum{}
 	t.mask = new(timeline.Mask)
@@ -121,7 +123,7 @@ func (t *tally) restart(covered timeline.Range, now int64) {
 
 // pass adds what is new of every connection. Most take the quick way, extend, and only the others are copied whole.
 // It reports whether a connection has moved to another rule, which makes the sums useless.
-func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err error) {
+func (t *tally) pass(ctx context.Context, l *local, reader *history.Reader, c *count) (stale bool, err error) {
 	for _, s := range t.sums {
 		s.Connections, s.Unavailable = 0, 0
 	}
@@ -146,7 +148,12 @@ func (t *tally) pass(ctx context.Context, l *local, c *count) (stale bool, err e
 		return !extended
 	}, func(conn *history.Connection) error {
 		m := &t.marks[conn.ID]
-		if !checkStale(m, conn.Rule) {
+		if checkStale(m, conn.Rule) || !reader.Amend(conn) {
+			return nil
+		}
+		if m.sum == nil && !conn.OnlyGrows() {
+			c.unreadable = cmp.Or(c.unreadable, c.addWhole(ctx, conn, t.setting.Running, t.terms, c.began.Unix()))
+		} else {
 			c.unreadable = cmp.Or(c.unreadable, t.catchUp(ctx, m, conn))
 		}
 		if conn.Troubled {
@@ -169,8 +176,8 @@ func (t *tally) extend(m *mark, latest *engine.LatestSpans) bool {
 		}
 	}
 	if m.sum == nil {
-		if t.excludes {
-			return false // the time that is excluded depends on the connection's name
+		if t.byName {
+			return false
 		}
 		m.sum, m.excluded = t.sumOf(latest.Rule), t.mask
 	}

@@ -11,18 +11,15 @@ import (
 
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
-	"github.com/availd/availd/internal/sla/contract"
-	"github.com/availd/availd/internal/sla/history"
-	"github.com/availd/availd/internal/sla/rank"
-	"github.com/availd/availd/internal/sla/report"
 )
 
 // A View is the fleet as one request finds it. It is for one goroutine.
 type View struct {
 	*Setting
-	Covered timeline.Range // by the accepted records
+	Covered timeline.Range // by the accepted records, and by imports
 	Faults  []string       // why answers are incomplete; queries may add to them
 
+	measured  timeline.Range    // by the accepted records alone
 	shards    []shard           // in order of name
 	lineages  map[string]uint64 // by the name of the partition
 	misplaced []string
@@ -34,7 +31,13 @@ func (f *Fleet) Look(ctx context.Context) (*View, error) {
 	if len(ready) == 0 {
 		return nil, cmp.Or(f.Complete(), errors.New("the daemon has only just caught up"))
 	}
+	journalErr := f.Keeper.Refresh(ctx)
 	v := f.lookAtRemotes(ctx, ready)
+	if journalErr != nil {
+		v.Faults = append(v.Faults, journalErr.Error())
+	}
+	v.Faults = append(v.Faults, v.Book.Journal.Faults()...)
+	v.Covered = v.Covered.Union(v.Book.Journal.Covered())
 	for _, l := range ready {
 		g, err := l.greeting(ctx)
 		if err != nil {
@@ -77,7 +80,7 @@ func (f *Fleet) lookAtRemotes(ctx context.Context, except []*local) *View {
 
 func (v *View) add(s shard, g greeting) {
 	v.shards = append(v.shards, s)
-	v.Covered = v.Covered.Union(g.Covered)
+	v.Covered, v.measured = v.Covered.Union(g.Covered), v.measured.Union(g.Covered)
 	v.lineages[s.Name()] = g.Lineage
 	if !g.Following {
 		v.Faults = append(v.Faults, fmt.Sprintf("partition %s is not following its log, and has nothing after %s", s.Name(), g.Stamp.UTC().Format(time.RFC3339)))
@@ -102,71 +105,6 @@ func (v *View) ask(ctx context.Context, question func(shard) error) error {
 		}
 	}
 	return nil
-}
-
-// Each visits the connections that a filter takes, partition by partition.
-func (v *View) Each(ctx context.Context, filter history.Filter, visit partition.Visit) error {
-	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Filter: filter}, visit) })
-}
-
-// Lookup visits those of the named connections that the fleet has. There must be at least one name.
-func (v *View) Lookup(ctx context.Context, names []string, visit partition.Visit) error {
-	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Names: names}, visit) })
-}
-
-// Report returns the answer to q, ready to be written.
-func (v *View) Report(ctx context.Context, q report.Query) (*report.Report, error) {
-	r, err := report.New(q, v.Contract, v.Covered)
-	if err != nil {
-		return nil, err
-	}
-	members := r.Members()
-	err = v.ask(ctx, func(s shard) error {
-		err := s.each(ctx, selection{Names: q.Names, Filter: q.Filter, History: r.Range()}, r.Add)
-		if err != nil || len(members) == 0 {
-			return err
-		}
-		return s.each(ctx, selection{Names: members, History: r.Range()}, r.AddMember)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return r, r.Settle(ctx, v.Faults)
-}
-
-// members fetches the connections that the paths are made of.
-func (v *View) members(ctx context.Context, paths []contract.Path) (history.Members, error) {
-	members := history.NewMembers(paths)
-	if len(members) == 0 {
-		return members, nil
-	}
-	return members, v.Lookup(ctx, members.Names(), func(c *history.Connection) error {
-		members.Offer(c)
-		return nil
-	})
-}
-
-// Rank has each partition rank its own connections, and merges the rankings with that of the paths.
-func (v *View) Rank(ctx context.Context, census rank.Census) (*rank.Ranking, error) {
-	ranker := rank.NewRanker(census, v.Running, v.Covered)
-	paths := ranker.Paths()
-	members, err := v.members(ctx, paths)
-	if err != nil {
-		return nil, err
-	}
-	for i := range paths {
-		if err := ranker.AddPath(ctx, &paths[i], members); err != nil {
-			return nil, err
-		}
-	}
-	all := ranker.Ranking()
-	return all, v.ask(ctx, func(s shard) error {
-		part, err := s.rank(ctx, census)
-		if err == nil {
-			all.Merge(part, census.Limit)
-		}
-		return err
-	})
 }
 
 // Rejects returns the latest rejects of all partitions, newest first.

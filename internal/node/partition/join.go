@@ -140,6 +140,7 @@ func (p *Partition) replace(ctx context.Context, path string, fresh restored) (e
 	}
 	p.caughtUp.Store(false)
 	p.restored = fresh
+	p.openLedger.Store(p.ledger)
 	p.checkpoints.stamp, p.checkpoints.unsaved = p.Position.Stamp, 0
 	return nil
 }

@@ -66,6 +66,7 @@ func Open(ctx context.Context, o Options) (*Partition, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.openLedger.Store(p.ledger)
 	return p, nil
 }
 

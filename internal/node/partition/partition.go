@@ -33,10 +33,11 @@ type Partition struct {
 	log            *zap.Logger
 	follower       *follower.Follower
 	snapshots      snapshotter
-	historyChanged func()        // is called when figures of the past may no longer hold
-	calls          chan func()   // the owner runs these between two messages
-	stopped        chan struct{} // is closed when the owner has ended
-	caughtUp       atomic.Bool   // the state is no older than it was before the last stop
+	historyChanged func()                        // is called when figures of the past may no longer hold
+	calls          chan func()                   // the owner runs these between two messages
+	stopped        chan struct{}                 // is closed when the owner has ended
+	openLedger     atomic.Pointer[ledger.Ledger] // is restored.ledger, for other goroutines
+	caughtUp       atomic.Bool                   // the state is no older than it was before the last stop
 
 	// Only the owner touches the rest, except for the atomic fields of the two tasks.
 	restored

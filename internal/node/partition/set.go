@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/availd/availd/internal/ledger"
 )
 
 // A Set is the partitions of a daemon. Its methods are safe for concurrent use.
@@ -47,6 +49,15 @@ func (p *Partition) Complete() error {
 		return fmt.Errorf("partition %s has no figures yet: %w", p.name, problem)
 	}
 	return nil
+}
+
+// Ledgers returns the ledger of each partition. One that starts again from a snapshot gets another, and closes the old.
+func (s Set) Ledgers() []*ledger.Ledger {
+	ledgers := make([]*ledger.Ledger, len(s))
+	for i, p := range s {
+		ledgers[i] = p.openLedger.Load()
+	}
+	return ledgers
 }
 
 // Announce writes a judging configuration to each log that has another. After an error, s keeps trying.

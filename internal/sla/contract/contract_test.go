@@ -29,11 +29,12 @@ func weekly(t *testing.T, text string) *calendar.Weekly {
 }
 
 func TestTheFirstRuleAndAllMaintenanceApply(t *testing.T) {
-	objective := &Objective{MTBO: hour}
+	objectives := Objectives{{MTBO: hour}}
+	objective := &objectives[0]
 	terms := New(
 		[]Rule{
 			{Match: []profile.Glob{"office-*"}, Schedule: weekly(t, "Mon 08:00-18:00")},
-			{Match: []profile.Glob{"*"}, Objective: objective},
+			{Match: []profile.Glob{"*"}, Objectives: objectives},
 		},
 		[]Maintenance{
 			{Match: []profile.Glob{"*-1"}, Weekly: weekly(t, "Mon 17:00-19:00")},
@@ -56,8 +57,8 @@ func TestTheFirstRuleAndAllMaintenanceApply(t *testing.T) {
 		{"core-*", 1, objective}, // a name is no glob
 	} {
 		got := reading.Terms(c.name)
-		if excluded := got.Excluded.Within(hours(0, 24)); excluded != c.excludedHours*hour || got.Objective != c.objective {
-			t.Errorf("%s: got %d s excluded and %v, want %d h and %v", c.name, excluded, got.Objective, c.excludedHours, c.objective)
+		if excluded := got.Excluded.Within(hours(0, 24)); excluded != c.excludedHours*hour || got.Objective(0) != c.objective {
+			t.Errorf("%s: got %d s excluded and %v, want %d h and %v", c.name, excluded, got.Objective(0), c.excludedHours, c.objective)
 		}
 	}
 }
@@ -101,15 +102,11 @@ func TestAProtectedPathFailsWithItsAccessOrWithBothRoutes(t *testing.T) {
 	path := Part{Parts: []Part{{Member: "access"}, routes}}
 	for down, want := range map[string]bool{"": false, "working": false, "spare": false, "working spare": true, "access": true} {
 		isDown := func(name string) bool { return strings.Contains(down, name) }
-		if got := path.Unavailable(isDown); got != want {
-			t.Errorf("with %q down, Unavailable is %v", down, got)
-		}
-
-		members := map[string][]timeline.Span{}
+		members := map[string]Member{}
 		for _, name := range path.Members() {
-			members[name] = []timeline.Span{{End: 10, State: timeline.Available}}
+			members[name] = Member{Spans: []timeline.Span{{End: 10, State: timeline.Available}}}
 			if isDown(name) {
-				members[name] = []timeline.Span{{End: 10, State: timeline.Unavailable, Cause: "ais"}}
+				members[name] = Member{Spans: []timeline.Span{{End: 10, State: timeline.Unavailable, Cause: "ais"}}}
 			}
 		}
 		span := path.Spans(members)[0]

@@ -12,9 +12,23 @@ import (
 
 // An Objective is the least that a connection or a path must achieve.
 type Objective struct {
+	Since        int64       // when it comes into force; 0 if it always was
 	Availability exact.Ratio // the zero Ratio if there is none
 	MTBO         int64       // seconds; 0 if there is none
 	MinObserved  exact.Ratio // the share of the time that a verdict needs; the zero Ratio stands for the default
+}
+
+// Objectives follow each other, in order of Since.
+type Objectives []Objective
+
+// At returns the objective in force at a second, or nil.
+func (list Objectives) At(second int64) *Objective {
+	for i := range slices.Backward(list) {
+		if list[i].Since <= second {
+			return &list[i]
+		}
+	}
+	return nil
 }
 
 // presets are the worst-case values for the portions of a connection (X.137 Table 3).

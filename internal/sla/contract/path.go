@@ -32,11 +32,21 @@ func (p *Part) Members() []string {
 	return slices.Compact(names)
 }
 
-// Spans combines the network timelines of p's members, second by second.
-// The cause of an outage is the name of a member that was unavailable.
-func (p *Part) Spans(members map[string][]timeline.Span) []timeline.Span {
+func (p *Part) has(name string) bool {
+	return p.Member == name || slices.ContainsFunc(p.Parts, func(q Part) bool { return q.has(name) })
+}
+
+// A Member is what a path needs of one of its connections. The zero Member is unobserved throughout.
+type Member struct {
+	Spans  []timeline.Span  // of the network perspective
+	Absent []timeline.Range // when it is retired, or outside its life
+}
+
+// Spans combines the timelines of p's members, second by second. An absent member leaves a parallel,
+// and is unobserved in a series. The cause of an outage is the name of a member that was unavailable.
+func (p *Part) Spans(members map[string]Member) []timeline.Span {
 	if p.Parts == nil {
-		spans := slices.Clone(members[p.Member])
+		spans := timeline.Outside(members[p.Member].Spans, p.absence(members))
 		for i := range spans {
 			spans[i].Denied = 0 // the shares that members deny cannot be combined
 			if spans[i].State == timeline.Unavailable {
@@ -49,21 +59,27 @@ func (p *Part) Spans(members map[string][]timeline.Span) []timeline.Span {
 	for i := range parts {
 		parts[i] = p.Parts[i].Spans(members)
 	}
-	if p.Parallel {
-		return timeline.Parallel(parts...)
+	if !p.Parallel {
+		return timeline.Series(parts...)
 	}
-	return timeline.Series(parts...)
+	// A part that is absent protects no more than one that is down.
+	for i := range parts {
+		for _, r := range p.Parts[i].absence(members).Ranges(timeline.All) {
+			parts[i] = append(parts[i], timeline.Span{Start: r.From, End: r.To, State: timeline.Unavailable, Cause: timeline.Cause(p.Parts[i].Members()[0])})
+		}
+		timeline.Sort(parts[i])
+	}
+	return timeline.Outside(timeline.Parallel(parts...), p.absence(members))
 }
 
-// Unavailable reports whether p is unavailable, given a function that says so of each member.
-// Parts in series are unavailable if any is, and parts in parallel only if all are.
-func (p *Part) Unavailable(member func(name string) bool) bool {
-	switch {
-	case p.Parts == nil:
-		return member(p.Member)
-	case p.Parallel:
-		return !slices.ContainsFunc(p.Parts, func(q Part) bool { return !q.Unavailable(member) })
-	default:
-		return slices.ContainsFunc(p.Parts, func(q Part) bool { return q.Unavailable(member) })
+// absence returns the time in which every member of p is absent.
+func (p *Part) absence(members map[string]Member) timeline.Mask {
+	if p.Parts == nil {
+		return timeline.NewMask(slices.Clone(members[p.Member].Absent))
 	}
+	var present []timeline.Range
+	for i := range p.Parts {
+		present = append(present, p.Parts[i].absence(members).Complement(timeline.All)...)
+	}
+	return timeline.NewMask(timeline.NewMask(present).Complement(timeline.All))
 }

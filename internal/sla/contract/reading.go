@@ -10,9 +10,13 @@ import (
 
 // Terms are a contract as it applies to one name.
 type Terms struct {
-	Excluded  timeline.Mask
-	Objective *Objective
+	Excluded timeline.Mask
+	*Rule
 }
+
+// Objective returns the objective by which a range that starts at a second is judged, or nil.
+// If the circuit comes into service later, the one in force then counts.
+func (t Terms) Objective(second int64) *Objective { return t.Objectives.At(max(second, t.Life.Since)) }
 
 // A Reading applies a contract to one range of time. It works out each set of
 // weekly windows once, however many names share it. It is not safe for concurrent use.
@@ -44,23 +48,21 @@ func (c *Contract) Read(within timeline.Range) *Reading {
 
 // Terms returns the excluded time and the objective of a connection or a path.
 func (r *Reading) Terms(name string) Terms {
-	var rule Rule
-	if i, ok := r.ruleIndex.First(name); ok {
-		rule = r.rules[i]
+	terms := Terms{Rule: noRule}
+	if r.excludes || r.demands {
+		terms.Rule = r.Rule(name)
 	}
-	r.matches = r.maintenanceIndex.AppendAll(r.matches[:0], name)
-	r.key, r.once = r.key[:0], r.once[:0]
+	r.match(name)
+	r.key, r.once = r.key[:0], append(r.once[:0], terms.Life.Outside(r.within)...)
 	for _, i := range r.matches {
 		if m := &r.maintenance[i]; m.Weekly != nil {
 			r.key = binary.AppendUvarint(r.key, uint64(i))
 		} else {
-			r.once = append(r.once, m.Once...)
+			r.once = m.appendRanges(r.once, r.within)
 		}
 	}
-
-	terms := Terms{Objective: rule.Objective}
-	if rule.Schedule != nil || len(r.key) > 0 {
-		terms.Excluded = r.windows(rule.Schedule)
+	if terms.Schedule != nil || len(r.key) > 0 {
+		terms.Excluded = r.windows(terms.Schedule)
 	}
 	if len(r.once) > 0 {
 		terms.Excluded = terms.Excluded.With(r.once)
@@ -68,17 +70,24 @@ func (r *Reading) Terms(name string) Terms {
 	return terms
 }
 
+// match sets r.matches. The single windows of a former name belong to its history, and so go with that.
+func (r *Reading) match(name string) {
+	r.matches = r.maintenanceIndex.AppendAll(r.matches[:0], name)
+	for _, former := range r.formerNames[name] {
+		for _, i := range r.maintenanceIndex.AppendAll(nil, former) {
+			if r.maintenance[i].Weekly == nil {
+				r.matches = append(r.matches, i)
+			}
+		}
+	}
+	slices.Sort(r.matches)
+	r.matches = slices.Compact(r.matches)
+}
+
 // InMaintenance reports whether a connection or a path is in maintenance during some of r's range.
 func (r *Reading) InMaintenance(name string) bool {
-	r.matches = r.maintenanceIndex.AppendAll(r.matches[:0], name)
-	return slices.ContainsFunc(r.matches, func(i int) bool {
-		m := &r.maintenance[i]
-		if m.Weekly != nil {
-			return len(m.Weekly.Ranges(r.within)) > 0
-		}
-		overlaps := func(once timeline.Range) bool { return once.From < r.within.To && r.within.From < once.To }
-		return slices.ContainsFunc(m.Once, overlaps)
-	})
+	r.match(name)
+	return slices.ContainsFunc(r.matches, func(i int) bool { return len(r.maintenance[i].appendRanges(r.once[:0], r.within)) > 0 })
 }
 
 // windows returns the time that is outside schedule, or in the weekly maintenance among r.matches.
@@ -91,8 +100,8 @@ func (r *Reading) windows(schedule *calendar.Weekly) timeline.Mask {
 		ranges = timeline.NewMask(schedule.Ranges(r.within)).Complement(r.within)
 	}
 	for _, i := range r.matches {
-		if w := r.maintenance[i].Weekly; w != nil {
-			ranges = append(ranges, w.Ranges(r.within)...)
+		if m := &r.maintenance[i]; m.Weekly != nil {
+			ranges = m.appendRanges(ranges, r.within)
 		}
 	}
 	r.held += len(ranges)

@@ -78,3 +78,5 @@ func escapeFormula(text string) string {
 	}
 	return text
 }
+
+func (e *csvEncoder) Exclusion(*report.Exclusion) {}

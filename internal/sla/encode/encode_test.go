@@ -20,7 +20,7 @@ func answer(t *testing.T, params report.Params, faults []string, conns ...*histo
 	params.Output = "json" // the caller chooses the format
 	q, err := params.Parse(time.UTC, time.Now())
 	check(t, err)
-	r, err := report.New(q, new(contract.Contract), historytest.Range(0, 100))
+	r, err := report.New(q, history.ReplayBook(new(contract.Contract), nil), historytest.Range(0, 100))
 	check(t, err)
 	for _, c := range conns {
 		check(t, r.Add(c))
@@ -79,8 +79,8 @@ func TestNoColumnOfCSVMoves(t *testing.T) {
 		"objective_availability_ratio,objective_mtbo_seconds,objective_met,budget_left_seconds," +
 		"start,end,seconds,cause,text,code,verdict,resolution_seconds"
 	spans := "kind,name,perspective,start,end,seconds,state,excluded,cause,denied_share,method,profile,settings,text,code,from,to"
-	for params, want := range map[report.Params]string{{}: rows, {Spans: true}: spans} {
-		if got := write(t, For(report.CSV), answer(t, params, nil)); !strings.HasPrefix(got, want) {
+	for params, want := range map[*report.Params]string{{}: rows, {Spans: true}: spans} {
+		if got := write(t, For(report.CSV), answer(t, *params, nil)); !strings.HasPrefix(got, want) {
 			t.Errorf("got  %swant %s", got, want)
 		}
 	}

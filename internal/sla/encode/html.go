@@ -133,3 +133,5 @@ func (e *htmlEncoder) close() {
 	}
 	e.enter("end")
 }
+
+func (e *htmlEncoder) Exclusion(*report.Exclusion) {}

@@ -92,3 +92,5 @@ func writeJSON[T any](e *jsonEncoder, list string, columns []column[T], item *T)
 	}
 	_, _ = e.w.Write(append(line, '}'))
 }
+
+func (e *jsonEncoder) Exclusion(*report.Exclusion) {}

@@ -154,3 +154,5 @@ func stateWords(s *report.Span) string {
 	}
 	return state
 }
+
+func (e *textEncoder) Exclusion(*report.Exclusion) {}

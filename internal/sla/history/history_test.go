@@ -83,7 +83,7 @@ func TestMembersKeepACopyOfMembersOnly(t *testing.T) {
 func TestFilters(t *testing.T) {
 	c := historytest.Connection(t, "vc-17", "available 10")
 	c.Rule.Group = "emea"
-	for filter, want := range map[history.Filter]bool{
+	for filter, want := range map[*history.Filter]bool{
 		{}:                             true,
 		{Group: "all"}:                 true,
 		{Group: "emea", Match: "vc-*"}: true,

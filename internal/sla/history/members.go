@@ -39,15 +39,104 @@ func (m Members) Offer(c *Connection) {
 
 // Spans combines the timelines of a path's members within r. A member that has not been offered is unobserved.
 func (m Members) Spans(ctx context.Context, path *contract.Path, r timeline.Range) ([]timeline.Span, error) {
-	members := map[string][]timeline.Span{}
+	members := map[string]contract.Member{}
 	for _, name := range path.Members() {
-		if c := m[name]; c != nil {
-			spans, err := c.Spans(ctx, timeline.Network, r)
-			if err != nil {
-				return nil, err
-			}
-			members[name] = slices.Collect(spans)
+		c := m[name]
+		if c == nil {
+			continue
 		}
+		spans, err := c.Spans(ctx, timeline.Network, r)
+		if err != nil {
+			return nil, err
+		}
+		absent, err := c.Absences(ctx, r)
+		if err != nil {
+			return nil, err
+		}
+		members[name] = contract.Member{Spans: slices.Collect(spans), Absent: absent}
 	}
 	return path.Spans(members), nil
+}
+
+// Absences returns the parts of r in which the member of a path is outside its life, or retired.
+// Only its latest retirement is known, which lasts until it is next observed.
+func (c *Connection) Absences(ctx context.Context, r timeline.Range) ([]timeline.Range, error) {
+	absent := c.life.Outside(r)
+	if c.RetiredAt == 0 || c.RetiredAt >= r.To {
+		return absent, nil
+	}
+	retired := timeline.Range{From: c.RetiredAt, To: r.To}
+	last, _ := c.Latest()
+	if !c.Retired && last.From <= r.From && last.From >= c.RetiredAt {
+		return absent, nil // It had come back before r, so the ledger need not be asked when.
+	}
+	spans, err := c.Spans(ctx, timeline.Network, retired)
+	for s := range spans {
+		retired.To = s.Start
+		break
+	}
+	if retired.Overlaps(r) {
+		absent = append(absent, retired.Intersect(r))
+	}
+	return absent, err
+}
+
+// LastingAbsences is Absences for the present, and reads no ledger: it leaves out a retirement that has ended.
+func (c *Connection) LastingAbsences() []timeline.Range {
+	absent := c.life.Outside(timeline.All)
+	if c.Retired {
+		absent = append(absent, timeline.Range{From: c.RetiredAt, To: timeline.All.To})
+	}
+	return absent
+}
+
+// At returns how a path stands at the second now, given the state of each member that has one.
+// It combines one second of each as it would their past, so that the present and the reports follow the same rules.
+func (m Members) At(path *contract.Path, now int64, stateOf func(*Connection) timeline.State) timeline.Span {
+	members := map[string]contract.Member{}
+	for _, name := range path.Members() {
+		c := m[name]
+		if c == nil {
+			continue
+		}
+		member := contract.Member{Absent: c.LastingAbsences()}
+		if state := stateOf(c); state != timeline.Unobserved {
+			member.Spans = []timeline.Span{{Start: now, End: now + 1, State: state}}
+		}
+		members[name] = member
+	}
+	if spans := path.Spans(members); len(spans) > 0 {
+		return spans[0]
+	}
+	return timeline.Span{State: timeline.Unobserved}
+}
+
+// AreDown reports whether a path is unavailable at the second now.
+func (m Members) AreDown(path *contract.Path, now int64) bool {
+	second := m.At(path, now, func(c *Connection) timeline.State {
+		if c.IsDown(now) {
+			return timeline.Unavailable
+		}
+		return timeline.Unobserved
+	})
+	return second.State == timeline.Unavailable
+}
+
+// Progress changes whenever the spans of any member before a second do, or its retirement.
+func (m Members) Progress(before int64) (sum int64) {
+	for _, c := range m {
+		if c != nil {
+			sum += c.Progress(timeline.Network, before) + min(c.RetiredAt, before)
+		}
+	}
+	return sum
+}
+
+// Of returns those of m that a path is made of.
+func (m Members) Of(path *contract.Path) Members {
+	own := Members{}
+	for _, name := range path.Members() {
+		own[name] = m[name]
+	}
+	return own
 }

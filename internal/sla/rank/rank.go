@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/running"
 	"github.com/availd/availd/internal/sla/standing"
 )
@@ -17,6 +18,7 @@ type Census struct {
 	Period    running.Period // over which they are ranked
 	Search    string         // any part of a name or of a label's value, in either case; or a glob
 	Group     string
+	Labels    history.Labels
 	Condition string // the name of the only one to rank; empty for all
 	Limit     int    // at least 1
 }

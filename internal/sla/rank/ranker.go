@@ -19,6 +19,7 @@ type Ranker struct {
 	present standing.Present
 	terms   *contract.Reading
 	totals  *running.Totals
+	covered timeline.Range
 
 	ranking Ranking
 	groups  map[string]bool
@@ -30,7 +31,7 @@ func NewRanker(census Census, totals *running.Totals, covered timeline.Range) *R
 	census.Search = strings.ToLower(strings.TrimSpace(census.Search))
 	return &Ranker{
 		census: census, present: standing.NewPresent(totals.Contract, census.Now), terms: totals.Read(covered, census.Now),
-		totals: totals, groups: map[string]bool{},
+		totals: totals, covered: covered, groups: map[string]bool{},
 	}
 }
 
@@ -41,8 +42,8 @@ func (r *Ranker) Add(ctx context.Context, c *history.Connection) error {
 		r.groups[group] = true
 		r.ranking.Groups = append(r.ranking.Groups, group)
 	}
-	filter := history.Filter{Group: r.census.Group}
-	if !filter.Takes(c) || !r.finds(c.Name, c.Rule.Labels) {
+	filter := history.Filter{Group: r.census.Group, Labels: r.census.Labels}
+	if !filter.Takes(c) || !r.finds(c.Name, c.Labels()) {
 		return nil
 	}
 	condition := r.present.Connection(c).Condition
@@ -52,7 +53,7 @@ func (r *Ranker) Add(ctx context.Context, c *history.Connection) error {
 	}
 	terms := r.terms.Terms(c.Name)
 	m, err := r.totals.Meter(ctx, c, timeline.Network, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: c.Name, Condition: condition}, m.Totals, terms.Objective)
+	r.rank(Rank{Name: c.Name, Condition: condition}, m.Totals, terms.Objective(r.census.Period.Start(r.covered)))
 	return err
 }
 
@@ -61,7 +62,9 @@ func (r *Ranker) Paths() []contract.Path {
 	if r.census.Group != "" { // no path is in a group
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(r.terms.Paths), func(p contract.Path) bool { return !r.finds(p.Name, nil) })
+	return slices.DeleteFunc(slices.Clone(r.terms.Paths), func(p contract.Path) bool {
+		return !r.finds(p.Name, nil) || !r.census.Labels.Fit(r.terms.Rule(p.Name).Labels)
+	})
 }
 
 // AddPath counts and ranks one of the paths that Paths returned.
@@ -73,7 +76,7 @@ func (r *Ranker) AddPath(ctx context.Context, path *contract.Path, members histo
 	}
 	terms := r.terms.Terms(path.Name)
 	m, err := r.totals.PathMeter(ctx, path, members, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, m.Totals, terms.Objective)
+	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, m.Totals, terms.Objective(r.census.Period.Start(r.covered)))
 	return err
 }
 

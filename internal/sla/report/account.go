@@ -8,6 +8,7 @@ import (
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/standing"
 	"github.com/availd/availd/internal/sla/theme"
 )
@@ -21,10 +22,11 @@ type Account struct {
 	standing.Standing
 	Figures // of the whole range
 
-	Periods  []PeriodFigures
-	Latest   []timeline.Outage // the latest outages, newest first
-	Strip    *theme.Strip
-	Warnings []engine.Warning
+	Periods    []PeriodFigures
+	Latest     []Outage    // the latest outages, newest first
+	Exclusions []Exclusion // all of them, in order; only if outages are listed
+	Strip      *theme.Strip
+	Warnings   []engine.Warning
 }
 
 // PeriodFigures are the figures of one period, with its range.
@@ -46,37 +48,44 @@ func (r *Report) Accounts(ctx context.Context, detail Detail) ([]*Account, error
 	present := standing.NewPresent(r.terms.Contract, detail.Now)
 	meters := make([]timeline.Meter, len(r.periods))
 	var accounts []*Account
-	err := r.eachSource(ctx, func(src *source) {
+	err := r.eachSource(ctx, func(src *source) (err error) {
 		a := &Account{
 			Name: src.Name, Perspective: src.Perspective, Connection: src.conn, Path: src.path,
 			Figures: src.wholeFigures(r.span),
-			Latest:  src.latestOutages(detail.Outages),
+			Latest:  src.latestOutages(detail.Outages, r.notes(src.Name)),
 			Strip:   src.strip(r.span, detail.Cells),
 		}
 		if src.conn != nil {
 			a.Standing = present.Connection(src.conn)
-			a.Warnings = r.connectionWarnings(src.conn)
+			a.Warnings, err = r.connectionWarnings(ctx, src.conn)
 		} else {
 			a.Standing = present.Path(src.path, r.members)
-			a.Warnings = r.pathWarnings(src.path)
+			a.Warnings = r.pathWarnings(src.members)
+		}
+		if detail.Outages > 0 {
+			a.Exclusions = src.exclusions(r.terms.Exclusions(src.Name))
 		}
 		src.measure(r.periods, meters)
 		for i, period := range r.periods {
 			a.Periods = append(a.Periods, PeriodFigures{Range: period, Figures: src.figures(period, meters[i].Totals)})
 		}
 		accounts = append(accounts, a)
+		return err
 	})
 	return accounts, err
 }
 
 // latestOutages returns the last n outages, newest first.
-func (src *source) latestOutages(n int) []timeline.Outage {
-	var latest []timeline.Outage
+func (src *source) latestOutages(n int, notes []*journal.Entry) []Outage {
+	var latest []Outage
 	for o := range timeline.Outages(src.spans, src.Excluded) {
-		latest = append(latest, o)
+		latest = append(latest, Outage{Subject: src.Subject, Outage: o})
 		if len(latest) > n {
 			latest = latest[1:]
 		}
+	}
+	for i := range latest {
+		latest[i].Notes = notesOn(latest[i].Outage, notes)
 	}
 	slices.Reverse(latest)
 	return latest

@@ -1,12 +1,15 @@
 package report
 
 import (
+	"cmp"
 	"context"
+	"iter"
 	"maps"
 	"slices"
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // Emit works the answer out, and gives each line to out as soon as it is known. It may be called only once.
@@ -23,9 +26,11 @@ func (r *Report) Emit(ctx context.Context, out Sink, wholeRange bool) error {
 		if err := r.emitOutages(ctx, out); err != nil {
 			return err
 		}
+		if err := r.emitExclusions(ctx, out); err != nil {
+			return err
+		}
 	}
-	r.emitWarnings(out)
-	return nil
+	return r.emitWarnings(ctx, out)
 }
 
 // A group adds up the connections of a report that are in it (X.147 Annex E), from each perspective.
@@ -42,7 +47,7 @@ func (r *Report) emitRows(ctx context.Context, out Sink, wholeRange bool) error 
 		leading = 1
 	}
 	meters := make([]timeline.Meter, len(r.periods))
-	err := r.eachSource(ctx, func(src *source) {
+	err := r.eachSource(ctx, func(src *source) error {
 		src.measure(r.periods, meters)
 		for i, within := range ranges {
 			var figures Figures
@@ -57,6 +62,7 @@ func (r *Report) emitRows(ctx context.Context, out Sink, wholeRange bool) error 
 				r.addToGroups(src, i, len(ranges), figures)
 			}
 		}
+		return nil
 	})
 	if err != nil {
 		return err
@@ -94,37 +100,62 @@ func (r *Report) emitGroups(out Sink, ranges []timeline.Range) {
 
 func (r *Report) emitOutages(ctx context.Context, out Sink) error {
 	line := new(Outage) // serves for all, since there may be millions
-	return r.eachSource(ctx, func(src *source) {
+	return r.eachSource(ctx, func(src *source) error {
+		notes := r.notes(src.Name)
 		for o := range timeline.Outages(src.spans, src.Excluded) {
-			*line = Outage{Subject: src.Subject, Outage: o}
+			*line = Outage{Subject: src.Subject, Outage: o, Notes: notesOn(o, notes)}
 			out.Outage(line)
 		}
+		return nil
 	})
 }
 
 // emitSpans accounts for every second of the range, once: the time between a timeline's spans is unobserved.
 func (r *Report) emitSpans(ctx context.Context, out Sink) error {
-	return r.eachSource(ctx, func(src *source) {
+	return r.eachSource(ctx, func(src *source) error {
+		pieces, err := r.pieces(ctx, src)
+		if err != nil {
+			return err
+		}
 		next := r.span.From // the first second that no line has had yet
 		eras := src.eras(r.span)
-
-		// emit gives the seconds from next to the end of s, cut wherever an exclusion or an era begins or ends.
-		emit := func(s timeline.Span) {
-			end := s.End
-			for next < end {
+		// emit gives the seconds from next to the end of a piece, cut wherever an exclusion or an era begins or ends.
+		emit := func(piece history.Piece) {
+			s := piece.Span
+			for next < piece.End {
 				if eras[0].To <= next {
 					eras = eras[1:]
 				}
 				excluded, until := src.Excluded.Run(next)
-				s.Start, s.End = next, min(end, until, eras[0].To)
-				out.Span(&Span{Subject: src.Subject, Span: s, Excluded: excluded, Judge: eras[0].Judge})
+				s.Start, s.End = next, min(piece.End, until, eras[0].To)
+				out.Span(&Span{Subject: src.Subject, Span: s, Excluded: excluded, Judge: *cmp.Or(piece.Judge, &eras[0].Judge), Origin: piece.Origin})
 				next = s.End
 			}
 		}
-		for s := range src.spans {
-			emit(timeline.Span{End: s.Start, State: timeline.Unobserved})
-			emit(s)
+		for piece := range pieces {
+			emit(history.Piece{Span: timeline.Span{End: piece.Start, State: timeline.Unobserved}})
+			emit(piece)
 		}
-		emit(timeline.Span{End: r.span.To, State: timeline.Unobserved})
+		emit(history.Piece{Span: timeline.Span{End: r.span.To, State: timeline.Unobserved}})
+		return nil
 	})
+}
+
+// pieces yields the spans of src with their origins. Those of a path have none, since its members' may differ.
+func (r *Report) pieces(ctx context.Context, src *source) (iter.Seq[history.Piece], error) {
+	origin := ""
+	if src.conn != nil {
+		if src.conn.IsAmended() {
+			pieces, err := src.conn.Pieces(ctx, src.Perspective, r.span)
+			return slices.Values(pieces), err
+		}
+		origin = history.Measured
+	}
+	return func(yield func(history.Piece) bool) {
+		for s := range src.spans {
+			if !yield(history.Piece{Span: s, Origin: origin}) {
+				return
+			}
+		}
+	}, nil
 }

@@ -3,14 +3,17 @@ package report
 import (
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/theme"
 )
 
-// A Sink is given the lines of a report: rows and then outages, or else spans; and then warnings.
+// A Sink is given the lines of a report: rows, outages and exclusions in that order, or else spans; and then warnings.
 // It must keep none of them, since their memory may be used again.
 type Sink interface {
 	Row(*Row)
 	Outage(*Outage)
+	Exclusion(*Exclusion)
 	Span(*Span)
 	Warning(*Warning)
 }
@@ -50,6 +53,15 @@ func (r *Row) Strip(cells int) *theme.Strip {
 type Outage struct {
 	Subject
 	timeline.Outage
+	Notes []*journal.Entry
+}
+
+// An Exclusion is a line in the list of the time that does not count. It is cut to the report's range, and may overlap another.
+type Exclusion struct {
+	Subject // has the network perspective
+	timeline.Range
+	contract.Grounds
+	Unavailable int64 // the seconds of downtime that it hid
 }
 
 // A Span is a stretch in which nothing about a subject changes: not its state, its exclusion or its profile.
@@ -58,6 +70,7 @@ type Span struct {
 	timeline.Span
 	Excluded bool
 	Judge    engine.Judge
+	Origin   string // as history.Piece has it; empty for a path, and for time that nothing observed
 }
 
 // A Warning says why the figures of a connection or a path may mislead.

@@ -16,7 +16,8 @@ import (
 // Params are a query as a user writes it, in flags or in a URL.
 type Params struct {
 	From, To, Period, By, Match, Name, Group, Output string
-	Spans                                            bool
+	Labels                                           []string // each is KEY=VALUE
+	Spans, AsMeasured                                bool
 }
 
 // fields binds the parameters of a report's URL to the fields of p that hold text.
@@ -27,9 +28,9 @@ func (p *Params) fields() map[string]*string {
 	}
 }
 
-// ParamsOf reads the parameters of a URL. It leaves Spans to the caller, since that can be misspelt.
+// ParamsOf reads the parameters of a URL. It leaves Spans and AsMeasured to the caller, since those can be misspelt.
 func ParamsOf(query url.Values) Params {
-	var p Params
+	p := Params{Labels: query["label"]}
 	for name, field := range p.fields() {
 		*field = query.Get(name)
 	}
@@ -38,7 +39,10 @@ func ParamsOf(query url.Values) Params {
 
 // Values returns p as the parameters of a URL.
 func (p Params) Values() url.Values {
-	query := url.Values{"spans": {strconv.FormatBool(p.Spans)}}
+	query := url.Values{"spans": {strconv.FormatBool(p.Spans)}, "label": p.Labels}
+	if p.AsMeasured { // An earlier daemon refuses a parameter that it does not know.
+		query.Set("as_measured", "true")
+	}
 	for name, field := range p.fields() {
 		if *field != "" {
 			query.Set(name, *field)
@@ -60,7 +64,10 @@ func (p Params) Parse(zone *time.Location, now time.Time) (Query, error) {
 func (p Params) parse(zone *time.Location, now time.Time) (q Query, err error) {
 	q = Query{
 		Zone: zone, Filter: history.Filter{Match: profile.Glob(p.Match), Group: p.Group},
-		Output: Output(p.Output), Spans: p.Spans,
+		Output: Output(p.Output), Spans: p.Spans, AsMeasured: p.AsMeasured,
+	}
+	if q.Labels, err = history.ParseLabels(p.Labels); err != nil {
+		return q, fmt.Errorf("label: %w", err)
 	}
 	if p.Name != "" {
 		q.Names = []string{p.Name}

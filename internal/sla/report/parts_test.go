@@ -16,7 +16,7 @@ import (
 )
 
 func TestParamsThatAreRefused(t *testing.T) {
-	for params, want := range map[Params]string{
+	for params, want := range map[*Params]string{
 		{From: "soon"}:        "from: ",
 		{To: "later"}:         "to: ",
 		{Period: "this-aeon"}: "period: ",
@@ -68,7 +68,7 @@ func TestFiguresNeverFlatter(t *testing.T) {
 // accounts answers a query for a range, and returns the faults of the answer too.
 func accounts(t *testing.T, within timeline.Range, conns ...*history.Connection) ([]*Account, []string) {
 	t.Helper()
-	r, err := New(Query{Zone: time.UTC, By: calendar.QuarterHour}, new(contract.Contract), within)
+	r, err := New(Query{Zone: time.UTC, By: calendar.QuarterHour}, history.ReplayBook(new(contract.Contract), nil), within)
 	if err != nil {
 		t.Fatal(err)
 	}

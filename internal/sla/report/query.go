@@ -20,6 +20,8 @@ type Query struct {
 	Names  []string // if there are any, no other is selected
 	Output Output
 	Spans  bool // list the timelines in place of the figures
+
+	AsMeasured bool // leave the journal out
 }
 
 // An Output names a format. Package encode writes each.

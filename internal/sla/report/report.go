@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
@@ -26,11 +27,12 @@ type Report struct {
 	query   Query
 	span    timeline.Range   // the query's range, with open ends taken from the records
 	periods []timeline.Range // the parts of span that each have a row
+	book    *history.Book
 	terms   *contract.Reading
 
 	conns         []*history.Connection // those that the query selects; Settle sorts them and leaves one of each name
 	paths         []contract.Path       // those that the query selects
-	offered       []*history.Connection // the members of those paths, from any partition
+	offered       []*history.Connection // those that Members lists, from any partition
 	members       history.Members       // Settle fills this from offered
 	groups        map[string]*group
 	faults        []string // why the answer is incomplete
@@ -38,8 +40,9 @@ type Report struct {
 }
 
 // New starts the answer to q. covered is the time that the accepted records cover.
-func New(q Query, terms *contract.Contract, covered timeline.Range) (*Report, error) {
-	r := &Report{query: q, span: q.resolve(covered), groups: map[string]*group{}}
+func New(q Query, book *history.Book, covered timeline.Range) (*Report, error) {
+	terms := book.Contract
+	r := &Report{query: q, book: book, span: q.resolve(covered.Union(book.Journal.Covered())), groups: map[string]*group{}}
 	for period := range q.By.Split(r.span, q.Zone) {
 		r.periods = append(r.periods, period)
 		if len(r.periods) > MaxPeriods {
@@ -51,22 +54,24 @@ func New(q Query, terms *contract.Contract, covered timeline.Range) (*Report, er
 	}
 	r.terms = terms.Read(r.span)
 	for _, path := range terms.Paths {
-		if q.Group == "" && q.selects(path.Name) { // no path is in a group
+		isSelected := q.selects(path.Name) && q.Labels.Fit(terms.Rule(path.Name).Labels)
+		if q.Group == "" && isSelected { // no path is in a group
 			r.paths = append(r.paths, path)
 		}
 	}
-	r.members = history.NewMembers(r.paths)
+	r.members = book.Members(r.paths)
 	r.rowsPerPeriod = len(r.paths)
-	return r, r.checkSize()
+	return r, r.makeRoom(r.rowsPerPeriod)
 }
 
 // Of starts the answer to q, and shows it the connections of engines that nobody else is using.
 func Of(q Query, terms *contract.Contract, engines ...*engine.Engine) (*Report, error) {
 	var covered timeline.Range
+	var policy *profile.Policy
 	for _, e := range engines {
-		covered = covered.Union(e.Summary().Covered)
+		covered, policy = covered.Union(e.Summary().Covered), e.Policy()
 	}
-	r, err := New(q, terms, covered)
+	r, err := New(q, history.ReplayBook(terms, policy), covered)
 	if err != nil {
 		return nil, err
 	}
@@ -87,10 +92,10 @@ func Of(q Query, terms *contract.Contract, engines ...*engine.Engine) (*Report, 
 // Range returns the time that r is about.
 func (r *Report) Range() timeline.Range { return r.span }
 
-// Members lists the connections that r's paths are made of.
+// Members lists the connections that r's paths are made of, and those on which the figures of others depend.
 func (r *Report) Members() []string { return r.members.Names() }
 
-// AddMember keeps a copy of c if one of the report's paths is made of it.
+// AddMember keeps a copy of c if Members lists it.
 func (r *Report) AddMember(c *history.Connection) error {
 	if _, member := r.members[c.Name]; member {
 		r.offered = append(r.offered, new(*c))
@@ -100,10 +105,15 @@ func (r *Report) AddMember(c *history.Connection) error {
 
 // Add keeps a copy of c if the query selects it. It fails as soon as the answer would be too large.
 func (r *Report) Add(c *history.Connection) error {
-	if !r.query.selects(c.Name) || !r.query.Takes(c) {
+	if !r.query.selects(c.Name) || !r.book.Label(c) || !r.query.Takes(c) {
 		return nil
 	}
 	r.conns = append(r.conns, new(*c))
+	return r.makeRoom(len(r.conns))
+}
+
+// count adds up the rows of a connection, and makes room for it in its groups.
+func (r *Report) count(c *history.Connection) {
 	for p := range c.Perspectives {
 		r.rowsPerPeriod++
 		for name := range r.query.groupsOf(c.Rule) {
@@ -117,11 +127,11 @@ func (r *Report) Add(c *history.Connection) error {
 			}
 		}
 	}
-	return r.checkSize()
 }
 
-func (r *Report) checkSize() error {
-	if r.rowsPerPeriod*len(r.periods) > MaxRows {
+// makeRoom fails if so many rows for each period are too many.
+func (r *Report) makeRoom(rowsPerPeriod int) error {
+	if rowsPerPeriod*len(r.periods) > MaxRows {
 		return QueryError{fmt.Errorf("the answer would have more than %d rows: narrow it with match, a longer period or a shorter range", MaxRows)}
 	}
 	return nil

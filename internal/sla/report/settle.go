@@ -36,7 +36,35 @@ func (r *Report) Settle(ctx context.Context, faults []string) (err error) {
 		}
 		r.faults = append(r.faults, duplicates[name])
 	}
-	return nil
+	return r.amend()
+}
+
+// amend adds the connections that are expected though no engine has them, and lays the book over all.
+func (r *Report) amend() error {
+	heard := r.conns // in order of name, as the expected ones are
+	count := len(heard)
+	for _, name := range r.book.Expected() {
+		for len(heard) > 0 && heard[0].Name < name {
+			heard = heard[1:]
+		}
+		isHeard := len(heard) > 0 && heard[0].Name == name
+		if isHeard || !r.query.selects(name) {
+			continue
+		}
+		if err := r.Add(r.book.Absent(name)); err != nil {
+			return err
+		}
+	}
+	if len(r.conns) > count {
+		slices.SortFunc(r.conns, func(a, b *history.Connection) int { return cmp.Compare(a.Name, b.Name) })
+	}
+	reader := r.book.Read(r.members)
+	for _, c := range r.conns {
+		reader.Amend(c)
+		r.count(c)
+	}
+	r.members = reader.Members(r.paths)
+	return r.makeRoom(r.rowsPerPeriod)
 }
 
 // deduplicate sorts conns, keeps one of each name, and adds a fault to duplicates for each real conflict.

@@ -20,23 +20,61 @@ type source struct {
 	spans   iter.Seq[timeline.Span] // may be read many times
 	conn    *history.Connection     // nil for a path
 	path    *contract.Path          // nil for a connection
-	members []*history.Connection   // of that path; one that has never reported is nil
+	members []member                // of that path
+}
+
+// A member is a connection of a path.
+type member struct {
+	*history.Connection
+	absent timeline.Mask // in this time of the report's range it has left the path
+}
+
+// membersOf returns the members of a path, but for those that are absent throughout the report's range.
+func (r *Report) membersOf(ctx context.Context, path *contract.Path) (members []member, err error) {
+	for _, name := range path.Members() {
+		absences, err := r.members[name].Absences(ctx, r.span)
+		if err != nil {
+			return nil, err
+		}
+		m := member{r.members[name], timeline.NewMask(absences)}
+		if m.isPresent(r.span) {
+			members = append(members, m)
+		}
+	}
+	return members, nil
+}
+
+func (m member) isPresent(r timeline.Range) bool {
+	return m.absent.Empty() || m.absent.Within(r) < r.Seconds()
 }
 
 // eachSource visits each perspective of each connection, and then each path. It stops early if ctx ends.
-func (r *Report) eachSource(ctx context.Context, visit func(*source)) error {
+func (r *Report) eachSource(ctx context.Context, visit func(*source) error) error {
+	return r.eachSourceOf(ctx, func(string) bool { return true }, visit)
+}
+
+// eachSourceOf is eachSource for the wanted names. The spans of the others are not read.
+func (r *Report) eachSourceOf(ctx context.Context, wanted func(name string) bool, visit func(*source) error) error {
 	for _, c := range r.conns {
+		if !wanted(c.Name) {
+			continue
+		}
 		terms := r.terms.Terms(c.Name)
 		for p := range c.Perspectives {
 			spans, err := c.Spans(ctx, p, r.span)
 			if err := cmp.Or(context.Cause(ctx), err); err != nil {
 				return err
 			}
-			visit(&source{Subject: Subject{KindConnection, c.Name, p}, Terms: terms, spans: spans, conn: c})
+			if err := visit(&source{Subject: Subject{KindConnection, c.Name, p}, Terms: terms, spans: spans, conn: c}); err != nil {
+				return err
+			}
 		}
 	}
 	for i := range r.paths {
 		path := &r.paths[i]
+		if !wanted(path.Name) {
+			continue
+		}
 		spans, err := r.members.Spans(ctx, path, r.span)
 		if err := cmp.Or(context.Cause(ctx), err); err != nil {
 			return err
@@ -45,10 +83,13 @@ func (r *Report) eachSource(ctx context.Context, visit func(*source)) error {
 			Subject: Subject{KindPath, path.Name, timeline.Network}, Terms: r.terms.Terms(path.Name),
 			spans: slices.Values(spans), path: path,
 		}
-		for _, name := range path.Members() {
-			src.members = append(src.members, r.members[name])
+		src.members, err = r.membersOf(ctx, path)
+		if err != nil {
+			return err
 		}
-		visit(src)
+		if err := visit(src); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -83,7 +124,7 @@ func (src *source) figures(r timeline.Range, t timeline.Totals) Figures {
 	excluded := src.Excluded.Within(r)
 	f := Figures{
 		Totals: t, Unobserved: r.Seconds() - t.Observed() - excluded, Excluded: excluded,
-		Objective: src.Objective, Own: latestOwnFigures(src.eras(r)),
+		Objective: src.Objective(r.From), Own: latestOwnFigures(src.eras(r)),
 	}
 	if src.conn != nil {
 		f.Doubted = src.conn.Doubted(r, src.Excluded)
@@ -91,11 +132,10 @@ func (src *source) figures(r timeline.Range, t timeline.Totals) Figures {
 	}
 	// A path is as doubtful, and as coarsely sampled, as the worst of its members.
 	for _, member := range src.members {
-		if member == nil {
-			f.Doubted = true
+		if !member.isPresent(r) {
 			continue
 		}
-		f.Doubted = f.Doubted || member.Doubted(r, src.Excluded)
+		f.Doubted = f.Doubted || member.NeverHeard() || member.Doubted(r, src.Excluded)
 		f.Resolution = max(f.Resolution, member.Resolution(r))
 	}
 	return f

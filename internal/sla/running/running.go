@@ -16,7 +16,7 @@ import (
 
 // Totals gives the totals of current periods under a contract. It caches what the
 // ledger's spans add up to, so that each span is read by one query rather than by all.
-// Nothing is ever dropped from the cache: if the contract or stored history changes,
+// Nothing is ever dropped from the cache: if the book or stored history changes,
 // its owner makes a new one. It is safe for concurrent use.
 type Totals struct {
 	Contract *contract.Contract
@@ -37,6 +37,7 @@ type key struct {
 type subtotal struct {
 	timeline.Range
 	timeline.Meter
+	progress int64 // of the timelines up to the end of that range, when they were read
 }
 
 // A Period is the current one of its kind, such as this month.
@@ -51,6 +52,15 @@ func Current(kind calendar.Period, now int64, zone *time.Location) Period {
 	return Period{Kind: kind, Range: kind.Holding(now, zone)}
 }
 
+// Start returns the second at which a report of p starts, and so the one whose objective judges it.
+// covered is the time that the records cover, where all time starts.
+func (p Period) Start(covered timeline.Range) int64 {
+	if p.Kind == calendar.Total {
+		return covered.From
+	}
+	return p.From
+}
+
 // Read returns the terms of all time that may hold a span, given the time that the accepted records cover.
 func (t *Totals) Read(covered timeline.Range, now int64) *contract.Reading {
 	// Blocks reach past the records, and more records come during a query.
@@ -62,15 +72,20 @@ func (t *Totals) Read(covered timeline.Range, now int64) *contract.Reading {
 // Meter returns the totals of a connection over a period, without its excluded time.
 func (t *Totals) Meter(ctx context.Context, c *history.Connection, p timeline.Perspective, over Period, excluded timeline.Mask) (timeline.Meter, error) {
 	line := &c.Timelines[p]
-	if over.Kind == calendar.Total && excluded.Empty() {
+	if over.Kind == calendar.Total && excluded.Empty() && !c.IsAmended() {
 		return line.Meter(), nil // the engine keeps these totals as it goes
 	}
-	read := func(r timeline.Range) (iter.Seq[timeline.Span], error) { return c.Spans(ctx, p, r) }
-	stored, err := t.upTo(line.Stored(), key{c.Name, c.Partition, p, over.Kind}, over, excluded, read)
-
+	from := source{
+		read:     func(r timeline.Range) (iter.Seq[timeline.Span], error) { return c.Spans(ctx, p, r) },
+		progress: func(before int64) int64 { return c.Progress(p, before) },
+	}
+	sum, err := t.upTo(c.Archived(p), key{c.Name, c.Partition, p, over.Kind}, over, excluded, from)
 	// The spans that are still in memory are cheap to add up again.
-	m := stored.Meter
-	for s := range line.Spans(timeline.Range{From: stored.To, To: over.To}) {
+	if err == nil && c.IsAmended() {
+		return measureRest(sum, over, excluded, from)
+	}
+	m := sum.Meter
+	for s := range line.Spans(timeline.Range{From: sum.To, To: over.To}) {
 		m.Measure(s, excluded)
 	}
 	return m, err
@@ -78,60 +93,73 @@ func (t *Totals) Meter(ctx context.Context, c *history.Connection, p timeline.Pe
 
 // PathMeter returns the totals of a path over a period, without its excluded time.
 func (t *Totals) PathMeter(ctx context.Context, path *contract.Path, members history.Members, over Period, excluded timeline.Mask) (timeline.Meter, error) {
-	// A path's time is final only where every member has decided its own.
-	final := timeline.All.To
+	var archived int64
 	partitions := "/"
 	for _, name := range path.Members() {
-		c := members[name]
-		if c == nil {
-			final = 0
-			continue
+		if c := members[name]; c != nil {
+			partitions += c.Partition + "/"
+			archived = max(archived, c.Archived(timeline.Network))
 		}
-		partitions += c.Partition + "/"
-		final = min(final, c.Timelines[timeline.Network].End())
 	}
-	read := func(r timeline.Range) (iter.Seq[timeline.Span], error) {
-		spans, err := members.Spans(ctx, path, r)
-		return slices.Values(spans), err
+	from := source{
+		read: func(r timeline.Range) (iter.Seq[timeline.Span], error) {
+			spans, err := members.Spans(ctx, path, r)
+			return slices.Values(spans), err
+		},
+		progress: members.Of(path).Progress,
 	}
-	sum, err := t.upTo(final, key{path.Name, partitions, timeline.Network, over.Kind}, over, excluded, read)
+	sum, err := t.upTo(archived, key{path.Name, partitions, timeline.Network, over.Kind}, over, excluded, from)
 	if err != nil {
 		return sum.Meter, err
 	}
-
-	rest, err := members.Spans(ctx, path, timeline.Range{From: sum.To, To: over.To})
-	for _, s := range rest {
-		sum.Measure(s, excluded)
-	}
-	return sum.Meter, err
+	return measureRest(sum, over, excluded, from)
 }
 
-// A spanReader returns the spans of one timeline within a range.
-type spanReader func(timeline.Range) (iter.Seq[timeline.Span], error)
+// A source gives the spans of one timeline.
+type source struct {
+	read     func(timeline.Range) (iter.Seq[timeline.Span], error)
+	progress func(before int64) int64 // changes whenever the spans before a second do
+}
 
-// upTo returns the subtotal from the start of a period up to final, a second before which
-// nothing will change. It reads only the spans that the cached subtotal has not had.
-func (t *Totals) upTo(final int64, k key, over Period, excluded timeline.Mask, read spanReader) (subtotal, error) {
+// measureRest returns the totals of all of a period, given those of its first part.
+func measureRest(sum subtotal, over Period, excluded timeline.Mask, from source) (timeline.Meter, error) {
+	if sum.To >= over.To {
+		return sum.Meter, nil
+	}
+	spans, err := from.read(timeline.Range{From: sum.To, To: over.To})
+	if err != nil {
+		return sum.Meter, err
+	}
+	for s := range spans {
+		sum.Measure(s, excluded)
+	}
+	return sum.Meter, nil
+}
+
+// upTo returns the subtotal from the start of a period up to the second end. It reads
+// only the spans that the cached subtotal has not had, unless some that it has had have changed.
+func (t *Totals) upTo(end int64, k key, over Period, excluded timeline.Mask, from source) (subtotal, error) {
 	sum := subtotal{Range: timeline.Range{From: over.From, To: over.From}}
-	final = min(final, over.To)
-	if final <= over.From {
+	end = min(end, over.To)
+	if end <= over.From {
 		return sum, nil
 	}
 	// Another query may have had a later snapshot, which this one must not run ahead to.
-	if cached := t.get(k); cached.From == over.From && cached.To <= final {
+	cached := t.get(k)
+	if cached.From == over.From && cached.To <= end && cached.progress == from.progress(cached.To) {
 		sum = cached
 	}
-	if sum.To == final {
+	if sum.To == end {
 		return sum, nil
 	}
-	spans, err := read(timeline.Range{From: sum.To, To: final})
+	spans, err := from.read(timeline.Range{From: sum.To, To: end})
 	if err != nil {
 		return sum, err
 	}
 	for s := range spans {
 		sum.Measure(s, excluded)
 	}
-	sum.To = final
+	sum.To, sum.progress = end, from.progress(end)
 	t.put(k, sum)
 	return sum, nil
 }

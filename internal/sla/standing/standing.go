@@ -17,7 +17,7 @@ const (
 	Unavailable Condition = iota
 	Unobserved            // nothing has been heard for longer than its feed explains, or nothing that can be judged
 	Maintenance
-	OffHours // outside its schedule
+	OffHours // outside its schedule, or not yet in service
 	Starting // it reports, but no second is decided yet
 	Idle
 	Available
@@ -67,10 +67,10 @@ func (p Present) Connection(c *history.Connection) Standing {
 
 // unobservedSince reports whether c is unobserved now, and since which second. That second is 0 if it is not known.
 func (p Present) unobservedSince(c *history.Connection) (since int64, unobserved bool) {
-	judgedUntil := c.Timelines[timeline.Network].End()
+	last, _ := c.Latest()
 	switch {
-	case c.Blind && judgedUntil != 0:
-		return judgedUntil, true
+	case c.Blind && last.To != 0:
+		return last.To, true
 	case c.Blind || c.LastObserved == 0:
 		return c.FirstHeard, true
 	default:
@@ -81,6 +81,9 @@ func (p Present) unobservedSince(c *history.Connection) (since int64, unobserved
 // judged returns how c stands before exclusions. An outage lasts until something is seen to end it,
 // so a connection that falls silent during one stays unavailable.
 func (p Present) judged(c *history.Connection) Standing {
+	if c.IsHidden(p.now) {
+		return Standing{Condition: Unobserved, Cause: timeline.Cause("uplink " + c.Via())} // Without a Since it raises no alert.
+	}
 	since, unobserved := p.unobservedSince(c)
 	if c.Unavailable {
 		s := Standing{Condition: Unavailable, Since: c.Since, Cause: c.Cause}
@@ -89,7 +92,7 @@ func (p Present) judged(c *history.Connection) Standing {
 		}
 		return s
 	}
-	last, state := c.Timelines[timeline.Network].Latest()
+	last, state := c.Latest()
 	switch {
 	case unobserved:
 		return Standing{Condition: Unobserved, Since: since}
@@ -104,25 +107,18 @@ func (p Present) judged(c *history.Connection) Standing {
 // stateOf holds the conditions that stand for a judged state. To a path, a member in any other is unobserved.
 var stateOf = map[Condition]timeline.State{Unavailable: timeline.Unavailable, Idle: timeline.Idle, Available: timeline.Available}
 
-// Path returns how a path stands. It gives each member a timeline of one second, and combines
-// those as it would their past, so that the present and the reports follow the same rules.
+// Path returns how a path stands.
 func (p Present) Path(path *contract.Path, members history.Members) Standing {
-	second := map[string][]timeline.Span{}
-	for _, name := range path.Members() {
-		c := members[name]
-		if c == nil {
-			continue
-		}
+	second := members.At(path, p.now, func(c *history.Connection) timeline.State {
 		if state, ok := stateOf[p.judged(c).Condition]; ok {
-			second[name] = []timeline.Span{{End: 1, State: state}}
+			return state
 		}
-	}
+		return timeline.Unobserved
+	})
 	s := Standing{Condition: Unobserved}
-	for _, span := range path.Spans(second) {
-		for condition, state := range stateOf {
-			if state == span.State {
-				s = Standing{Condition: condition, Cause: span.Cause}
-			}
+	for condition, state := range stateOf {
+		if state == second.State {
+			s = Standing{Condition: condition, Cause: second.Cause}
 		}
 	}
 	if s.Cause != "" {
@@ -133,10 +129,13 @@ func (p Present) Path(path *contract.Path, members history.Members) Standing {
 
 // underTerms lets an exclusion override a standing. The cause of any outage is kept, so that a page can still show it.
 func (p Present) underTerms(name string, s Standing) Standing {
-	excluded, _ := p.terms.Terms(name).Excluded.Run(p.now)
+	terms := p.terms.Terms(name)
+	excluded, _ := terms.Excluded.Run(p.now)
 	switch {
 	case !excluded:
 		return s
+	case terms.Life.Until != 0 && terms.Life.Until <= p.now:
+		return Standing{Condition: Retired}
 	case p.terms.InMaintenance(name):
 		return Standing{Condition: Maintenance, Cause: s.Cause}
 	}

@@ -108,7 +108,7 @@ func Series(name string, members ...string) contract.Path {
 
 // Demanding returns the rules of a contract that asks a percentage of availability of every connection and path.
 func Demanding(percent uint64) []contract.Rule {
-	objective := new(contract.Objective)
+	var objective contract.Objective
 	objective.Availability.Num, objective.Availability.Den = percent, 100
-	return []contract.Rule{{Match: []profile.Glob{"*"}, Objective: objective}}
+	return []contract.Rule{{Match: []profile.Glob{"*"}, Objectives: contract.Objectives{objective}}}
 }
