@@ -37,7 +37,7 @@ type connection struct {
 func describe(v *history.Connection, present standing.Present) connection {
 	c := connection{
 		Name: v.Name, Partition: v.Partition, Profile: v.Rule.Profile.Name, Method: v.Rule.Profile.Method,
-		Group: v.Rule.Group, Labels: v.Rule.Labels, State: "retired", claim: v.Claim(),
+		Group: v.Rule.Group, Labels: v.Labels(), State: judgedState(v), claim: v.Claim(),
 		StateNow: present.Connection(v).Condition.String(),
 	}
 	lastHour := timeline.Range{From: v.LastObserved - 3600, To: timeline.All.To}
@@ -46,18 +46,27 @@ func describe(v *history.Connection, present standing.Present) connection {
 			c.Warnings = append(c.Warnings, w.Text)
 		}
 	}
-	if !v.Retired {
-		c.State = timeline.Available.String()
-	}
 	if v.LastObserved != 0 {
 		c.LastObserved = time.Unix(v.LastObserved, 0).UTC()
 	}
 	if v.Unavailable {
-		c.State = timeline.Unavailable.String()
 		c.Since = time.Unix(v.Since, 0).UTC()
 		c.Cause = v.Cause
 	}
 	return c
+}
+
+// judgedState returns what an engine has last judged of c, under its present name or a former one.
+func judgedState(c *history.Connection) string {
+	switch {
+	case c.Unavailable:
+		return timeline.Unavailable.String()
+	case c.Retired:
+		return standing.Retired.String()
+	case c.Absent && c.LastObserved == 0:
+		return timeline.Unobserved.String()
+	}
+	return timeline.Available.String()
 }
 
 // compare orders by name. Of two with one name, the first is the one that counts.
@@ -72,13 +81,17 @@ func (rt *routes) connections(w http.ResponseWriter, r *http.Request, query url.
 	if err != nil || limit < 1 || limit > maxConnectionsPage {
 		return badRequest{fmt.Errorf("limit: %q is not from 1 to %d", query.Get("limit"), maxConnectionsPage)}
 	}
+	labels, err := labelsParam(query)
+	if err != nil {
+		return err
+	}
 	view, err := rt.fleet.Look(r.Context())
 	if err != nil {
 		return err
 	}
 	list := connectionList{limit: limit, connections: []connection{}}
 	present := standing.NewPresent(view.Contract, time.Now().Unix())
-	filter := history.Filter{Match: profile.Glob(query.Get("match"))}
+	filter := history.Filter{Match: profile.Glob(query.Get("match")), Labels: labels}
 	after := query.Get("after")
 	err = view.Each(r.Context(), filter, func(c *history.Connection) error {
 		if c.Name > after {

@@ -114,6 +114,10 @@ func (p *fleetPage) census() (rank.Census, error) {
 	if err != nil || number < 1 || number > maxPage {
 		return c, fmt.Errorf("page: %q is not from 1 to %d", p.query.Get("page"), maxPage)
 	}
+	c.Labels, err = labelsParam(p.query)
+	if err != nil {
+		return c, err
+	}
 	c.Period = running.Current(kind, p.Now, p.Clock.Zone)
 	c.Limit = number * pageRows
 	return c, nil

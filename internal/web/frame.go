@@ -66,8 +66,14 @@ func (f *frame) link(changes ...string) string {
 	for i := 0; i < len(changes); i += 2 {
 		query.Set(changes[i], changes[i+1])
 	}
-	maps.DeleteFunc(query, func(name string, _ []string) bool { return query.Get(name) == "" })
+	for name, values := range query {
+		query[name] = withoutEmpty(values)
+	}
 	return "?" + query.Encode()
+}
+
+func withoutEmpty(values []string) []string {
+	return slices.DeleteFunc(slices.Clone(values), func(value string) bool { return value == "" })
 }
 
 // onlyOldRecords reports whether there are records, but none of this month, as when old files are loaded.

@@ -12,6 +12,7 @@ import (
 
 	"github.com/availd/availd/internal/node/fleet"
 	"github.com/availd/availd/internal/sla/encode"
+	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -21,10 +22,10 @@ const (
 	IncompleteHeader = "Availd-Incomplete" // says why, percent-encoded
 )
 
-func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Values) (err error) {
-	p := report.ParamsOf(query)
-	if p.Spans, err = strconv.ParseBool(cmp.Or(query.Get("spans"), "false")); err != nil {
-		return badRequest{fmt.Errorf("spans: %q is neither true nor false", query.Get("spans"))}
+func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Values) error {
+	p, err := reportParams(query)
+	if err != nil {
+		return err
 	}
 	p.Output = cmp.Or(p.Output, "json")
 	q, err := p.Parse(rt.fleet.Setting().Zone, time.Now())
@@ -36,6 +37,33 @@ func (rt *routes) report(w http.ResponseWriter, r *http.Request, query url.Value
 		return err
 	}
 	return rt.writeReport(w, r, q, encode.For(q.Output), view)
+}
+
+// reportParams reads the parameters of a report or a statement.
+func reportParams(query url.Values) (report.Params, error) {
+	p := report.ParamsOf(query)
+	var spansErr, measuredErr error
+	p.Spans, spansErr = boolParam(query, "spans")
+	p.AsMeasured, measuredErr = boolParam(query, "as_measured")
+	return p, cmp.Or(spansErr, measuredErr)
+}
+
+// boolParam reads a parameter that is false unless it is given.
+func boolParam(query url.Values, name string) (bool, error) {
+	value, err := strconv.ParseBool(cmp.Or(query.Get(name), "false"))
+	if err != nil {
+		return false, badRequest{fmt.Errorf("%s: %q is neither true nor false", name, query.Get(name))}
+	}
+	return value, nil
+}
+
+// labelsParam reads the labels that a query selects.
+func labelsParam(query url.Values) (history.Labels, error) {
+	labels, err := history.ParseLabels(query["label"])
+	if err != nil {
+		return nil, badRequest{fmt.Errorf("label: %w", err)}
+	}
+	return labels, nil
 }
 
 // writeReport works out the answer to q and streams it. It returns an error only if it has written nothing.

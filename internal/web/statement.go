@@ -11,7 +11,6 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/sla/encode"
-	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/theme"
 )
 
@@ -45,7 +44,10 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 	// Unless it is told otherwise, the page shows the month of the latest record.
 	latest := min(cmp.Or(f.view.Covered.To, f.Now+1)-1, f.Now)
 	f.query.Set("period", cmp.Or(f.query.Get("period"), f.monthName(latest)))
-	params := report.ParamsOf(f.query)
+	params, err := reportParams(f.query)
+	if err != nil {
+		return err
+	}
 	params.Output = "html"
 	q, err := params.Parse(f.Clock.Zone, time.Unix(f.Now, 0))
 	if err != nil {

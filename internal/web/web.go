@@ -32,11 +32,11 @@ func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Stat
 	rt := &routes{fleet: f, metrics: metrics, sources: sources, publishFlags: publishFlags, log: log}
 	mux := http.NewServeMux()
 
-	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "state", "period", "page"))
+	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "label", "state", "period", "page"))
 	subject := rt.page("", rt.subjectPage, "name", "from", "to", "from_was", "to_was", "period", "by", "perspective")
 	mux.Handle("GET /connection", subject)
 	mux.Handle("GET /path", subject)
-	mux.Handle("GET /statement", rt.page("statement", rt.statementPage, "period", "by", "match", "name", "group"))
+	mux.Handle("GET /statement", rt.page("statement", rt.statementPage, "period", "by", "match", "name", "group", "label", "as_measured"))
 	mux.Handle("GET /sources", rt.page("sources", sourcesPage))
 	mux.Handle("GET /rejects", rt.page("rejects", rt.rejectsPage))
 
@@ -45,8 +45,9 @@ func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Stat
 	compress, _ := gzhttp.NewWrapper(gzhttp.CompressionLevel(gzip.BestSpeed)) // fails only for a bad option
 	mux.Handle("GET /metrics", compress(http.HandlerFunc(rt.scrape)))
 
-	mux.Handle("GET "+ReportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "output", "spans"))
-	mux.Handle("GET /api/v1/connections", endpoint(rt.connections, "match", "after", "limit"))
+	mux.Handle("GET "+ReportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "label", "output", "spans", "as_measured"))
+	mux.Handle("GET /api/v1/connections", endpoint(rt.connections, "match", "label", "after", "limit"))
+	mux.Handle("GET /api/v1/journal", endpoint(rt.journal, "name", "from", "to", "period"))
 	mux.Handle("GET /api/v1/rejects", endpoint(rt.rejects))
 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

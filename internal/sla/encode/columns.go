@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -55,7 +56,7 @@ var objectiveColumns = []column[report.Row]{
 }
 
 // laterRowColumns follow those of outages and warnings in CSV. Scripts read that by
-// position, so no column may move, and a new column of rows belongs at the end of this list.
+// position, so no column may move: a new one belongs at the end of newCSVEncoder's header.
 var laterRowColumns = slices.Concat(evidenceColumns, ownColumns(isLast))
 
 var evidenceColumns = []column[report.Row]{
@@ -119,6 +120,30 @@ var outageColumns = []column[report.Outage]{
 	{"cause", func(o *report.Outage) value { return text(string(o.Cause)) }},
 }
 
+// exclusionColumns returns the columns of an exclusion. hidden names that of the downtime which it hid.
+func exclusionColumns(hidden string) []column[report.Exclusion] {
+	return []column[report.Exclusion]{
+		{"kind", func(x *report.Exclusion) value { return text(x.Kind) }},
+		{"name", func(x *report.Exclusion) value { return text(x.Name) }},
+		{"start", func(x *report.Exclusion) value { return instant(x.From) }},
+		{"end", func(x *report.Exclusion) value { return instant(x.To) }},
+		{"reason", func(x *report.Exclusion) value { return text(x.Reason) }},
+		{"ticket", func(x *report.Exclusion) value { return text(x.Ticket) }},
+		{hidden, func(x *report.Exclusion) value { return count(x.Unavailable) }},
+		{"source", func(x *report.Exclusion) value { return text(x.Source.String()) }},
+		{"id", func(x *report.Exclusion) value { return optional(x.Entry) }},
+		{"author", func(x *report.Exclusion) value { return optional(x.Author) }},
+	}
+}
+
+// noteColumns are the fields of a note in JSON.
+var noteColumns = []column[journal.Entry]{
+	{"id", func(e *journal.Entry) value { return text(e.ID) }},
+	{"reason", func(e *journal.Entry) value { return text(e.Reason) }},
+	{"ticket", func(e *journal.Entry) value { return text(e.Ticket) }},
+	{"author", func(e *journal.Entry) value { return text(e.Author) }},
+}
+
 var spanColumns = []column[report.Span]{
 	{"kind", func(s *report.Span) value { return text(s.Kind) }},
 	{"name", func(s *report.Span) value { return text(s.Name) }},
@@ -139,6 +164,13 @@ var spanColumns = []column[report.Span]{
 	{"profile", func(s *report.Span) value { return optional(s.Judge.Profile) }},
 	{"settings", func(s *report.Span) value { return optional(s.Judge.Settings) }},
 }
+
+// laterSpanColumns follow those of warnings in CSV.
+var laterSpanColumns = []column[report.Span]{
+	{"origin", func(s *report.Span) value { return optional(s.Origin) }},
+}
+
+var allSpanColumns = slices.Concat(spanColumns, laterSpanColumns)
 
 var warningColumns = []column[report.Warning]{
 	{"name", func(w *report.Warning) value { return text(w.Name) }},

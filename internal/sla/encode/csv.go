@@ -10,24 +10,34 @@ import (
 	"github.com/availd/availd/internal/sla/report"
 )
 
-// A csvEncoder writes one table. Outages and warnings have a kind and columns
-// of their own, so that a sum down a column of figures counts nothing twice.
+// A csvEncoder writes one table. Outages, exclusions and warnings have a kind and
+// columns of their own, so that a sum down a column of figures counts nothing twice.
 type csvEncoder struct {
 	out   *csv.Writer
 	index map[string]int // the position of each column, by name
 	cells []string       // the line that is being written
 }
 
+var (
+	csvExclusionColumns = exclusionColumns("hidden_seconds")
+	csvOutageColumns    = slices.Concat(outageColumns, []column[report.Outage]{
+		{"notes", func(o *report.Outage) value { return optional(notesText(o.Notes)) }},
+	})
+)
+
 func newCSVEncoder(w *bufio.Writer, r *report.Report) encoder {
 	var header []string
 	if r.Query().Spans {
 		header = addColumns(header, spanColumns)
 		header = addColumns(header, warningColumns)
+		header = addColumns(header, laterSpanColumns)
 	} else {
 		header = addColumns(header, rowColumns)
 		header = addColumns(header, outageColumns)
 		header = addColumns(header, warningColumns)
 		header = addColumns(header, laterRowColumns)
+		header = addColumns(header, csvExclusionColumns)
+		header = addColumns(header, csvOutageColumns)
 	}
 
 	e := &csvEncoder{out: csv.NewWriter(w), index: map[string]int{}, cells: make([]string, len(header))}
@@ -51,11 +61,12 @@ func addColumns[T any](header []string, columns []column[T]) []string {
 	return header
 }
 
-func (e *csvEncoder) Row(r *report.Row)         { writeCSV(e, r.Kind, allRowColumns, r) }
-func (e *csvEncoder) Outage(o *report.Outage)   { writeCSV(e, "outage", outageColumns, o) }
-func (e *csvEncoder) Span(s *report.Span)       { writeCSV(e, s.Kind, spanColumns, s) }
-func (e *csvEncoder) Warning(w *report.Warning) { writeCSV(e, "warning", warningColumns, w) }
-func (e *csvEncoder) close()                    { e.out.Flush() }
+func (e *csvEncoder) Row(r *report.Row)             { writeCSV(e, r.Kind, allRowColumns, r) }
+func (e *csvEncoder) Outage(o *report.Outage)       { writeCSV(e, "outage", csvOutageColumns, o) }
+func (e *csvEncoder) Exclusion(x *report.Exclusion) { writeCSV(e, "exclusion", csvExclusionColumns, x) }
+func (e *csvEncoder) Span(s *report.Span)           { writeCSV(e, s.Kind, allSpanColumns, s) }
+func (e *csvEncoder) Warning(w *report.Warning)     { writeCSV(e, "warning", warningColumns, w) }
+func (e *csvEncoder) close()                        { e.out.Flush() }
 
 func writeCSV[T any](e *csvEncoder, kind string, columns []column[T], item *T) {
 	clear(e.cells)
@@ -78,5 +89,3 @@ func escapeFormula(text string) string {
 	}
 	return text
 }
-
-func (e *csvEncoder) Exclusion(*report.Exclusion) {}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-faster/jx"
 
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -15,8 +16,10 @@ type jsonEncoder struct {
 	empty bool     // the open list has no item yet
 }
 
+var jsonExclusionColumns = exclusionColumns("unavailable_seconds")
+
 func newJSONEncoder(w *bufio.Writer, r *report.Report) encoder {
-	e := &jsonEncoder{w: w, lists: []string{"rows", "outages", "warnings"}, empty: true}
+	e := &jsonEncoder{w: w, lists: []string{"rows", "outages", "exclusions", "warnings"}, empty: true}
 	if r.Query().Spans {
 		e.lists = []string{"spans", "warnings"}
 	}
@@ -37,9 +40,17 @@ func newJSONEncoder(w *bufio.Writer, r *report.Report) encoder {
 }
 
 func (e *jsonEncoder) Row(r *report.Row)         { writeJSON(e, "rows", allRowColumns, r) }
-func (e *jsonEncoder) Outage(o *report.Outage)   { writeJSON(e, "outages", outageColumns, o) }
-func (e *jsonEncoder) Span(s *report.Span)       { writeJSON(e, "spans", spanColumns, s) }
+func (e *jsonEncoder) Span(s *report.Span)       { writeJSON(e, "spans", allSpanColumns, s) }
 func (e *jsonEncoder) Warning(w *report.Warning) { writeJSON(e, "warnings", warningColumns, w) }
+
+func (e *jsonEncoder) Outage(o *report.Outage) {
+	line := appendFields(e.startItem("outages"), outageColumns, o)
+	e.endItem(appendNotes(line, o.Notes))
+}
+
+func (e *jsonEncoder) Exclusion(x *report.Exclusion) {
+	writeJSON(e, "exclusions", jsonExclusionColumns, x)
+}
 
 func (e *jsonEncoder) close() {
 	e.open("warnings")
@@ -57,14 +68,39 @@ func (e *jsonEncoder) open(list string) {
 
 // writeJSON writes one item of a list. It builds the line in the writer's own buffer, and so allocates nothing.
 func writeJSON[T any](e *jsonEncoder, list string, columns []column[T], item *T) {
+	e.endItem(appendFields(e.startItem(list), columns, item))
+}
+
+// startItem returns the start of a line in a list, up to the item's first field.
+func (e *jsonEncoder) startItem(list string) []byte {
 	e.open(list)
 	line := e.w.AvailableBuffer()
 	if !e.empty {
 		line = append(line, ',')
 	}
 	e.empty = false
+	return append(line, "\n  {"...)
+}
 
-	beforeName := "\n  {\""
+func (e *jsonEncoder) endItem(line []byte) { _, _ = e.w.Write(append(line, '}')) }
+
+// appendNotes appends the field of an outage's notes, if it has any.
+func appendNotes(line []byte, notes []*journal.Entry) []byte {
+	if len(notes) == 0 {
+		return line
+	}
+	beforeNote := `, "notes": [{`
+	for _, note := range notes {
+		line = append(line, beforeNote...)
+		line = appendFields(line, noteColumns, note)
+		beforeNote = "}, {"
+	}
+	return append(line, "}]"...)
+}
+
+// appendFields appends the fields of an object, without its braces.
+func appendFields[T any](line []byte, columns []column[T], item *T) []byte {
+	beforeName := `"`
 	for _, c := range columns {
 		v := c.value(item)
 		if v.kind == absent {
@@ -90,7 +126,5 @@ func writeJSON[T any](e *jsonEncoder, list string, columns []column[T], item *T)
 			line = v.append(line)
 		}
 	}
-	_, _ = e.w.Write(append(line, '}'))
+	return line
 }
-
-func (e *jsonEncoder) Exclusion(*report.Exclusion) {}
