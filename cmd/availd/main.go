@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/wire/display"
 )
@@ -65,7 +66,7 @@ and gives the availability ratio and the mean time between outages of each conne
 	}
 	nameCommitInVersion(root)
 	root.AddCommand(watchCommand(), serveCommand(), probeCommand(), reflectCommand(), demoCommand(), replayCommand(), publishCommand(),
-		reportCommand(), simulateCommand(), checkCommand(), backupCommand(), calcCommand())
+		reportCommand(), importCommand(), journalCommand(), simulateCommand(), checkCommand(), backupCommand(), calcCommand())
 	return root
 }
 
@@ -75,7 +76,7 @@ type usageError struct{ error }
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func isUsageError(err error) bool {
-	return errors.As(err, new(usageError)) || errors.As(err, new(report.QueryError))
+	return errors.As(err, new(usageError)) || errors.As(err, new(report.QueryError)) || errors.As(err, new(journal.InvalidError))
 }
 
 // needFiles checks the arguments of a command that reads records.

@@ -11,17 +11,13 @@ import (
 	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/access"
-	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/encode"
 	"github.com/availd/availd/internal/sla/report"
-	"github.com/availd/availd/internal/source/input"
 	"github.com/availd/availd/internal/wire/display"
 )
 
 type replayFlags struct {
-	configFlags
-	input      inputFlags
-	prometheus prometheusFlags
+	judgingFlags
 	params     report.Params
 	natsURL    string
 	login      access.Login
@@ -62,8 +58,6 @@ another configuration out.`,
 		RunE: f.run,
 	}
 	f.register(cmd)
-	f.input.register(cmd)
-	f.prometheus.register(cmd)
 	registerQuery(cmd, &f.params)
 	registerLogin(cmd, &f.login)
 	cmd.Flags().StringVar(&f.natsURL, "nats-url", "", "`URL` of the NATS server whose log to judge, in place of files")
@@ -87,13 +81,10 @@ func (f *replayFlags) run(cmd *cobra.Command, paths []string) error {
 		cmd.PrintErrln("Warning:", display.Line(warning))
 	}
 	var result *replay.Result
-	switch {
-	case f.natsURL != "":
+	if f.natsURL != "" {
 		result, err = f.judgeLog(cmd, cfg)
-	case f.prometheus.isGiven():
-		result, err = f.judgePrometheus(cmd, cfg, query)
-	default:
-		result, err = f.judgeFiles(cmd, cfg, query, paths)
+	} else {
+		result, err = f.judge(cmd, cfg, query, paths)
 	}
 	if err != nil {
 		return err
@@ -124,31 +115,4 @@ func (f *replayFlags) judgeLog(cmd *cobra.Command, cfg *config.Config) (*replay.
 	}
 	eachOnce := slices.Compact(slices.Sorted(slices.Values(partitions)))
 	return replay.Log(cmd.Context(), cfg.Policy, bus, eachOnce, bar)
-}
-
-func (f *replayFlags) judgePrometheus(cmd *cobra.Command, cfg *config.Config, query report.Query) (*replay.Result, error) {
-	bar := progress(cmd, "downloading")
-	defer bar.Clear()
-	history, err := f.prometheus.history(cmd, f.input.conn, timeline.Range{From: query.From, To: query.To}, bar)
-	if err != nil {
-		return nil, err
-	}
-	history.Margin = 10 * 60
-	return replay.Files(cmd.Context(), cfg.Policy, history, bar)
-}
-
-func (f *replayFlags) judgeFiles(cmd *cobra.Command, cfg *config.Config, query report.Query, paths []string) (_ *replay.Result, err error) {
-	bar := progress(cmd, "reading")
-	options, err := f.input.options(cfg)
-	if err != nil {
-		return nil, err
-	}
-	options.Range = timeline.Range{From: query.From, To: query.To}
-	in, err := input.Open(paths, cmd.InOrStdin(), options, bar)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, in.Close()) }()
-	in.OnNote(noteTeller(cmd, bar))
-	return replay.Files(cmd.Context(), cfg.Policy, in, bar)
 }

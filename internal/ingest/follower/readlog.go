@@ -35,6 +35,32 @@ func ReadLog(ctx context.Context, bus *ingest.Bus, partition string, visit func(
 	return nil
 }
 
+// LatestPolicy returns the judging configuration that a partition's log has in force at its end.
+func LatestPolicy(ctx context.Context, bus *ingest.Bus, partition string) ([]byte, error) {
+	log := ingest.Log{Partition: partition}
+	stream, err := bus.JetStream().Stream(ctx, log.Stream())
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil, fmt.Errorf("%s has no log of partition %q", bus.Name(), partition)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// A policy that has expired is written again within moments.
+	for range 40 {
+		last, err := ingest.OptionalMessage(stream.GetLastMsgForSubject(ctx, log.Policy()))
+		if err != nil {
+			return nil, err
+		}
+		if last.Data != nil {
+			return unpackPolicy(last.Data), nil
+		}
+		if err := ingest.Pause(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return nil, fmt.Errorf("the log of partition %q holds no judging configuration: is its daemon running?", partition)
+}
+
 func readAll(ctx context.Context, bus *ingest.Bus, log ingest.Log, stream jetstream.Stream, visit func(*Entry, uint64)) error {
 	state := stream.CachedInfo().State
 	if state.Msgs == 0 {
@@ -49,6 +75,8 @@ func readAll(ctx context.Context, bus *ingest.Bus, log ingest.Log, stream jetstr
 	seq := state.FirstSeq - 1
 	for seq < state.LastSeq {
 		select {
+		case <-ctx.Done():
+			return ctx.Err()
 		case <-time.After(2 * ingest.RequestTimeout):
 			return errors.New("the server has stopped delivering")
 		case msg := <-c.messages:

@@ -76,6 +76,16 @@ func (s *Stream) find(ctx context.Context) (jetstream.Stream, error) {
 	return stream, s.explain(err)
 }
 
+// CheckLogin returns an error if the server refuses this login the stream, as it does a collector's.
+func (s *Stream) CheckLogin(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, time.Second) // A refusal has no reply, so it shows only when the wait ends.
+	defer cancel()
+	if _, err := s.find(ctx); errors.As(err, new(refusal)) {
+		return err
+	}
+	return nil
+}
+
 // List returns the keys of all messages.
 func (s *Stream) List(ctx context.Context) (*Listing, error) {
 	stream, err := s.find(ctx)

@@ -61,6 +61,10 @@ func (l *local) answer(ctx context.Context, data []byte, w io.Writer) (err error
 		p.Rejects, err = l.LatestRejects(ctx)
 	case q.Sums:
 		p.Sums, err = l.sums(ctx)
+	case q.Knows != "":
+		if l.fleet.Setting().Book.Knows(q.Knows) {
+			p.Names = []string{q.Knows}
+		}
 	case q.Journal:
 		err = l.fleet.Keeper.CatchUp(ctx)
 	default:

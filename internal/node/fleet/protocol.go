@@ -25,7 +25,7 @@ type greeting struct {
 	Zone      string // of the holder's configuration; empty from a daemon that keeps no journal
 }
 
-// A question asks one thing: exactly one of its first seven fields is set.
+// A question asks one thing: exactly one of its first eight fields is set.
 type question struct {
 	Each    *selection
 	Rank    *rank.Census
@@ -33,7 +33,8 @@ type question struct {
 	Names   *struct{ From int }
 	Rejects bool
 	Sums    bool
-	Journal bool // asks the holder to store the journal's latest entries in its ledgers
+	Knows   string // the answer has this name if it is that of a path, or of an expected connection
+	Journal bool   // asks the holder to store the journal's latest entries in its ledgers
 
 	Version int // the latest of package pack that the asker loads; 0 stands for 1
 }

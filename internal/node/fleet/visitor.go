@@ -3,10 +3,15 @@ package fleet
 import (
 	"context"
 	"fmt"
+	"slices"
+	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/availd/availd/internal/ingest"
+	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/node/partition"
+	"github.com/availd/availd/internal/sla/history"
 )
 
 // A Visitor is the fleet as a command finds it, which holds no partition and has neither a contract nor a journal.
@@ -41,6 +46,27 @@ func (v *Visitor) ZoneName() string {
 		}
 	}
 	return ""
+}
+
+// HaveJudged reports whether the holder of each partition had come as far in its log as the time that ends gives, when it was found.
+func (v *Visitor) HaveJudged(ends map[string]time.Time) bool {
+	return !slices.ContainsFunc(v.remotes, func(r *remote) bool { return r.greeting.Stamp.Before(ends[r.name]) })
+}
+
+// EachMeasured visits the connections that fit a glob, or all if that is empty, as they were measured.
+func (v *Visitor) EachMeasured(ctx context.Context, match profile.Glob, visit partition.Visit) error {
+	return v.ask(ctx, func(s shard) error { return s.each(ctx, selection{Filter: history.Filter{Match: match}}, visit) })
+}
+
+// Knows reports whether any holder has a path of a name, or expects a connection of it.
+func (v *Visitor) Knows(ctx context.Context, name string) bool {
+	return slices.ContainsFunc(v.remotes, func(r *remote) bool {
+		if r.greeting.Zone == "" {
+			return false
+		}
+		answer, _ := r.askOne(ctx, question{Knows: name})
+		return len(answer.Names) > 0
+	})
 }
 
 // AwaitJournal returns once a holder of each partition has the journal's latest entries in its ledger. It returns why any has not.

@@ -45,6 +45,12 @@ func ReplayBook(terms *contract.Contract, policy *profile.Policy) *Book {
 // Expected lists, in order, the connections that have a row whether or not an engine has them.
 func (b *Book) Expected() []string { return b.expected }
 
+// Knows reports whether a name is that of a path, or of an expected connection now or earlier.
+func (b *Book) Knows(name string) bool {
+	_, isExpected := slices.BinarySearch(b.expected, b.Contract.PresentName(name))
+	return isExpected || b.Contract.Path(name) != nil
+}
+
 // Members returns a place for each member of paths, and for each connection on which the figures of others depend.
 func (b *Book) Members(paths []contract.Path) Members {
 	members := NewMembers(paths)

@@ -54,7 +54,7 @@ func (j *Journal) RevokedBy(id string) string { return j.revokedBy[id] }
 // A Selection picks entries. The zero Selection takes all.
 type Selection struct {
 	Names []string       // the entry applies to one of these connections or paths
-	Range timeline.Range // it touches this range; one that is about no time, by when it was made
+	Range timeline.Range // it touches this range, whose end may be 0 for none; one that is about no time, by when it was made
 }
 
 // List returns the selected entries, the oldest first, revoked or not.
@@ -75,7 +75,7 @@ func (s Selection) takes(e *Entry) bool {
 	if e.To == 0 {
 		about = timeline.Range{From: e.At.Unix(), To: e.At.Unix() + 1}
 	}
-	if s.Range != (timeline.Range{}) && !s.Range.Overlaps(about) {
+	if about.To <= s.Range.From || (s.Range.To != 0 && s.Range.To <= about.From) {
 		return false
 	}
 	return len(s.Names) == 0 || slices.ContainsFunc(s.Names, e.appliesTo)

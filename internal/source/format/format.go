@@ -73,6 +73,8 @@ type Options struct {
 	Columns map[string]string
 	Sheet   string         // of a workbook
 	Range   timeline.Range // is that of the report, as far as the user has set it; an end that is not set is 0
+	// OnlyOutages leaves the time between the outages of a list unobserved. Otherwise it is available.
+	OnlyOutages bool
 	// Interval is the time between the probes of a log of ping that does not show it, or 0.
 	Interval time.Duration
 	Messages []Message // are the user's own, for syslog

@@ -35,6 +35,9 @@ func (l *outageList) give(ctx context.Context, sink source.Sink) error {
 	}
 	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.second, b.second) })
 	for _, c := range changes {
+		if l.OnlyOutages && c.event == record.EventActive {
+			c.event = record.EventUnknown
+		}
 		r := record.Record{Conn: []byte(c.conn), Second: c.second, Seconds: 1, Event: c.event, JudgeAs: "x147-status", Misspelt: l.warning}
 		if err := source.Give(ctx, sink, &r, l.At(c.line), nil); err != nil {
 			return err

@@ -124,7 +124,11 @@ func (l *outageList) bind(rows *table.Reader) error {
 	l.day = format.Named(rows.Headings, "date", "day", "datum")
 	l.takeZone(rows, l.start)
 	rows.Numeric(l.duration)
-	l.Remarks.Describe(fmt.Sprintf("a list of outages (by the columns %.40q), with all other time available", times))
+	otherTime := "with all other time available"
+	if l.OnlyOutages {
+		otherTime = "which says nothing of other time"
+	}
+	l.Remarks.Describe(fmt.Sprintf("a list of outages (by the columns %.40q), %s", times, otherTime))
 	return rows.Index(append(columns, l.day))
 }
 

@@ -1,0 +1,185 @@
+package amend
+
+import (
+	"context"
+	"slices"
+
+	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/sla/journal"
+)
+
+// A Conflict is a stretch that the record and an import have in different states.
+type Conflict struct {
+	Name string
+	timeline.Range
+	Recorded, Imported timeline.State
+	Replaced           bool
+}
+
+// A difference is how a layer differs from a connection's record, from one perspective.
+type difference struct {
+	unobserved []timeline.Span // the layer's spans for which the record has nothing
+	conflicts  []Conflict
+}
+
+func differ(ctx context.Context, l *journal.Layer, c *history.Connection, p timeline.Perspective) (d difference, err error) {
+	spans, err := c.Spans(ctx, p, l.Within)
+	if err != nil {
+		return d, err
+	}
+	recorded, imported := slices.Collect(spans), slices.Collect(l.Spans(p, l.Within))
+	d.unobserved = timeline.Outside(imported, timeline.MaskOf(recorded))
+	for len(recorded) > 0 && len(imported) > 0 {
+		a, b := recorded[0], imported[0]
+		if a.Range().Overlaps(b.Range()) && a.State != b.State {
+			d.conflicts = append(d.conflicts, Conflict{Name: l.Name, Range: a.Range().Intersect(b.Range()), Recorded: a.State, Imported: b.State})
+		}
+		if a.End <= b.End {
+			recorded = recorded[1:]
+		} else {
+			imported = imported[1:]
+		}
+	}
+	return d, nil
+}
+
+// lay completes the layer of a connection, and adds it to the result unless it would change nothing.
+//
+// The layer follows from what was measured alone, so that it stays right when another import is revoked.
+// What the user is told follows from the record as it stands, with the other imports.
+func (im *Import) lay(ctx context.Context, l *journal.Layer, measured *history.Connection, reader *history.Reader, result *Imported) error {
+	recorded := new(*measured)
+	reader.Amend(recorded)
+	if recorded.NeverHeard() {
+		result.New = append(result.New, l.Name)
+	}
+	changes, err := im.decide(ctx, l, measured)
+	if err != nil {
+		return err
+	}
+	d, err := differ(ctx, l, recorded, timeline.Network)
+	if err != nil {
+		return err
+	}
+	replaces := timeline.NewMask(slices.Clone(l.Replaces))
+	for i := range d.conflicts {
+		conflict := &d.conflicts[i]
+		result.Entry.Outcome.Conflicting += conflict.Seconds()
+		result.Entry.Outcome.Replaced += replaces.Within(conflict.Range)
+		conflict.Replaced = replaces.Within(conflict.Range) > 0
+		changes = append(changes, replaces.Ranges(conflict.Range)...)
+	}
+	result.Conflicts = append(result.Conflicts, d.conflicts[:min(len(d.conflicts), maxConflicts-len(result.Conflicts))]...)
+	if len(changes) == 0 {
+		return nil
+	}
+	for _, s := range d.unobserved {
+		result.Entry.Outcome.Filled += im.overdue(s.Range(), measured).Seconds()
+	}
+	for _, w := range recorded.View.Warnings(timeline.All) {
+		if slices.Contains(l.Mends, w) {
+			result.Mended++
+		}
+	}
+	for _, r := range changes {
+		l.Changed = l.Changed.Union(r)
+	}
+	// The layer's own warnings matter only where it changes something, or where nothing else has been observed.
+	changed := timeline.NewMask(changes)
+	spans, err := measured.Spans(ctx, timeline.Network, l.Within)
+	observed := timeline.MaskOf(slices.Collect(spans))
+	l.DropWarnings(func(w engine.Warning) bool {
+		inRange := w.Intersect(l.Within)
+		isElsewhere := !w.Overlaps(im.wanted())
+		isKnown := inRange == w.Range && observed.Within(inRange) == inRange.Seconds() && changed.Within(inRange) == 0
+		return isElsewhere || isKnown
+	})
+	result.Entry.Layers = append(result.Entry.Layers, l)
+	return err
+}
+
+// decide sets what a layer replaces and mends, and returns the time in which it changes what was measured.
+func (im *Import) decide(ctx context.Context, l *journal.Layer, measured *history.Connection) (changes []timeline.Range, err error) {
+	var disputed []timeline.Range
+	for p := range l.Perspectives {
+		d, err := differ(ctx, l, measured, p)
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range d.unobserved {
+			if overdue := im.overdue(s.Range(), measured); overdue.Seconds() > 0 {
+				changes = append(changes, overdue)
+			}
+		}
+		for _, conflict := range d.conflicts {
+			disputed = append(disputed, conflict.Range)
+		}
+	}
+	disputes := timeline.NewMask(disputed)
+	if im.Late != nil {
+		im.mendLate(l, measured, disputes.Ranges(l.Within))
+	} else {
+		im.mendCovered(l, measured, disputes)
+	}
+	if im.Replace {
+		l.Replaces = []timeline.Range{l.Within}
+	}
+	for _, r := range l.Replaces {
+		changes = append(changes, disputes.Ranges(r)...)
+	}
+	for _, w := range l.Mends {
+		changes = append(changes, w.Intersect(l.Within))
+	}
+	return changes, nil
+}
+
+// overdue returns the part of r that the daemon is not about to decide by itself.
+// The log's last seconds are in the import only because a replay decides all at its end.
+func (im *Import) overdue(r timeline.Range, measured *history.Connection) timeline.Range {
+	if im.Late == nil || measured.Absent || measured.Retired {
+		return r
+	}
+	decided := max(measured.Timelines[timeline.Network].End(), measured.FirstHeard)
+	for _, w := range im.Late[measured.Name] {
+		decided = max(decided, w.To)
+	}
+	return timeline.Range{From: r.From, To: max(min(r.To, decided), r.From)}
+}
+
+// mendLate lets the log's own records win wherever the daemon judged without some of them.
+func (im *Import) mendLate(l *journal.Layer, measured *history.Connection, disputes []timeline.Range) {
+	// A record bears on the seconds near it too, by the run that it belongs to or by its block.
+	reach := max(l.Rule.Profile.Run, l.Rule.Profile.Grain, 1)
+	wanted := im.wanted()
+	for _, w := range measured.View.Warnings(timeline.All) {
+		if !w.TooLate {
+			continue
+		}
+		// The log must still hold all that the warning counts, and the range must not cut the correction short.
+		isWhole := slices.Contains(im.Late[l.Name], w) && l.FirstHeard <= w.From && wanted.From <= w.From && w.To <= wanted.To
+		near := timeline.Range{From: w.From - reach, To: w.To + reach}
+		for _, dispute := range disputes {
+			if dispute.Overlaps(near) {
+				l.Replaces = append(l.Replaces, dispute)
+				isWhole = isWhole && dispute.To < wanted.To
+			}
+		}
+		if isWhole && w.Overlaps(l.Within) {
+			l.Mends = append(l.Mends, w)
+		}
+	}
+}
+
+// mendCovered takes back the warnings about time that a file has observed throughout, unless it disagrees there and is overruled.
+func (im *Import) mendCovered(l *journal.Layer, measured *history.Connection, disputes timeline.Mask) {
+	observed := timeline.MaskOf(slices.Collect(l.Spans(timeline.Network, l.Within)))
+	for _, w := range measured.View.Warnings(l.Within) {
+		isAboutWhatWasMissed := w.Code != engine.Contradiction && w.Code != engine.Misspelt
+		isSettled := im.Replace || disputes.Within(w.Range) == 0
+		if isAboutWhatWasMissed && isSettled && observed.Within(w.Range) == w.Seconds() {
+			l.Mends = append(l.Mends, w)
+		}
+	}
+}
