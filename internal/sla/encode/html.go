@@ -7,8 +7,10 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/theme"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 //go:embed statement.html
@@ -22,7 +24,8 @@ func Statement(controls template.HTML, limit int) *Format {
 	newEncoder := func(w *bufio.Writer, r *report.Report) encoder {
 		e := &htmlEncoder{w: w, limit: limit, sheet: sheet{
 			Layout: r.Layout(), Controls: controls, Faults: r.Faults(), Query: r.Query(), Range: r.Range(),
-			Made: time.Now().Unix(), Clock: theme.Clock{Zone: r.Query().Zone},
+			Labels: labelsText(r.Query().Labels),
+			Made:   time.Now().Unix(), Clock: theme.Clock{Zone: r.Query().Zone},
 		}}
 		e.write("start", line{})
 		return e
@@ -45,6 +48,7 @@ type sheet struct {
 	Controls template.HTML
 	Faults   []string
 	Query    report.Query
+	Labels   string // those that the query selects
 	Range    timeline.Range
 	Made     int64
 	Clock    theme.Clock
@@ -59,7 +63,9 @@ type line struct {
 	Period  timeline.Range
 	Strip   *theme.Strip
 	Outage  timeline.Outage
+	Notes   []*journal.Entry
 	Span    timeline.Span
+	Origin  string
 	Text    string
 	Omitted int64
 }
@@ -108,15 +114,37 @@ func (e *htmlEncoder) Row(r *report.Row) {
 func (e *htmlEncoder) Outage(o *report.Outage) {
 	if e.enter("outages") {
 		l := lineOf(o.Subject)
-		l.Outage = o.Outage
+		l.Outage, l.Notes = o.Outage, o.Notes
 		e.write("outage", l)
 	}
+}
+
+// Exclusion writes its line without a template, which would take several times as long: a journal may have 100,000.
+func (e *htmlEncoder) Exclusion(x *report.Exclusion) {
+	if !e.enter("exclusions") {
+		return
+	}
+	e.cell(`<tr><th scope="row">`, display.Name(x.Name))
+	e.cell(`</th><td>`, e.sheet.Clock.Full(x.From))
+	e.cell(`</td><td>`, e.sheet.Clock.Full(x.To))
+	e.cell(`</td><td class="n">`, display.Seconds(x.Unavailable))
+	e.cell(`</td><td class="prose">`, display.Line(x.Reason))
+	e.cell(`</td><td class="brief">`, display.Line(x.Ticket))
+	e.cell(`</td><td class="brief">`, display.Line(sourceText(x.Grounds)))
+	_, _ = e.w.WriteString("</td></tr>\n")
+}
+
+// cell writes some markup as it is, and then some text with its markup escaped.
+func (e *htmlEncoder) cell(markup template.HTML, text string) {
+	_, _ = e.w.WriteString(string(markup))
+	_, _ = e.w.WriteString(template.HTMLEscapeString(text))
 }
 
 func (e *htmlEncoder) Span(s *report.Span) {
 	if e.enter("spans") {
 		l := lineOf(s.Subject)
 		l.Span, l.Text, l.Method = s.Span, stateWords(s), s.Judge.Method
+		l.Origin = s.Origin
 		e.write("span", l)
 	}
 }
@@ -133,5 +161,3 @@ func (e *htmlEncoder) close() {
 	}
 	e.enter("end")
 }
-
-func (e *htmlEncoder) Exclusion(*report.Exclusion) {}

@@ -27,6 +27,7 @@ const (
 	noSection section = iota
 	rowSection
 	outageSection
+	exclusionSection
 	spanSection
 	warningSection
 	endSection
@@ -51,8 +52,10 @@ func (e *textEncoder) enter(s section, headings ...string) {
 	switch {
 	case e.section == noSection && s == endSection:
 		fmt.Fprintln(e.w, "No connections.")
+		e.writeSelection()
 	case e.section == noSection:
 		fmt.Fprintf(e.w, "%s to %s (%s)\n", e.clock(r.From), e.clock(r.To), display.Seconds(r.Seconds()))
+		e.writeSelection()
 	case e.section == rowSection && s != outageSection:
 		fmt.Fprintln(e.w, "\nNo outages.")
 	}
@@ -62,6 +65,17 @@ func (e *textEncoder) enter(s section, headings ...string) {
 	}
 	if len(headings) > 0 {
 		e.table = display.NewTable(e.w, headings...)
+	}
+}
+
+// writeSelection says what the tables cannot show of the query.
+func (e *textEncoder) writeSelection() {
+	q := e.report.Query()
+	if len(q.Labels) > 0 {
+		fmt.Fprintf(e.w, "Labels: %s\n", display.Line(labelsText(q.Labels)))
+	}
+	if q.AsMeasured {
+		fmt.Fprintln(e.w, "As measured: the journal's exclusions, notes and imports are left out.")
 	}
 }
 
@@ -127,13 +141,23 @@ func (e *textEncoder) Outage(o *report.Outage) {
 	if o.Open {
 		end = "not by " + end
 	}
-	e.table.Add(display.Name(o.Name), o.Perspective.String(), e.clock(o.Start), end, display.Seconds(o.Seconds), display.Name(string(o.Cause)))
+	cause := display.Name(string(o.Cause))
+	if len(o.Notes) > 0 {
+		cause += "  Note: " + display.Line(notesText(o.Notes))
+	}
+	e.table.Add(display.Name(o.Name), o.Perspective.String(), e.clock(o.Start), end, display.Seconds(o.Seconds), cause)
+}
+
+func (e *textEncoder) Exclusion(x *report.Exclusion) {
+	e.enter(exclusionSection, "EXCLUSION OF", "START", "END", ">DOWNTIME HIDDEN", "SOURCE", "TICKET", "REASON")
+	e.table.Add(display.Name(x.Name), e.clock(x.From), e.clock(x.To), display.Seconds(x.Unavailable),
+		display.Line(sourceText(x.Grounds)), display.Line(x.Ticket), display.Line(x.Reason))
 }
 
 func (e *textEncoder) Span(s *report.Span) {
-	e.enter(spanSection, "NAME", "PERSPECTIVE", "START", "END", ">LENGTH", "STATE", "CAUSE", "PROFILE", "METHOD")
+	e.enter(spanSection, "NAME", "PERSPECTIVE", "START", "END", ">LENGTH", "STATE", "CAUSE", "PROFILE", "METHOD", "ORIGIN")
 	e.table.Add(display.Name(s.Name), s.Perspective.String(), e.clock(s.Start), e.clock(s.End), display.Seconds(s.Seconds()),
-		stateWords(s), display.Name(string(s.Cause)), display.Name(s.Judge.Profile), s.Judge.Method)
+		stateWords(s), display.Name(string(s.Cause)), display.Name(s.Judge.Profile), s.Judge.Method, display.Line(s.Origin))
 }
 
 func (e *textEncoder) Warning(w *report.Warning) {
@@ -154,5 +178,3 @@ func stateWords(s *report.Span) string {
 	}
 	return state
 }
-
-func (e *textEncoder) Exclusion(*report.Exclusion) {}

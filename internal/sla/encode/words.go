@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/journal"
 )
@@ -23,6 +24,14 @@ func notesText(notes []*journal.Entry) string {
 		text.WriteString("by " + note.Author + ")")
 	}
 	return text.String()
+}
+
+// sourceText says what excludes some time, such as "maintenance" or "journal j4k2m9x7qa by alice".
+func sourceText(g contract.Grounds) string {
+	if g.Entry == "" {
+		return g.Source.String()
+	}
+	return g.Source.String() + " " + g.Entry + " by " + g.Author
 }
 
 // labelsText says which labels a query selects, such as "carrier=north or south, site=paris".
