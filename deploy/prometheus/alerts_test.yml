@@ -46,6 +46,12 @@ tests:
       - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="blind"}', values: "0+60x20"}
       - {series: 'availd_last_observed_timestamp_seconds{job="availd-full", instance="i", connection="hourly"}', values: "1x20"}
       - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="hourly"}', values: "0x20"}
+      # Circuits of the inventory that nobody has heard from have no time of last observation.
+      - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="listed"}', values: "1+60x20"}
+      - {series: 'availd_excluded{job="availd-full", instance="i", connection="listed"}', values: "0x20"}
+      - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="just-listed"}', values: "_x10 1+60x10"}
+      - {series: 'availd_unobserved_for_seconds{job="availd-full", instance="i", connection="planned"}', values: "0x20"}
+      - {series: 'availd_excluded{job="availd-full", instance="i", connection="planned"}', values: "1x20"}
       - {series: 'availd_objective_availability_ratio{job="availd", instance="i", connection="near"}', values: "0.99x20"}
       - {series: 'availd_objective_availability_ratio{job="availd", instance="i", connection="safe"}', values: "0.99x20"}
       - {series: 'availd_objective_availability_ratio{job="availd", instance="i", connection="over"}', values: "0.99x20"}
@@ -64,6 +70,7 @@ tests:
         exp_samples:
           - {labels: '{alertname="AvaildConnectionFlapping", connection="flaps"}', value: 1}
           - {labels: '{alertname="AvaildConnectionUnobserved", connection="blind"}', value: 1}
+          - {labels: '{alertname="AvaildConnectionUnobserved", connection="listed"}', value: 1}
           - {labels: '{alertname="AvaildConnectionUnobserved", connection="silent"}', value: 1}
           - {labels: '{alertname="AvaildObjectiveAtRisk", connection="near"}', value: 1}
           - {labels: '{alertname="AvaildObjectiveAtRisk", path="near"}', value: 1}

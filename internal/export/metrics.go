@@ -24,6 +24,7 @@ type Metrics struct {
 	pageURL  atomic.Pointer[string]
 
 	fullScrape chan struct{} // admits one at a time, since each holds all of its series in memory
+	waiting    *waitingList  // belongs to the full scrape that has been admitted
 
 	summaryMu    sync.Mutex
 	summary      *Page
@@ -33,6 +34,7 @@ type Metrics struct {
 // NewMetrics returns the metrics of a daemon of the given version.
 func NewMetrics(f *fleet.Fleet, version string, log *zap.Logger) *Metrics {
 	m := &Metrics{fleet: f, log: log, process: prometheus.NewRegistry(), fullScrape: make(chan struct{}, 1)}
+	m.waiting = newWaitingList(time.Now().Unix())
 	m.reloaded = prometheus.NewGauge(prometheus.GaugeOpts{
 		Name: "availd_config_last_reload_successful", Help: "0 if the last SIGHUP found a bad configuration, and kept the old one.",
 	})
@@ -85,7 +87,7 @@ func (m *Metrics) Summary(ctx context.Context) (*Page, error) {
 }
 
 func (m *Metrics) gather(ctx context.Context, full bool) (*Page, error) {
-	s := scrape{Page: newPage(), Setting: m.fleet.Setting(), full: full, now: time.Now()}
+	s := scrape{Page: newPage(), Setting: m.fleet.Setting(), full: full, now: time.Now(), waiting: m.waiting}
 	if err := s.run(ctx, m.fleet); err != nil {
 		return nil, err
 	}

@@ -22,8 +22,9 @@ import (
 type scrape struct {
 	*Page
 	*fleet.Setting
-	full bool // it has the connections that are not in trouble too
-	now  time.Time
+	full    bool // it has the connections that are not in trouble too
+	now     time.Time
+	waiting *waitingList // may be used only if it is full
 
 	periods []running.Period
 	covered timeline.Range // by the records and the imports
@@ -66,6 +67,9 @@ func (s *scrape) run(ctx context.Context, f *fleet.Fleet) error {
 	s.groups(gauges)
 	if err := s.connections(ctx, f, gauges); err != nil {
 		return err
+	}
+	if s.full && !gauges.Incomplete {
+		s.waiting.finish(s.now.Unix())
 	}
 	s.paths(ctx, gauges)
 	s.about("")
@@ -145,7 +149,8 @@ func (s *scrape) connections(ctx context.Context, f *fleet.Fleet, gauges *fleet.
 }
 
 func (s *scrape) connection(ctx context.Context, c *history.Connection) {
-	if c.Retired || c.Unheard {
+	hasOnlyWarnings := c.Unheard && s.Contract.Listed(c.Name) == nil
+	if c.Retired || hasOnlyWarnings {
 		return
 	}
 	terms := s.terms.Terms(c.Name)
@@ -176,14 +181,14 @@ func (s *scrape) describe(ctx context.Context, c *history.Connection, terms cont
 	if c.LastObserved != 0 { // a first reading observes nothing
 		s.put(lastObserved, plain, float64(c.LastObserved))
 	}
-	s.put(unobserved, plain, float64(s.present.Connection(c).Unobserved(s.now.Unix())))
+	s.put(unobserved, plain, float64(s.unobservedFor(c, terms)))
 	excluded := s.state(ofConnections, c.IsDown(s.now.Unix()), terms)
 	alarmed := !excluded && len(alarming(ctx, c, terms.Excluded, s.now.Unix())) > 0
 	s.put(alarm, s.alarms[c.Partition], zeroOne(alarmed))
 	if alarmed {
 		s.put(alarmInfo, s.causeLabels(c.Cause), 1)
 	}
-	if c.Absent {
+	if c.Absent || c.Unheard {
 		return // Counters are only for what this name has measured.
 	}
 	if own := c.Rule.Profile.Figures; own != nil {

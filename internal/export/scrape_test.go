@@ -109,7 +109,8 @@ func TestAnUnreadableLedgerCostsGaugesButNoAlarm(t *testing.T) {
 func TestAPathHasNoRatioWhileAMemberMayBeOutOfReach(t *testing.T) {
 	paths := []contract.Path{historytest.Series("whole", "a"), historytest.Series("part", "a", "far")}
 	s := newScrape(contract.New(nil, nil, paths))
-	s.paths(t.Context(), &fleet.Gauges{Members: history.Members{"a": failing(t, "a")}, Incomplete: true})
+	members := history.ReplayBook(s.Contract, nil).Read(history.Members{"a": failing(t, "a")}).Members(paths)
+	s.paths(t.Context(), &fleet.Gauges{Members: members, Incomplete: true})
 	expect(t, s,
 		`availd_path_availability_ratio{path="whole",period="day",perspective="network"} 0.8`,
 		`no availd_path_availability_ratio{path="part"`,

@@ -30,6 +30,7 @@ func newHealth(webhook string) health {
 	}
 	h.omitted.WithLabelValues(string(omittedHistory))
 	h.omitted.WithLabelValues(string(omittedExcluded))
+	h.omitted.WithLabelValues(string(omittedHidden))
 	return h
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"net/url"
 	"time"
 
 	"github.com/availd/availd/internal/ingest/events"
@@ -31,18 +30,20 @@ type pager struct {
 	Told map[string]Message // has its entry; its exit is sent whatever happens
 	Held map[string]heldEntry
 
+	Exits map[string][]heldExit // for each connection, in order; no list is empty
+
 	Batch  batch
 	Outbox []Message // These no longer change, so each is the same at every try, and on every replica.
 }
 
-// A heldEntry is one that came in excluded time, or with history.
+// A heldEntry is one that came in excluded time, with history, or for a connection with an uplink.
 type heldEntry struct {
 	Message
 	WasNews bool
 }
 
 func newPager() *pager {
-	return &pager{LastIDs: map[string]events.ID{}, Told: map[string]Message{}, Held: map[string]heldEntry{}}
+	return &pager{LastIDs: map[string]events.ID{}, Told: map[string]Message{}, Held: map[string]heldEntry{}, Exits: map[string][]heldExit{}}
 }
 
 // An omission is why an outage has ended without any message, if it has.
@@ -52,6 +53,7 @@ const (
 	notOmitted      omission = ""
 	omittedHistory  omission = "history"
 	omittedExcluded omission = "excluded"
+	omittedHidden   omission = "via"
 )
 
 // take handles the next stored event.
@@ -90,7 +92,8 @@ func (p *pager) enter(m Message, isNews bool, t *target, now time.Time) {
 	}
 	onset := timeline.Range{From: m.At.Unix(), To: max(m.DeclaredAt.Unix(), m.At.Unix()+1)}
 	present := timeline.Range{From: now.Unix(), To: now.Unix() + 1}
-	if isNews && t.excluded(m.Conn, onset) == 0 && t.excluded(m.Conn, present) == 0 {
+	mustWait := t.hasUplink(m.Conn) || p.Exits[m.Conn] != nil
+	if isNews && !mustWait && t.excluded(m.Conn, onset) == 0 && t.excluded(m.Conn, present) == 0 {
 		p.tell(m, now)
 	} else {
 		p.Held[m.Conn] = heldEntry{m, isNews}
@@ -125,6 +128,10 @@ func (p *pager) exit(m Message, began int64, isNews bool, t *target, now time.Ti
 		if excluded > 0 && m.Seconds-excluded < engine.LongOutage {
 			return omittedExcluded
 		}
+		if t.hasUplink(m.Conn) || p.Exits[m.Conn] != nil {
+			p.Exits[m.Conn] = append(p.Exits[m.Conn], heldExit{m, now.Unix() + uplinkWait})
+			return notOmitted
+		}
 	}
 	p.Batch.add(m, now)
 	return notOmitted
@@ -135,7 +142,7 @@ func (p *pager) releasable(t *target, now time.Time) (names []string) {
 	lately := timeline.Range{From: now.Unix() - grace, To: now.Unix() + 1}
 	terms := t.Contract.Read(lately)
 	for name := range p.Held {
-		if t.matches(name) && terms.Terms(name).Excluded.Within(lately) == 0 {
+		if t.matches(name) && terms.Terms(t.Contract.PresentName(name)).Excluded.Within(lately) == 0 {
 			names = append(names, name)
 		}
 	}
@@ -144,12 +151,16 @@ func (p *pager) releasable(t *target, now time.Time) (names []string) {
 
 // release sends the held entry of a releasable connection if its outage still goes on, and reports whether it did.
 // That no exit has come does not show this: the connection may be retired, or its history may have ended long ago.
-func (p *pager) release(c *history.Connection, t *target, now time.Time) bool {
+func (p *pager) release(c *history.Connection, hidden hiding, t *target, now time.Time) bool {
 	entry, isHeld := p.Held[c.Name]
 	goesOn := isHeld && c.Unavailable && !c.Retired && c.Since == entry.At.Unix()
 	// A feed that reports only changes may have been silent all through a window.
 	isLive := entry.WasNews || t.isRecent(c.Name, c.LastObserved, now.Unix())
-	if !goesOn || !isLive {
+	followsHeldExit := p.Exits[c.Name] != nil
+	if !goesOn || !isLive || followsHeldExit {
+		return false
+	}
+	if t.hasUplink(c.Name) && !isOwnOutage(c, hidden, t, now) {
 		return false
 	}
 	p.tell(entry.Message, now)
@@ -183,8 +194,7 @@ func (p *pager) flush(t *target, now time.Time) bool {
 		if m.State == stateSummary {
 			m.StillUnavailable, m.URL = len(p.Told), t.PageURL+"/"
 		} else {
-			rule := t.Policy.Find(m.Conn)
-			m.Group, m.Labels, m.URL = rule.Group, rule.Labels, t.PageURL+"/connection?name="+url.QueryEscape(m.Conn)
+			t.describe(&m)
 		}
 		p.Outbox = append(p.Outbox, m)
 	}

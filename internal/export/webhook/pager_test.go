@@ -40,6 +40,8 @@ type story struct {
 	stopped time.Duration // for how long the events have lain in the log
 	views   map[string]*history.Connection
 	said    []string
+
+	uplinkDown timeline.Mask
 }
 
 func newStory(t *testing.T) *story {
@@ -66,8 +68,11 @@ func (s *story) up(conn string, began, at int64) { s.take(conn, stateExit, began
 // until lets time pass, and notes each message with the second at which it was made.
 func (s *story) until(second int64) {
 	for ; s.now.Unix() < epoch+second; s.now = s.now.Add(time.Second / 4) {
+		for _, name := range s.pager.settleable(s.now) {
+			s.pager.settle(name, s.uplinkDown.Ranges, s.target, s.now)
+		}
 		for _, name := range s.pager.releasable(s.target, s.now) {
-			s.pager.release(s.views[name], s.target, s.now)
+			s.pager.release(s.views[name], s.uplinkDown.Ranges, s.target, s.now)
 		}
 		s.pager.flush(s.target, s.now)
 		for _, m := range s.pager.Outbox {

@@ -1,6 +1,8 @@
 package webhook
 
 import (
+	"net/url"
+
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
@@ -29,17 +31,38 @@ func newTarget(hook *Hook, setting Setting) *target {
 	return t
 }
 
+// matches reports whether t is for a connection, under that name or its present one.
 func (t *target) matches(conn string) bool {
 	_, found := t.index.First(conn)
-	return found || t.Match == nil
+	_, foundAsPresent := t.index.First(t.Contract.PresentName(conn))
+	return found || foundAsPresent || t.Match == nil
+}
+
+// exclusions returns the time that the contract excludes for a connection. It is right within r.
+func (s *Setting) exclusions(conn string, r timeline.Range) timeline.Mask {
+	if !s.Contract.Excludes() {
+		return timeline.Mask{}
+	}
+	return s.Contract.Read(r).Terms(s.Contract.PresentName(conn)).Excluded
 }
 
 // excluded returns how many seconds of r the contract excludes for a connection.
 func (s *Setting) excluded(conn string, r timeline.Range) int64 {
-	if !s.Contract.Excludes() {
-		return 0
+	return s.exclusions(conn, r).Within(r)
+}
+
+func (s *Setting) hasUplink(conn string) bool {
+	return s.Contract.Via(s.Contract.PresentName(conn)) != ""
+}
+
+// describe gives a change the group, the labels and the page of its connection.
+func (s *Setting) describe(m *Message) {
+	name := s.Contract.PresentName(m.Conn)
+	rule := s.Policy.Find(name)
+	m.Group, m.Labels, m.URL = rule.Group, rule.Labels, s.PageURL+"/connection?name="+url.QueryEscape(name)
+	if row := s.Contract.Listed(name); row != nil {
+		m.Labels = row.Labels
 	}
-	return s.Contract.Read(r).Terms(conn).Excluded.Within(r)
 }
 
 // isRecent reports whether a second is no further before now than the connection's feed explains.

@@ -2,8 +2,6 @@ package webhook
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -11,7 +9,6 @@ import (
 
 	"github.com/availd/availd/internal/ingest"
 	"github.com/availd/availd/internal/ingest/events"
-	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -141,27 +138,6 @@ func (w *worker) read(ctx context.Context) (bool, error) {
 		w.log.Info("a webhook is not told of outages that had ended long before their records came", zap.Int("outages", tooOld))
 	}
 	return len(stored) > 0, nil
-}
-
-// review sends the held entries whose time has come, and ends the outages of retired connections.
-func (w *worker) review(ctx context.Context) {
-	now := time.Now()
-	if now.Before(w.reviewAt) {
-		return
-	}
-	// History may leave very many entries held for good, and they must not keep the engines busy.
-	w.reviewAt = now.Add(time.Second + time.Duration(len(w.pager.Held)+len(w.pager.Told))*time.Millisecond/4)
-	names := slices.AppendSeq(w.pager.releasable(w.target, now), maps.Keys(w.pager.Told))
-	if len(names) == 0 {
-		return
-	}
-	// A look-up fails while the daemon catches up with its log, and the next review tries again.
-	_ = w.lookup(ctx, names, func(c *history.Connection) error {
-		if w.pager.release(c, w.target, now) || w.pager.closeIfRetired(c, now) {
-			w.isDirty = true
-		}
-		return nil
-	})
 }
 
 // deliver tries the oldest message if that is due, and reports whether it has left the outbox.
