@@ -22,6 +22,7 @@ var quickCore = []func(*testing.T){
 	TestAnEventIsWrittenAsTheManualSays,
 	TestReportAndReplayPrintTheSame,
 	TestMaintenanceRestatesThePastAndLeavesTheCounters,
+	TestAnEntryIsStoredOnceAndRevokingItRestoresTheFigures,
 	TestARestartKeepsTheFigures,
 	TestEveryLedgerFormatOpens,
 	TestHTTPTakesTLSAndPasswords,

@@ -176,7 +176,7 @@ func TestALedgerThatIsRefusedIsLeftUntouched(t *testing.T) {
 		spoil func(path string)
 		want  string
 	}{
-		"newer":       {execute(`PRAGMA user_version = 3`), "is from a newer availd (it has format 3, and this availd reads up to 2)"},
+		"newer":       {execute(`PRAGMA user_version = 4`), "is from a newer availd (it has format 4, and this availd reads up to 3)"},
 		"newer head":  {execute(`UPDATE pages SET version = version + 1 WHERE page = 0`), "is from a newer availd (page 0"},
 		"newer state": {execute(`UPDATE pages SET version = version + 1 WHERE page > 0`), "is from a newer availd (page 1"},
 		"no version":  {execute(`UPDATE pages SET version = 0 WHERE page = 2`), "is damaged"},

@@ -51,7 +51,7 @@ var ErrNothingJudged = errors.New("no second of the range could be judged, so no
 // Import compares what some engines have judged with the record, and stores that as an entry.
 func (c *Client) Import(ctx context.Context, im Import, engines []*engine.Engine) (*Imported, error) {
 	layers, judged := im.layers(engines, c.warn)
-	if len(layers) == 0 {
+	if judged.Seconds() == 0 {
 		return nil, ErrNothingJudged
 	}
 	names := slices.Sorted(maps.Keys(layers))
@@ -109,7 +109,11 @@ func (im *Import) layers(engines []*engine.Engine, warn func(string)) (layers ma
 				}
 			}
 			if l.Within.Seconds() > 0 {
-				layers[v.Name], judged = l, judged.Union(l.Within)
+				layers[v.Name] = l
+			}
+			// The service perspective is judged in blocks, which reach past the records.
+			for s := range v.Timelines[timeline.Network].Spans(wanted) {
+				judged = judged.Union(s.Range())
 			}
 		}
 	}

@@ -19,8 +19,8 @@ const FirstSetClock = 946684800
 
 // A Record is one valid statement by a collector.
 //
-// Conn and Source may alias the buffer that the record was decoded from:
-// whoever keeps them makes a copy.
+// Conn and Source may alias the buffer that the record was decoded from, and the list
+// of Delays is used again for the next record: whoever keeps them makes a copy.
 type Record struct {
 	Conn       []byte // empty on a heartbeat
 	Source     []byte
@@ -34,6 +34,7 @@ type Record struct {
 	SetBack    bool // its clock has been set back, so other records may name the same time
 	Before     Before
 	Counts     Counts
+	Delays     Delays
 
 	// Counts are a reading of running totals, as given, if this says so.
 	Cumulative Cumulative

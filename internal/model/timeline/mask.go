@@ -53,6 +53,9 @@ func NewMask(ranges []Range) Mask { return Mask{shared: newLayer(ranges)} }
 
 // With returns the seconds of m and of a few more ranges.
 func (m Mask) With(ranges []Range) Mask {
+	if m.Empty() {
+		return Mask{own: newLayer(slices.Clone(ranges))}
+	}
 	own := slices.Clone(m.own.ranges)
 	for _, r := range ranges {
 		own = append(own, m.Complement(r)...)
@@ -149,6 +152,7 @@ func newLayer(ranges []Range) layer {
 			l.ranges = append(l.ranges, r)
 		}
 	}
+	l.sums = make([]int64, 0, len(l.ranges))
 	var sum int64
 	for _, r := range l.ranges {
 		sum += r.Seconds()

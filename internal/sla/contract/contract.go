@@ -46,6 +46,7 @@ type Contract struct {
 
 	maintenance      []Maintenance
 	maintenanceIndex profile.Index
+	extents          []timeline.Range // of each maintenance, so that years of it can be passed over quickly
 
 	// These say what any rule or row has, so that a fleet need not look up what none has.
 	excludes, demands bool
@@ -95,7 +96,9 @@ func (c *Contract) With(more []Maintenance) *Contract {
 	}
 	wider := *c
 	wider.maintenance, wider.maintenanceIndex = slices.Concat(c.maintenance, more), profile.Index{}
+	wider.extents = make([]timeline.Range, len(wider.maintenance))
 	for i, m := range wider.maintenance {
+		wider.extents[i] = m.extent()
 		wider.maintenanceIndex.Add(i, m.Match)
 		for _, name := range m.Names {
 			wider.maintenanceIndex.AddName(i, name)

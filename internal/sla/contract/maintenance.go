@@ -42,11 +42,21 @@ func (s Source) String() string {
 	return [...]string{"maintenance", "notice", "journal", "schedule", "life"}[s]
 }
 
+// extent returns a range that holds all that m excludes.
+func (m *Maintenance) extent() (extent timeline.Range) {
+	if m.Weekly != nil {
+		return timeline.Range{From: m.Life.Since, To: cmp.Or(m.Life.Until, timeline.All.To)}
+	}
+	for _, once := range m.Once {
+		extent = extent.Union(once)
+	}
+	return extent
+}
+
 // appendRanges appends the parts of within that m excludes.
 func (m *Maintenance) appendRanges(ranges []timeline.Range, within timeline.Range) []timeline.Range {
 	if m.Weekly != nil {
-		agreed := timeline.Range{From: m.Life.Since, To: cmp.Or(m.Life.Until, timeline.All.To)}
-		return append(ranges, m.Weekly.Ranges(within.Intersect(agreed))...)
+		return append(ranges, m.Weekly.Ranges(within.Intersect(m.extent()))...)
 	}
 	for _, once := range m.Once {
 		if once.Overlaps(within) {
@@ -83,6 +93,7 @@ func (r *Reading) Exclusions(name string) (list []Exclusion) {
 		add(closed, Grounds{Source: FromSchedule, Reason: "outside the hours of service"}, true)
 	}
 	r.match(name)
+	list = slices.Grow(list, len(r.matches))
 	for _, i := range r.matches {
 		m := &r.maintenance[i]
 		r.once = m.appendRanges(r.once[:0], r.within)

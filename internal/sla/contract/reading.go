@@ -80,6 +80,7 @@ func (r *Reading) match(name string) {
 			}
 		}
 	}
+	r.matches = slices.DeleteFunc(r.matches, func(i int) bool { return !r.extents[i].Overlaps(r.within) })
 	slices.Sort(r.matches)
 	r.matches = slices.Compact(r.matches)
 }

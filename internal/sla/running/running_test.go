@@ -6,8 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/history/historytest"
 )
@@ -95,6 +97,23 @@ func TestAPathWaitsForItsSlowestMember(t *testing.T) {
 		m, err := totals.PathMeter(t.Context(), &path, members, firstHour, timeline.Mask{})
 		if err != nil || m.Totals != step.want {
 			t.Errorf("%s: got %+v and %v, want %+v", step.scriptOfB, m.Totals, err, step.want)
+		}
+	}
+}
+
+func TestASubtotalIsWorkedOutAgainWhenTheUplinkCatchesUp(t *testing.T) {
+	terms := contract.New([]contract.Rule{{Match: []profile.Glob{"far"}, Via: "uplink"}}, nil, nil)
+	totals, book := &Totals{Contract: terms}, history.ReplayBook(terms, nil)
+	for _, step := range []struct {
+		uplink string
+		want   int64
+	}{{"available 10", 30}, {"available 10, unavailable 20", 10}} {
+		far := historytest.Connection(t, "far", "available 10, unavailable 30, available 10")
+		historytest.Store(far)
+		book.Read(history.Members{"uplink": historytest.Connection(t, "uplink", step.uplink)}).Amend(far)
+		m, err := totals.Meter(t.Context(), far, timeline.Network, Period{Kind: calendar.Total, Range: timeline.All}, timeline.Mask{})
+		if err != nil || m.Unavailable != step.want {
+			t.Errorf("with the uplink %s: got %+v, %v", step.uplink, m, err)
 		}
 	}
 }
