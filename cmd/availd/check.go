@@ -22,8 +22,8 @@ func checkCommand() *cobra.Command {
 		Use:   "check [FILE]",
 		Short: "Validate a configuration",
 		Long: `Check reads a configuration, and names the line of each fault in it. For a
-valid one it shows the rules in order, the windows of its maintenance notices,
-and any setting that may surprise.`,
+valid one it shows what its inventory holds, the rules in order, the windows of
+its maintenance notices, and any setting that may surprise.`,
 		Example: `  availd check --config configs/frame-relay.yaml`,
 		Args:    cobra.MaximumNArgs(1),
 		RunE:    func(cmd *cobra.Command, args []string) error { return runCheck(cmd, judging, args) },
@@ -55,6 +55,7 @@ func runCheck(cmd *cobra.Command, judging configFlags, args []string) error {
 	for _, f := range cfg.Prometheus {
 		fmt.Fprintf(out, "It follows %s at %s. Unless it chooses a method for those series, they get sampled.\n\n", display.Line(f.Selector), display.Line(f.URL))
 	}
+	writeInventory(out, cfg.Inventory)
 	writeRules(out, cfg.Policy)
 	writeNotices(out, cfg)
 	writeWarnings(out, cfg.Warnings)
@@ -62,6 +63,20 @@ func runCheck(cmd *cobra.Command, judging configFlags, args []string) error {
 		fmt.Fprintf(out, "\nNote: %s.\n", display.Line(advice))
 	}
 	return out.Flush()
+}
+
+// writeInventory says how each column was taken, since a misspelt key becomes a label.
+func writeInventory(out *bufio.Writer, inventory config.Inventory) {
+	if inventory.File == "" {
+		return
+	}
+	place := inventory.File
+	if inventory.Sheet != "" {
+		place += fmt.Sprintf(" (sheet %q)", inventory.Sheet)
+	}
+	list := func(names []string) string { return cmp.Or(strings.Join(names, ", "), "(none)") }
+	fmt.Fprintf(out, "The inventory %s lists %s, %d with a target.\n", display.Line(place), display.Count(inventory.Circuits, "circuit"), inventory.Probes)
+	fmt.Fprintf(out, "Its keys: %s\nIts labels: %s\n\n", list(inventory.Keys), list(inventory.Labels))
 }
 
 // writeRules lists the rules in the order in which a connection is matched against them.

@@ -3,6 +3,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -40,12 +41,13 @@ type Config struct {
 	Zone        *time.Location
 	Partitions  []string
 	HTTPListen  string
-	WebConfig   string // the file that gives HTTP its TLS and passwords; may be empty
-	ExternalURL string // at which people reach the status page; may be empty
+	WebConfig   string   // the file that gives HTTP its TLS and passwords; may be empty
+	ExternalURL string   // at which people reach the status page; may be empty
 	Webhooks    Webhooks
 	NATS        NATS
 	Policy      *profile.Policy
 	Contract    *contract.Contract
+	Inventory   Inventory
 	Periods     []calendar.Period // of the gauges
 	Advice      []string          // settings that are valid but may surprise
 	FileInput   codec.Input       // for CSV and JSON files
@@ -56,10 +58,11 @@ type Config struct {
 	Syslog     []format.Message
 
 	Notices  []Notice // the maintenance notices in force
-	Warnings []string // about the notices and their files
+	Warnings []string // about the rules, the inventory and the notices
 
 	// Refreshed makes the contract again from these.
 	terms       *terms
+	noticeFiles []noticeFile
 	noticeState string // the names, sizes and times of the notices' files when they were read
 }
 
@@ -94,13 +97,14 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 	}
 	dir := filepath.Dir(name)
 	judging := newJudging()
-	terms := &terms{config: c, dir: dir}
-	// The keys are read in this order: schedules and maintenance need the time zone, and connections need the schedules.
+	terms := &terms{config: c, dir: dir, profiles: judging.profiles}
+	// The keys are read in this order: schedules and maintenance need the time zone, and connections need the schedules and the profiles.
 	root.fields(append([]field{
 		{"timezone", into(&c.Zone, ParseZone)},
 		{"schedules", terms.readSchedules},
 		{"maintenance", terms.readMaintenance},
 		{"paths", func(n node) { terms.paths = readPaths(n) }},
+		{"inventory", fileIn(dir, &c.Inventory.File)},
 		{"metrics", func(n node) { n.fields(field{"periods", c.readPeriods}) }},
 		{"snmp", func(n node) { c.readSNMP(n, dir) }},
 		{"traps", c.readTraps},
@@ -116,11 +120,12 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"webhooks", func(n node) { c.Webhooks = readWebhooks(n, dir) }},
 		{"nats", func(n node) { c.NATS.read(n, dir) }},
 	}, judging.fields(terms)...)...)
-	c.Policy, err = judging.policy(flags)
-	if err != nil {
-		return nil, err
+	fileErr := root.doc.err()
+	if fileErr == nil {
+		fileErr = terms.readCircuits(root.doc)
 	}
-	if err := root.doc.err(); err != nil {
+	c.Policy, err = judging.policy(terms.judgingRules(), flags)
+	if err := cmp.Or(err, fileErr); err != nil {
 		return nil, err
 	}
 	c.terms, c.FileInput = terms, judging.fileInput
@@ -136,6 +141,9 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 func (c *Config) MayReplace(old *Config) error {
 	if c.Empty && !old.Empty {
 		return errors.New("the file is empty, as while an editor or a copy is writing it: to drop every setting, write {} in it")
+	}
+	if c.Inventory.File != "" && c.Inventory.Circuits == 0 && old.Inventory.Circuits > 0 {
+		return fmt.Errorf("%s lists no circuit, as while it is being written: to drop them all, take the key inventory out", c.Inventory.File)
 	}
 	return nil
 }

@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/setting"
-	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/wire/codec"
 )
 
@@ -18,16 +16,8 @@ import (
 type judging struct {
 	limits    profile.Limits
 	profiles  map[string]*profile.Profile // a name is there, with nil, if its method is faulty
-	rules     []pendingRule
-	inputs    []codec.Input // those with a measurement
+	inputs    []codec.Input               // those with a measurement
 	fileInput codec.Input
-}
-
-// A pendingRule waits for the profiles, which may come later in the file.
-type pendingRule struct {
-	profile.Rule
-	profileName string
-	at          node // where the profile is named
 }
 
 func newJudging() *judging {
@@ -42,7 +32,7 @@ func limitKeys(l *profile.Limits) []setting.Key {
 	}
 }
 
-// fields returns the top-level keys that say how to judge. A rule under connections has keys of the contract too, which go to t.
+// fields returns the top-level keys that say how to judge. The rules go to t, since they have keys of the contract too.
 func (j *judging) fields(t *terms) []field {
 	fields := []field{
 		{"profiles", func(n node) {
@@ -51,11 +41,7 @@ func (j *judging) fields(t *terms) []field {
 			}
 		}},
 		{"inputs", j.readInputs},
-		{"connections", func(n node) {
-			for _, item := range n.items() {
-				j.rules = append(j.rules, readRule(item, t))
-			}
-		}},
+		{"connections", t.readRules},
 	}
 	for _, key := range limitKeys(&j.limits) {
 		fields = append(fields, keyField(key))
@@ -93,66 +79,8 @@ func readProfile(name string, n node) *profile.Profile {
 	return p
 }
 
-func readRule(n node, t *terms) pendingRule {
-	r := pendingRule{profileName: profile.DefaultName}
-	var contractRule contract.Rule
-	given := n.fields(append(t.ruleFields(&contractRule),
-		field{"match", func(n node) { r.Match = readGlobs(n) }},
-		field{"profile", func(n node) {
-			r.at = n
-			into(&r.profileName, notEmpty)(n)
-		}},
-		field{"group", into(&r.Group, parseGroup)},
-		field{"labels", func(n node) { r.Labels = readLabels(n) }},
-	)...)
-	if !given["match"] {
-		n.failf(`has no match: give a name, a glob such as "*", or a list of them`)
-	}
-	contractRule.Match = r.Match
-	t.rules = append(t.rules, contractRule)
-	return r
-}
-
-func readGlobs(n node) (globs []profile.Glob) {
-	for _, item := range n.oneOrMore() {
-		globs = append(globs, profile.Glob(valueOf(item, notEmpty)))
-	}
-	return globs
-}
-
-func parseGroup(name string) (string, error) {
-	if name == profile.GroupAll {
-		return "", fmt.Errorf("%q has every connection already: choose another name", name)
-	}
-	return notEmpty(name)
-}
-
-var (
-	labelName = regexp.MustCompile(`^_?[A-Za-z][A-Za-z0-9_]*$`)
-	// The info metric has the first three; Prometheus keeps the others for histograms and summaries.
-	reservedLabels = []string{"connection", "method", "group", "le", "quantile"}
-)
-
-func readLabels(n node) map[string]string {
-	labels := map[string]string{}
-	for _, e := range n.entries() {
-		switch {
-		case !labelName.MatchString(e.key):
-			e.failf("is not a Prometheus label name: use letters, digits and _, and start with a letter")
-		case slices.Contains(reservedLabels, e.key):
-			e.failf("this label name is taken: choose another")
-		default:
-			e.scalar(func(text string) error {
-				labels[e.key] = text
-				return nil
-			})
-		}
-	}
-	return labels
-}
-
 // policy binds the rules to their profiles. It is of no use if the document has faults.
-func (j *judging) policy(flags Overrides) (*profile.Policy, error) {
+func (j *judging) policy(written []*rule, flags Overrides) (*profile.Policy, error) {
 	fallback := j.profiles[profile.DefaultName]
 	if fallback != nil {
 		var err error
@@ -162,15 +90,9 @@ func (j *judging) policy(flags Overrides) (*profile.Policy, error) {
 		}
 		j.profiles[profile.DefaultName] = fallback
 	}
-	rules := make([]profile.Rule, len(j.rules))
-	for i, r := range j.rules {
-		var defined bool
-		r.Profile, defined = j.profiles[r.profileName]
-		if !defined {
-			r.at.failf("no profile is named %q: define it under profiles, or use one of %s",
-				r.profileName, strings.Join(slices.Sorted(maps.Keys(j.profiles)), ", "))
-		}
-		rules[i] = r.Rule
+	rules := make([]profile.Rule, len(written))
+	for i, r := range written {
+		rules[i] = profile.Rule{Match: r.Match, Profile: j.profiles[r.profile], Group: r.group, Labels: r.Labels}
 	}
 	policy := profile.NewPolicy(rules, fallback, j.limits)
 	policy.Inputs = j.inputs

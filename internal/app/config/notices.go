@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -25,16 +26,25 @@ type noticeSource struct {
 	patterns []string
 	match    []profile.Glob // nil if it has none of its own
 	zone     *time.Location
+	grounds  contract.Grounds // for the notices that give none
+}
+
+// A noticeFile is the text of a file of notices, as it was last read.
+type noticeFile struct {
+	path, text string
+	source     *noticeSource
 }
 
 // A Notice is a maintenance notice that is in force, and the connections that it applies to.
 type Notice struct {
 	notice.Notice
 	Match []profile.Glob // if it names no objects
+
+	grounds contract.Grounds
 }
 
-// noticeFiles returns the files of each source, and a text that changes when any of them does.
-func (t *terms) noticeFiles() (files [][]string, state string) {
+// noticePaths returns the files of each source, and a text that changes when any of them does.
+func (t *terms) noticePaths() (files [][]string, state string) {
 	var text strings.Builder
 	for _, source := range t.sources {
 		var paths []string
@@ -57,7 +67,7 @@ func (t *terms) noticeFiles() (files [][]string, state string) {
 
 // Refreshed returns c with the notices that its files hold now, or nil if they have not changed.
 func (c *Config) Refreshed() *Config {
-	_, state := c.terms.noticeFiles()
+	_, state := c.terms.noticePaths()
 	if state == c.noticeState {
 		return nil
 	}
@@ -68,20 +78,39 @@ func (c *Config) Refreshed() *Config {
 
 // makeContract makes c's contract from its terms and from the notices that their files hold now.
 func (c *Config) makeContract() {
-	c.Notices, c.Warnings = nil, nil
-	all, sources := c.readNotices()
-	inForce, doubts := notice.InForce(all)
-	c.Warnings = append(c.Warnings, doubts...)
+	c.Warnings = slices.Clone(c.terms.warnings)
+	c.readNoticeFiles()
+	notices, warnings := noticesInForce(c.noticeFiles, time.Now().AddDate(horizonYears, 0, 0))
+	c.Notices, c.Warnings = notices, append(c.Warnings, warnings...)
 
-	maintenance := slices.Clone(c.terms.maintenance)
+	var maintenance []contract.Maintenance
+	for _, n := range notices {
+		if n.Void == "" {
+			maintenance = append(maintenance, contract.Maintenance{Match: n.Match, Names: n.Objects, Once: n.Windows, Grounds: n.grounds})
+		}
+	}
+	c.Contract = c.terms.contract(maintenance)
+}
+
+// noticesInForce returns the latest versions of the notices in some files, with their windows up to horizon.
+func noticesInForce(files []noticeFile, horizon time.Time) (notices []Notice, warnings []string) {
+	var all []notice.Notice
+	var sources []*noticeSource // of each of all
+	for _, file := range files {
+		parsed, passedOver := notice.Parse(file.path, file.text, notice.Options{Zone: file.source.zone, Zones: ParseZone, Horizon: horizon})
+		all, warnings = append(all, parsed...), append(warnings, passedOver...)
+		sources = append(sources, slices.Repeat([]*noticeSource{file.source}, len(parsed))...)
+	}
+	inForce, doubts := notice.InForce(all)
+	warnings = append(warnings, doubts...)
+
 	for _, i := range inForce {
-		n, match := Notice{Notice: all[i]}, sources[i].match
+		n, match, fallback := Notice{Notice: all[i]}, sources[i].match, sources[i].grounds
+		n.grounds = contract.Grounds{Source: contract.FromNotice, Reason: cmp.Or(n.Summary, fallback.Reason), Ticket: cmp.Or(n.Ticket(), fallback.Ticket)}
 		switch {
-		case n.Void != "":
-			c.Notices = append(c.Notices, n) // it is listed, but excludes no time
-			continue
+		case n.Void != "": // It is listed, but excludes no time.
 		case !n.Named && match == nil:
-			c.warnf("%s:%d: the notice names no connection, and is passed over: give its entry a match", n.File, n.Line)
+			warnings = append(warnings, fmt.Sprintf("%s:%d: the notice names no connection, and is passed over: give its entry a match", n.File, n.Line))
 			continue
 		case !n.Named:
 			n.Match = match
@@ -91,17 +120,15 @@ func (c *Config) makeContract() {
 				return !slices.ContainsFunc(match, func(g profile.Glob) bool { return g.Matches(name) })
 			})
 		}
-		c.Notices = append(c.Notices, n)
-		maintenance = append(maintenance, contract.Maintenance{Match: n.Match, Names: n.Objects, Once: n.Windows})
+		notices = append(notices, n)
 	}
-	c.Contract = contract.New(c.terms.rules, maintenance, c.terms.paths)
+	return notices, warnings
 }
 
-// readNotices returns the notices of all files, and the source of each. A file that cannot be read is only a warning.
-func (c *Config) readNotices() (all []notice.Notice, sources []*noticeSource) {
-	files, state := c.terms.noticeFiles()
-	c.noticeState = state
-	horizon := time.Now().AddDate(horizonYears, 0, 0)
+// readNoticeFiles reads the files of every source. One that cannot be read is only a warning.
+func (c *Config) readNoticeFiles() {
+	files, state := c.terms.noticePaths()
+	c.noticeFiles, c.noticeState = nil, state
 	for i, paths := range files {
 		source := &c.terms.sources[i]
 		if len(paths) == 0 {
@@ -113,13 +140,9 @@ func (c *Config) readNotices() (all []notice.Notice, sources []*noticeSource) {
 				c.warnf("%s is passed over: %v", path, err)
 				continue
 			}
-			notices, warnings := notice.Parse(path, text, notice.Options{Zone: source.zone, Zones: ParseZone, Horizon: horizon})
-			c.Warnings = append(c.Warnings, warnings...)
-			all = append(all, notices...)
-			sources = append(sources, slices.Repeat([]*noticeSource{source}, len(notices))...)
+			c.noticeFiles = append(c.noticeFiles, noticeFile{path, text, source})
 		}
 	}
-	return all, sources
 }
 
 func (c *Config) warnf(format string, args ...any) {

@@ -1,42 +1,83 @@
 package config
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
-	"github.com/availd/availd/internal/model/setting"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 )
 
 // terms gathers the keys that make up a contract.Contract.
 type terms struct {
-	config      *Config // for its zone
-	dir         string  // of the file
-	schedules   map[string]*calendar.Weekly
-	rules       []contract.Rule
-	maintenance []contract.Maintenance
-	sources     []noticeSource
-	paths       []contract.Path
+	config   *Config // for its zone, its probes and its inventory
+	dir      string  // of the file
+	profiles map[string]*profile.Profile
+
+	schedules     map[string]*calendar.Weekly
+	scheduleNames map[*calendar.Weekly]string
+	maintenance   []contract.Maintenance
+	sources       []noticeSource
+	paths         []contract.Path // in order of name
+
+	rules      []*rule
+	ruleIndex  profile.Index
+	rows       []row
+	rowsByName map[string]*row
+
+	warnings []string
+}
+
+func (t *terms) warnf(format string, args ...any) {
+	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+}
+
+// readCircuits reads the inventory, and checks it and the rules against each other. The rules must have no faults.
+func (t *terms) readCircuits(doc *document) error {
+	t.dropShadowed(doc.name)
+	rows := &document{name: t.config.Inventory.File, maxTold: maxRowFaults}
+	if err := t.readInventory(rows); err != nil {
+		return err
+	}
+	if err := rows.err(); err != nil {
+		return err
+	}
+	t.checkLinks()
+	return errors.Join(doc.err(), rows.err())
+}
+
+// contract returns the contract that has t's terms, and some more maintenance.
+func (t *terms) contract(more []contract.Maintenance) *contract.Contract {
+	rules := make([]contract.Rule, len(t.rules))
+	for i, r := range t.rules {
+		rules[i] = r.Rule
+	}
+	circuits := make([]contract.Circuit, len(t.rows))
+	for i := range t.rows {
+		circuits[i] = contract.Circuit{Name: t.rows[i].name, Rule: t.rows[i].Rule}
+	}
+	return contract.New(rules, slices.Concat(t.maintenance, more), t.paths, circuits...)
+}
+
+// path returns the path of a name, or nil.
+func (t *terms) path(name string) *contract.Path {
+	return (&contract.Contract{Paths: t.paths}).Path(name)
 }
 
 func (t *terms) readSchedules(n node) {
-	t.schedules = map[string]*calendar.Weekly{}
+	t.schedules, t.scheduleNames = map[string]*calendar.Weekly{}, map[*calendar.Weekly]string{}
 	for _, e := range n.entries() {
 		w := &calendar.Weekly{Zone: t.config.Zone}
 		given := e.fields(weeklyFields(w)...)
 		if !given["weekly"] {
 			e.failf(`has no weekly: list its hours of service, such as ["Mon-Fri 08:00-18:00"]`)
 		}
-		t.schedules[e.key] = w
+		t.schedules[e.key], t.scheduleNames[w] = w, e.key
 	}
 }
 
@@ -51,47 +92,6 @@ func weeklyFields(w *calendar.Weekly) []field {
 	}
 }
 
-// ruleFields are the keys of a rule under connections that belong to the contract.
-func (t *terms) ruleFields(r *contract.Rule) []field {
-	return []field{
-		{"schedule", into(&r.Schedule, t.schedule)},
-		{"objective", func(n node) { r.Objectives = contract.Objectives{*readObjective(n)} }},
-	}
-}
-
-func (t *terms) schedule(name string) (*calendar.Weekly, error) {
-	if w := t.schedules[name]; w != nil {
-		return w, nil
-	}
-	known := strings.Join(slices.Sorted(maps.Keys(t.schedules)), ", ")
-	return nil, fmt.Errorf("no schedule is named %q: define it under schedules, which has %s", name, cmp.Or(known, "none"))
-}
-
-func readObjective(n node) *contract.Objective {
-	o := new(contract.Objective)
-	if n.isScalar() {
-		into(o, parsePreset)(n)
-		return o
-	}
-	given := n.fields(
-		keyField(setting.Share("availability", &o.Availability)),
-		keyField(setting.Duration("mtbo", &o.MTBO, 1, century)),
-		keyField(setting.Share("min_observed", &o.MinObserved)),
-	)
-	if !given["availability"] && !given["mtbo"] {
-		n.failf("is empty: give availability, mtbo or both")
-	}
-	return o
-}
-
-func parsePreset(name string) (contract.Objective, error) {
-	o, ok := contract.Preset(name)
-	if !ok {
-		return o, fmt.Errorf("unknown preset %q: write {availability: 99.9%%, mtbo: 1200h}, or use one of %s", name, contract.PresetNames())
-	}
-	return o, nil
-}
-
 // readMaintenance reads a list whose items each have one window, weekly windows, or files of notices.
 func (t *terms) readMaintenance(list node) {
 	for _, n := range list.items() {
@@ -99,16 +99,13 @@ func (t *terms) readMaintenance(list node) {
 		w := &calendar.Weekly{Zone: t.config.Zone}
 		var once timeline.Range
 		var source noticeSource
-		when := func(text string) (int64, error) {
-			if text == "" {
-				return 0, errors.New("is empty: give a time such as 2026-03-01T02:00:00Z")
-			}
-			return calendar.ParseTime(text, w.Zone)
-		}
+		when := func(text string) (int64, error) { return parseBound(text, w.Zone) }
 		given := n.fields(append(weeklyFields(w),
 			field{"match", func(n node) { m.Match = readGlobs(n) }},
 			field{"start", into(&once.From, when)},
 			field{"end", into(&once.To, when)},
+			field{"reason", into(&m.Reason, notEmpty)},
+			field{"ticket", into(&m.Ticket, notEmpty)},
 			field{"ics", func(n node) { source.patterns = t.readPatterns(n) }},
 		)...)
 		m.Once = []timeline.Range{once}
@@ -116,7 +113,7 @@ func (t *terms) readMaintenance(list node) {
 		bothEnds := given["start"] && given["end"]
 		switch {
 		case given["ics"] && !given["weekly"] && !eitherEnd:
-			source.zone = w.Zone
+			source.zone, source.grounds = w.Zone, m.Grounds
 			if given["match"] {
 				source.match = m.Match
 			}
@@ -124,12 +121,12 @@ func (t *terms) readMaintenance(list node) {
 			continue
 		case given["ics"]:
 			n.failf("takes its times from the notices: leave start, end and weekly out")
-		case given["weekly"] && !eitherEnd:
-			m.Weekly = w
-		case given["weekly"] || !bothEnds:
+		case !given["weekly"] && !bothEnds:
 			n.failf("needs either start and end, or weekly, or ics")
 		case once.To != 0 && once.To <= once.From:
-			n.failf("ends at %s, which is not after its start", time.Unix(once.To, 0).UTC().Format(time.RFC3339))
+			n.failf("ends at %s, which is not after its start", utc(once.To))
+		case given["weekly"]:
+			m.Once, m.Weekly, m.Life = nil, w, contract.Life{Since: once.From, Until: once.To}
 		}
 		t.maintenance = append(t.maintenance, m)
 	}

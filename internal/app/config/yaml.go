@@ -21,6 +21,8 @@ type document struct {
 	name   string
 	empty  bool // it has only comments, if anything
 	faults []fault
+
+	maxTold int // how many of the faults are told; 0 for all
 }
 
 type fault struct {
@@ -31,7 +33,12 @@ type fault struct {
 func (d *document) err() error {
 	slices.SortStableFunc(d.faults, func(a, b fault) int { return cmp.Compare(a.line, b.line) })
 	var errs []error
-	for _, f := range slices.Compact(d.faults) {
+	d.faults = slices.Compact(d.faults)
+	for i, f := range d.faults {
+		if i > 0 && i == d.maxTold {
+			errs = append(errs, fmt.Errorf("%s: and %d more faults", d.name, len(d.faults)-i))
+			break
+		}
 		errs = append(errs, fmt.Errorf("%s:%d: %s", d.name, f.line, f.text))
 	}
 	return errors.Join(errs...)
@@ -125,6 +132,8 @@ func (n node) failf(format string, args ...any) {
 	}
 	n.doc.faults = append(n.doc.faults, fault{n.line, text})
 }
+
+func (n node) place() string { return fmt.Sprintf("%s:%d", n.doc.name, n.line) }
 
 // An entry is a key of a mapping, and its value.
 type entry struct {

@@ -79,7 +79,7 @@ func (d *Daemon) configure(cfg *config.Config) {
 	old := d.current.Load()
 	for _, warning := range cfg.Warnings {
 		if old == nil || !slices.Contains(old.Warnings, warning) {
-			d.log.Warn("maintenance notices", zap.String("warning", display.Line(warning)))
+			d.log.Warn("the configuration may not do what is meant", zap.String("warning", display.Line(warning)))
 		}
 	}
 	d.current.Store(cfg)

@@ -35,6 +35,8 @@ type Notice struct {
 	Line int
 	ID   string // its maintenance id, or else its UID, or else its place
 
+	Summary string // what the provider calls the work; may be empty
+
 	Named   bool             // it has object ids
 	Objects []string         // the object ids on which it has an impact
 	Windows []timeline.Range // what it excludes, once InForce has chosen it
@@ -60,6 +62,12 @@ type override struct {
 	start     int64
 	andFuture bool // RANGE=THISANDFUTURE
 }
+
+// Ticket returns the provider's maintenance id, which may be empty.
+func (n *Notice) Ticket() string { return n.ticket }
+
+// StableID is ID without the file's name, and so may be empty.
+func (n *Notice) StableID() string { return cmp.Or(n.ticket, n.uid) }
 
 func (n *Notice) place() string { return fmt.Sprintf("%s:%d", n.File, n.Line) }
 
@@ -112,6 +120,7 @@ func (n *Notice) readIdentity(event *component, warn warner) {
 	n.ticket = primaryID(event, warn)
 	n.uid = event.first("UID").value
 	n.ID = cmp.Or(n.ticket, n.uid, n.place())
+	n.Summary = strings.Join(strings.Fields(unescape.Replace(event.first("SUMMARY").value)), " ")
 	n.stamp, _, _ = wallClock(event.first("DTSTAMP").value) // one without a stamp is the oldest
 
 	sequence := event.first("SEQUENCE")
