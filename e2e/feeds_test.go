@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -15,6 +16,7 @@ import (
 )
 
 // An expectation names the figures that matter, and the code of a warning that each name must have, or null for none.
+// A name whose figures are null must have no row.
 type expectation struct {
 	Figures map[string]fields
 	Warned  map[string]*string
@@ -38,8 +40,11 @@ func (e expectation) differ(got warnedReport) error {
 	var errs []error
 	for name, want := range e.Figures {
 		row := got.row(name)
-		if row == nil {
+		if row == nil && want != nil {
 			errs = append(errs, fmt.Errorf("%s has no row", name))
+		}
+		if row != nil && want == nil {
+			errs = append(errs, fmt.Errorf("%s has a row", name))
 		}
 		for field, value := range want {
 			var bounds [2]float64
@@ -94,7 +99,10 @@ func runCases(t *testing.T, folder string) {
 				return // Only replay takes all of a report's range for available.
 			}
 			s, query := publishCase(t, args[1:])
-			for name := range want.Figures {
+			for name, figures := range want.Figures {
+				if figures == nil {
+					continue
+				}
 				end := replayed.row(name)["to"]
 				last := unmarshal[time.Time](t, string(end)).Unix() - 1
 				s.publish(fmt.Sprintf(`{"conn":%q,"ts":%d,"event":"retire"}`, name, last))
@@ -116,8 +124,8 @@ func publishCase(t *testing.T, args []string) (s *server, query string) {
 			forServe, forPublish = append(forServe, args[i:i+2]...), append(forPublish, args[i:i+2]...)
 		case "--method":
 			forServe = append(forServe, args[i:i+2]...)
-		case "--from", "--to":
-			query += args[i][2:] + "=" + args[i+1] + "&"
+		case "--from", "--to", "--label":
+			query += args[i][2:] + "=" + url.QueryEscape(args[i+1]) + "&"
 		default:
 			forPublish = append(forPublish, args[i])
 			continue
