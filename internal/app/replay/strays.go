@@ -56,6 +56,7 @@ func (s *strays) add(r *record.Record, reason error, row int64) {
 	if named && len(s.all) < maxStrays {
 		kept := *r
 		kept.Conn, kept.Source = bytes.Clone(r.Conn), bytes.Clone(r.Source)
+		kept.Delays = record.Delays{} // They count for nothing, and their list is used again.
 		s.all = append(s.all, stray{record: kept, reason: reason, row: row})
 	}
 }

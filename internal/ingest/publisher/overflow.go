@@ -94,6 +94,7 @@ func (o *overflow) dropStatus(r *record.Record, b *batcher) {
 	}
 	kept := *r
 	kept.Conn, kept.Source = bytes.Clone(r.Conn), bytes.Clone(r.Source)
+	kept.Delays.List = slices.Clone(r.Delays.List)
 	byDirection[r.Dir] = &kept
 }
 

@@ -60,6 +60,9 @@ var valid = map[string]string{
 	`"ts":5,"status_before":"changed","event":"active"`: `"ts":5,"event":"active","status_before":"changed"`,
 	`"ts":5,"status_before":"held","event":"active"`:    `"ts":5,"event":"active"`,
 
+	`"ts":5,"delay_ms":[2.50],"cc":1`:      `"ts":5,"cc":1,"delay_ms":2.5`,
+	`"ts":5,"delay_ms":["x",0.001],"cc":1`: `"ts":5,"cc":1,"delay_ms":[0.001,-1]`,
+
 	`"ok":false,"event":"loopback","source":7,"dir":"rev","seq":3,"ts":5`: `"ts":5,"seq":3,"dir":"rev","source":"7","event":"loopback","ok":false`,
 }
 
@@ -218,6 +221,9 @@ func FuzzReader(f *testing.F) {
 			r.OK = r.OK && r.Event == record.EventLoopback
 			if len(r.Source) == 0 {
 				r.Source = nil
+			}
+			if len(r.Delays.List)+len(back.Delays.List) == 0 {
+				r.Delays.List, back.Delays.List = nil, nil
 			}
 			if !reflect.DeepEqual(r, back) {
 				t.Fatalf("%+v came back as %+v", r, back)

@@ -54,6 +54,9 @@ func AppendJSON(dst []byte, r *record.Record) []byte {
 	for c := range given.All() {
 		dst = appendCount(dst, c.String(), r.Counts.N[c])
 	}
+	if r.Delays.Given {
+		dst = appendDelays(dst, &r.Delays)
+	}
 	return append(dst, "}\n"...)
 }
 

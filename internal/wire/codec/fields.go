@@ -74,6 +74,8 @@ func (d *decoder) set(key []byte, kind jx.Type, text []byte) (err error) {
 	case "loss_ratio":
 		d.lossRatio, err = parseMillionths(number)
 		d.hasLossRatio = true
+	case DelayField:
+		d.setDelays(kind, text)
 	default:
 		if counter, known := record.CounterNamed(key); known {
 			var n uint64

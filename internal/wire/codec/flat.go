@@ -13,6 +13,7 @@ type prefix struct {
 	size             int   // is 0 until a prefix has been learnt
 	keyStart, keyEnd uint8 // are where the key stands in text
 	isTS, isCount    bool
+	isDelay          bool
 	counter          record.Counter // is the one that the key names, if isCount
 }
 
@@ -24,7 +25,7 @@ func (p *prefix) starts(text []byte) bool {
 }
 
 // flat is the fast path. It reads an object as nearly all are written: on one level, with plain
-// strings, whole numbers and no fault. It takes a third of the time that the method object does,
+// strings, whole numbers, delays and no fault. It takes a third of the time that the method object does,
 // and returns false to leave anything else to that method. FuzzFlat holds the two equal.
 func (d *decoder) flat(text []byte) bool {
 	for i := 0; ; i++ {
@@ -39,6 +40,14 @@ func (d *decoder) flat(text []byte) bool {
 			}
 		}
 		text = text[p.size:]
+		if p.isDelay {
+			size := flatDelays(&d.rec.Delays, text)
+			if size == 0 {
+				return false
+			}
+			text = text[size:]
+			continue
+		}
 
 		// The value is read here, and not in a function of its own, because the call would cost more than most values do.
 		var n uint64
@@ -91,6 +100,7 @@ func (p *prefix) learn(text []byte, first bool) bool {
 	closingQuote := end - 1
 	*p = prefix{size: size, keyStart: uint8(closingQuote - len(key)), keyEnd: uint8(closingQuote), isTS: string(key) == "ts"}
 	copy(p.text[:], text[:size])
+	p.isDelay = string(key) == DelayField
 	p.counter, p.isCount = record.CounterNamed(key)
 	return true
 }

@@ -12,6 +12,8 @@ var flatRecords = []string{
 	`{"conn":"vc-17","ts":1766300000,"sent":8000,"lost":3,"blocks":8,"secb":0}`,
 	`{"conn": 17, "ts": 1766300000123, "received": 0, "site": "Zürich", "seq": 4, "dir": "rev"}` + "\r",
 	`{"ts":"2025-12-21T06:53:20.4Z","ts":5,"event":"heartbeat","source":"a","seconds":30}`,
+	`{"conn":"a","ts":5,"delay_ms":0.0123455,"sent":1,"lost":0}`,
+	`{"conn":"a","ts":5,"sent":4,"lost":0,"delay_ms":[],"delay_ms": [27.09, 21,59999.9999995,60000.1]}`,
 }
 
 func TestPlainRecordsAreFlat(t *testing.T) {

@@ -70,7 +70,7 @@ var fields = Fields()
 func Fields() []string {
 	names := []string{
 		"conn", "ts", "source", "seq", "dir", "seconds", "event", "ok", "judge_as", "judge_again", "sample_ts", "clock_set_back",
-		"status_before", "cumulative", "counter_bits", "max_interval", UptimeField, DiscontinuityField, "loss_ratio",
+		"status_before", "cumulative", "counter_bits", "max_interval", UptimeField, DiscontinuityField, "loss_ratio", DelayField,
 	}
 	for c := range record.AllCounters.All() {
 		names = append(names, c.String())

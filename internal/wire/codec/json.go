@@ -22,6 +22,7 @@ const (
 // A decoder makes a record of named values. It reads one JSON object at a time, and allocates nothing for a plain one.
 type decoder struct {
 	json jx.Decoder
+	list jx.Decoder // reads a list of delays within the object
 	objectState
 
 	// These carry over from one object to the next, since the records of a feed are much alike.
@@ -63,8 +64,16 @@ func (d *decoder) decode(text, source []byte, r *record.Record) error {
 
 // begin starts a record, which comes from source unless it names another.
 func (d *decoder) begin(source []byte, r *record.Record) {
-	*r = record.Record{Source: source, Seconds: 1}
+	reset(r, source)
+	r.Seconds = 1
 	d.objectState = objectState{rec: r, suspects: d.suspects[:0]}
+}
+
+// reset empties r, but for its source and the memory of its delays.
+func reset(r *record.Record, source []byte) {
+	list := r.Delays.List[:0]
+	*r = record.Record{}
+	r.Source, r.Delays.List = source, list
 }
 
 // cells appends the values of an object to cells, and reads none of them.
@@ -117,13 +126,7 @@ func (d *decoder) field(in *jx.Decoder, key []byte) error {
 		d.shallow = true
 	}
 
-	var text []byte
-	var err error
-	if kind == jx.String {
-		text, err = in.StrBytes()
-	} else {
-		text, err = in.Raw()
-	}
+	text, err := readValue(in, kind)
 	switch {
 	case err != nil:
 		return err
@@ -136,6 +139,14 @@ func (d *decoder) field(in *jx.Decoder, key []byte) error {
 		}
 	}
 	return nil
+}
+
+// readValue returns the text of the next value: that of a string without its quotes, or else as written.
+func readValue(in *jx.Decoder, kind jx.Type) ([]byte, error) {
+	if kind == jx.String {
+		return in.StrBytes()
+	}
+	return in.Raw()
 }
 
 // valueError puts a cell's name and value before err, which reads as the rest of the sentence.

@@ -89,7 +89,9 @@ func (m *Mapper) Pending(r *record.Record) bool {
 	if !m.pending {
 		return false
 	}
+	list := r.Delays.List[:0]
 	*r, m.pending = m.status, false
+	r.Delays.List = list
 	return true
 }
 

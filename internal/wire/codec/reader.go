@@ -112,13 +112,13 @@ func (r *Reader) Scan() bool {
 }
 
 // Decode fills rec from the current record, or says why that is invalid. What
-// rec points to is valid until the next Scan.
+// rec points to is valid until the next Scan, except its delays, which are written into its own list.
 func (r *Reader) Decode(rec *record.Record) error {
 	switch {
 	case r.mapper.Pending(rec):
 		return nil
 	case r.fault != nil:
-		*rec = record.Record{Source: r.source}
+		reset(rec, r.source)
 		return r.fault
 	case r.IsPoint():
 		return r.decodePoint(rec)
@@ -128,7 +128,7 @@ func (r *Reader) Decode(rec *record.Record) error {
 	var err error
 	r.cells, err = r.mapper.decoder.cells(r.text, r.cells[:0])
 	if err != nil {
-		*rec = record.Record{Source: r.source}
+		reset(rec, r.source)
 		return err
 	}
 	return r.mapper.Map(r.Input, r.cells, r.source, rec)
@@ -158,7 +158,7 @@ func (r *Reader) isJSON() bool {
 var plainInput Input
 
 func (r *Reader) decodePoint(rec *record.Record) error {
-	*rec = record.Record{Source: r.source}
+	reset(rec, r.source)
 	p := &r.point
 	if err := p.Parse(r.text); err != nil {
 		return fmt.Errorf("not a JSON object, nor line protocol (%w)", err)

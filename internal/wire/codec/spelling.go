@@ -20,7 +20,7 @@ func LooksLike(name []byte) string {
 		return field
 	}
 	for _, field := range fields {
-		if resembles(name, field) {
+		if field != DelayField && resembles(name, field) { // A mere delay may be in any unit, and changes no availability.
 			return field
 		}
 	}
