@@ -194,3 +194,28 @@ func TestStatementIsTheSameFromReplayAndReport(t *testing.T) {
 		}
 	}
 }
+
+func TestPageShowsTheInventoryAndAnImport(t *testing.T) {
+	t.Parallel()
+	b := browse(t)
+	config := writeConfig(t, "inventory: circuits.csv")
+	check(t, os.WriteFile(filepath.Join(filepath.Dir(config), "circuits.csv"), []byte("name,carrier\nsilent,north\nold,south\n"), 0o600))
+	s := serve(t, t.TempDir(), "--config", config)
+	s.await("/metrics", `^availd_unobserved_for_seconds\{connection="silent"\} [1-9]`)
+
+	b.do(chromedp.Navigate(s.http))
+	b.shows(".tiles", `2\s+unobserved`)
+	b.follow("tbody a", "silent")
+	b.shows(".facts", `unobserved\s+never heard from`)
+	b.look("unheard")
+	b.follow(".facts a", "north")
+	b.shows(".tiles", `1\s+in all`)
+
+	availd(t, seconds("old", 0, 30, good)+seconds("old", 30, 50, bad)+seconds("old", 50, 70, good),
+		"import", "--nats-url", s.nats, "--reason", "from the old monitor", "-")
+	b.do(chromedp.Navigate(s.http + "/connection?name=old"))
+	b.shows("#outages tbody", `20s\tcell_loss`)
+	b.shows("#journal tbody", `(?s)import.*1 connection\s.*from the old monitor\s+Filled 1m10s`)
+	b.look("imported")
+	b.requireQuietConsole()
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 )
 
@@ -18,11 +19,16 @@ type badRequest struct{ error }
 // A notFound says that the connection or the path that a request names does not exist.
 type notFound struct{ error }
 
+// A forbidden says that the request may not write to the journal.
+type forbidden struct{ error }
+
 // statusOf returns the HTTP status that answers an error.
 func statusOf(err error) int {
 	switch {
-	case errors.As(err, new(badRequest)), errors.As(err, new(report.QueryError)):
+	case errors.As(err, new(badRequest)), errors.As(err, new(report.QueryError)), errors.As(err, new(journal.InvalidError)):
 		return http.StatusBadRequest
+	case errors.As(err, new(forbidden)):
+		return http.StatusForbidden
 	case errors.As(err, new(notFound)):
 		return http.StatusNotFound
 	}

@@ -26,7 +26,10 @@ type frame struct {
 	Clock          theme.Clock
 	Unready        string // why the daemon is not ready; empty if it is
 	Sources        source.Status
+	Still          bool   // the page does not refresh itself
+	Editor         string // the login for which the page has forms; empty if it has none
 
+	back  string // the address to which a form returns
 	query url.Values
 	view  *fleet.View // nil on a page about a problem that came before the fleet was looked at
 }
@@ -59,6 +62,18 @@ func (f *frame) Detail(s standing.Standing) string {
 	}
 	return strings.Join(parts, " · ")
 }
+
+// PageOf returns the address of the page of a path, or else of a connection.
+func (f *frame) PageOf(name string) string {
+	query := url.Values{"name": {name}}.Encode()
+	if f.view.Contract.Path(name) != nil {
+		return "path?" + query
+	}
+	return "connection?" + query
+}
+
+// LabelFields returns the values of a form's fields for labels: those that are selected, and an empty one for another.
+func (f *frame) LabelFields() []string { return append(withoutEmpty(f.query["label"]), "") }
 
 // link returns the address of this page with some parameters changed, given as names and values. An empty value drops one.
 func (f *frame) link(changes ...string) string {

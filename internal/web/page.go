@@ -42,10 +42,7 @@ var problemTitles = map[int]string{
 // If serve returns an error, it must have written nothing, and a page about the problem is shown instead.
 func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Request, *frame) error, params ...string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Content-Type", "text/html; charset=utf-8")
-		w.Header().Set("Cache-Control", "no-store")
-		f := &frame{Section: section, Now: time.Now().Unix(), Sources: rt.sources()}
-		f.Clock.Zone = rt.fleet.Setting().Zone
+		f := rt.startPage(w, section)
 		err := rt.prepare(r, f, params)
 		if err == nil {
 			err = serve(w, r, f)
@@ -61,6 +58,19 @@ func (rt *routes) page(section string, serve func(http.ResponseWriter, *http.Req
 			Text string
 		}{f, err.Error()})
 	})
+}
+
+// startPage sets the headers of a page, and returns the parts of its frame that cannot fail.
+func (rt *routes) startPage(w http.ResponseWriter, section string) *frame {
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.Header().Set("Cache-Control", "no-store")
+	return &frame{Section: section, Now: time.Now().Unix(), Sources: rt.sources(), Clock: theme.Clock{Zone: rt.fleet.Setting().Zone}}
+}
+
+// redirect leads to a relative address. http.Redirect would make it absolute, and so lose the path of a proxy.
+func redirect(w http.ResponseWriter, address string) {
+	w.Header().Set("Location", address)
+	w.WriteHeader(http.StatusSeeOther)
 }
 
 // prepare fills in the parts of a frame that can fail.

@@ -31,6 +31,7 @@ type site struct {
 	fleet *fleet.Fleet
 
 	sources atomic.Pointer[source.Status]
+	editing atomic.Pointer[Editing]
 }
 
 // newSite returns a site that is ready, and has no records.
@@ -55,7 +56,7 @@ func newSite(t *testing.T, configuration string) *site {
 	t.Cleanup(running.Wait)
 
 	s.sources.Store(new(source.Status))
-	s.Server = httptest.NewServer(Handler(s.fleet, export.NewMetrics(s.fleet, "test", zap.NewNop()), func() source.Status { return *s.sources.Load() }, "--nats-url here", zap.NewNop()))
+	s.Server = httptest.NewServer(Handler(s.fleet, export.NewMetrics(s.fleet, "test", zap.NewNop()), func() source.Status { return *s.sources.Load() }, s.editing.Load, "--nats-url here", zap.NewNop()))
 	t.Cleanup(s.Close)
 	ingesttest.Until(t, s.fleet.Ready)
 	return s

@@ -24,6 +24,7 @@ const (
 type statementControls struct {
 	*frame
 	Name, Match, Month  string
+	AsMeasured          bool
 	Months, Groups, Bys []option
 }
 
@@ -54,9 +55,10 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 		return err
 	}
 
+	f.Still = true
 	var controls strings.Builder
 	theme.Render(&controls, pages, "controls", &statementControls{
-		frame: f, Name: params.Name, Match: params.Match, Month: f.Clock.Format("2006-01", q.From),
+		frame: f, Name: params.Name, Match: params.Match, Month: f.Clock.Format("2006-01", q.From), AsMeasured: params.AsMeasured,
 		Months: f.months(params.Period), Groups: groupOptions(params.Group, groupsOf(f.view.Policy)),
 		Bys: options(params.By, "", "Month", "week", "Week", "day", "Day"),
 	})

@@ -11,16 +11,16 @@ import (
 
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/theme"
 )
 
 const (
-	pageOutages = 100   // the most that the page lists
-	pagePeriods = 1000  // the most rows that its table may be asked to have
-	allTime     = "all" // a period that only this page knows
-
-	localTime = "2006-01-02T15:04:05" // as a browser's field for a date and a time has it
+	pageOutages    = 100 // the most that the page lists
+	pageExclusions = 100
+	pagePeriods    = 1000  // the most rows that its table may be asked to have
+	allTime        = "all" // a period that only this page knows
 )
 
 // A subjectPage shows one connection or one path.
@@ -31,11 +31,18 @@ type subjectPage struct {
 	By                        calendar.Period
 	From, To                  string // the values of the form's fields
 	Ranges, Bys, Perspectives []option
+	Circuit                   circuit
+	Journal                   entryList
 }
 
 func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) error {
 	name := f.query.Get("name")
 	isPath := r.URL.Path == "/path" // a path and a connection may have the same name
+	present := f.view.Contract.PresentName(name)
+	if !isPath && present != name {
+		redirect(w, "connection"+f.link("name", present))
+		return nil
+	}
 	page := &subjectPage{frame: f}
 	perspective, err := page.read()
 	if err != nil {
@@ -62,6 +69,9 @@ func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) 
 			return notFound{fmt.Errorf("no connection %q has reported", name)}
 		}
 	}
+	page.Circuit = circuitOf(page.Account, f.view.Contract)
+	page.Journal = f.entries(journal.Selection{Names: allNames(f.view, name)})
+	rt.offerForms(w, r, f)
 	f.Title = name
 	theme.Render(w, pages, "subject", page)
 	return nil
@@ -123,22 +133,8 @@ func (p *subjectPage) readRange() (timeline.Range, error) {
 	return r, nil
 }
 
-// timeParam turns a time of the wall clock into one that a report takes.
 func (p *subjectPage) timeParam(name string) string {
-	for _, layout := range []string{localTime, "2006-01-02T15:04"} {
-		t, err := time.ParseInLocation(layout, p.query.Get(name), p.Clock.Zone)
-		if err != nil {
-			continue
-		}
-		// An hour may come twice, so a field that was left alone keeps the second that it stood for.
-		was := p.query.Get(name + "_was")
-		second, err := strconv.ParseInt(was, 10, 64)
-		if err == nil && p.Clock.Format(localTime, second) == t.Format(localTime) {
-			return was
-		}
-		return t.Format(time.RFC3339)
-	}
-	return p.query.Get(name)
+	return timeField(p.query.Get(name), p.query.Get(name+"_was"), p.Clock)
 }
 
 // readBy takes the period that is asked for, or else the shortest that gives a table of a few dozen rows.
@@ -189,6 +185,24 @@ func (p *subjectPage) Earlier() string {
 		return ""
 	}
 	return p.Over(timeline.Range{From: p.Range.From, To: p.Latest[len(p.Latest)-1].Start})
+}
+
+// LatestExclusions returns the exclusions that the page lists, newest first.
+func (p *subjectPage) LatestExclusions() []report.Exclusion {
+	return latest(p.Exclusions, pageExclusions)
+}
+
+// OutageForm returns the form that excludes or annotates an outage.
+func (p *subjectPage) OutageForm(kind journal.Kind, o report.Outage) *entryForm {
+	form := p.RangeForm(kind)
+	form.From, form.To = p.Clock.Format(localTime, o.Start), p.Clock.Format(localTime, o.End)
+	form.FromWas, form.ToWas = unix(o.Start), unix(o.End)
+	return form
+}
+
+// RangeForm returns the form that excludes or annotates any range.
+func (p *subjectPage) RangeForm(kind journal.Kind) *entryForm {
+	return &entryForm{Kind: kind, Name: p.Name, Back: p.back}
 }
 
 // Axis returns the times at each quarter of the timeline.

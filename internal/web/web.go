@@ -1,4 +1,4 @@
-// Package web serves the daemon's HTTP routes, all of them read-only.
+// Package web serves the daemon's HTTP routes. All are read-only, except that editors may write to the journal.
 package web
 
 import (
@@ -22,14 +22,16 @@ type routes struct {
 	fleet        *fleet.Fleet
 	metrics      *export.Metrics
 	sources      func() source.Status
+	editing      func() *Editing
 	publishFlags string // with which availd publish reaches this daemon; they hold no password
 	log          *zap.Logger
 }
 
 // Handler returns the pages, the API, the metrics and the health checks of a daemon.
 // publishFlags are shown on the page of a daemon that has no records yet.
-func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Status, publishFlags string, log *zap.Logger) http.Handler {
-	rt := &routes{fleet: f, metrics: metrics, sources: sources, publishFlags: publishFlags, log: log}
+// editing is asked at each request, and returns nil while nobody may write.
+func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Status, editing func() *Editing, publishFlags string, log *zap.Logger) http.Handler {
+	rt := &routes{fleet: f, metrics: metrics, sources: sources, editing: editing, publishFlags: publishFlags, log: log}
 	mux := http.NewServeMux()
 
 	mux.Handle("GET /{$}", rt.page("fleet", rt.fleetPage, "q", "group", "label", "state", "period", "page"))
@@ -37,6 +39,8 @@ func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Stat
 	mux.Handle("GET /connection", subject)
 	mux.Handle("GET /path", subject)
 	mux.Handle("GET /statement", rt.page("statement", rt.statementPage, "period", "by", "match", "name", "group", "label", "as_measured"))
+	mux.Handle("GET /journal", rt.page("journal", rt.journalPage, "name"))
+	mux.HandleFunc("POST /journal", rt.edit)
 	mux.Handle("GET /sources", rt.page("sources", sourcesPage))
 	mux.Handle("GET /rejects", rt.page("rejects", rt.rejectsPage))
 
@@ -64,10 +68,17 @@ func parseQuery(raw string, params []string) (url.Values, error) {
 	if err != nil {
 		return nil, badRequest{err}
 	}
-	for name := range query {
-		if !slices.Contains(params, name) {
-			return nil, badRequest{fmt.Errorf("unknown parameter %q: this route takes %s", name, cmp.Or(strings.Join(params, ", "), "none"))}
-		}
+	if err := checkParams(query, params); err != nil {
+		return nil, err
 	}
 	return query, nil
+}
+
+func checkParams(query url.Values, params []string) error {
+	for name := range query {
+		if !slices.Contains(params, name) {
+			return badRequest{fmt.Errorf("unknown parameter %q: this route takes %s", name, cmp.Or(strings.Join(params, ", "), "none"))}
+		}
+	}
+	return nil
 }

@@ -43,6 +43,7 @@ type Config struct {
 	HTTPListen  string
 	WebConfig   string   // the file that gives HTTP its TLS and passwords; may be empty
 	ExternalURL string   // at which people reach the status page; may be empty
+	Editors     []string // the logins of WebConfig that may write to the journal
 	Webhooks    Webhooks
 	NATS        NATS
 	Policy      *profile.Policy
@@ -114,7 +115,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 		{"partitions", c.readPartitions},
 		{"http", func(n node) {
 			n.fields(field{"listen", into(&c.HTTPListen, ParseListen)}, field{"web_config_file", fileIn(dir, &c.WebConfig)},
-				field{"external_url", into(&c.ExternalURL, parseExternalURL)})
+				field{"external_url", into(&c.ExternalURL, parseExternalURL)}, field{"editors", c.readEditors})
 		}},
 		{"probes", c.readProbes},
 		{"webhooks", func(n node) { c.Webhooks = readWebhooks(n, dir) }},

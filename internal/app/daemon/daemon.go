@@ -92,7 +92,7 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	if err := errors.Join(err, cfg.Webhooks.Fault); err != nil {
 		return err
 	}
-	scheme, err := httpScheme(cfg.WebConfig)
+	scheme, err := checkHTTP(cfg)
 	if err != nil {
 		return err
 	}
@@ -146,7 +146,7 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	d.configureSources(cfg)
 	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
 	d.background(d.runSources)
-	routes := web.Handler(d.fleet, d.metrics, d.sources.Status, publishFlags(cfg, d.NATSURL), d.log)
+	routes := web.Handler(d.fleet, d.metrics, d.sources.Status, d.editing(), publishFlags(cfg, d.NATSURL), d.log)
 	d.onStop(serveHTTP(listener, routes, cfg.WebConfig, d.log, d.failed))
 	return nil
 }
@@ -212,7 +212,7 @@ func listen(address, protocol, flag string) (net.Listener, error) {
 // Check returns why a daemon would not start with cfg, as far as files and the environment tell.
 func Check(cfg *config.Config) error {
 	_, policyErr := policyText(cfg)
-	_, webErr := httpScheme(cfg.WebConfig)
+	_, webErr := checkHTTP(cfg)
 	if cfg.NATS.URL != "" {
 		return errors.Join(policyErr, webErr, cfg.Webhooks.Fault, ingest.CheckLogin(cfg.NATS.Login))
 	}

@@ -17,27 +17,51 @@ import (
 	"github.com/availd/availd/internal/app/config"
 )
 
-// maxRequest bounds the headers of a request, and its body, which no route reads.
+// maxRequest bounds the headers of a request, and its body, which only an editor's form has.
 const maxRequest = 64 << 10
+
+// A webConfigFile is the part of a web configuration that the daemon needs to know itself.
+type webConfigFile struct {
+	TLS   toolkit.TLSConfig `yaml:"tls_server_config"`
+	Users map[string]string `yaml:"basic_auth_users"` // the bcrypt hash of each login's password
+}
+
+func readWebConfig(path string) (file webConfigFile, err error) {
+	text, err := os.ReadFile(path)
+	if err == nil {
+		err = yaml.Unmarshal(text, &file)
+	}
+	if err != nil {
+		return webConfigFile{}, webConfigError(path, err)
+	}
+	return file, nil
+}
+
+func webConfigError(path string, err error) error {
+	return fmt.Errorf("read the web configuration %s: %s", path, withoutSecrets(err.Error()))
+}
+
+// checkHTTP checks the web configuration and the editors, and returns the scheme of the daemon's URL.
+func checkHTTP(cfg *config.Config) (scheme string, err error) {
+	scheme, err = httpScheme(cfg.WebConfig)
+	if err != nil {
+		return "", err
+	}
+	return scheme, checkEditors(cfg.Editors, cfg.WebConfig)
+}
 
 // httpScheme checks a web configuration, and says whether it turns TLS on.
 func httpScheme(webConfig string) (string, error) {
 	if webConfig == "" {
 		return "http", nil
 	}
-	var file struct {
-		TLS toolkit.TLSConfig `yaml:"tls_server_config"`
+	if err := toolkit.Validate(webConfig); err != nil {
+		return "", webConfigError(webConfig, err)
 	}
-	text, err := os.ReadFile(webConfig)
-	if err == nil {
-		err = toolkit.Validate(webConfig)
-	}
-	if err == nil {
-		err = yaml.Unmarshal(text, &file)
-	}
+	file, err := readWebConfig(webConfig)
 	switch {
 	case err != nil:
-		return "", fmt.Errorf("read the web configuration %s: %s", webConfig, withoutSecrets(err.Error()))
+		return "", err
 	case file.TLS.TLSCertPath != "" || file.TLS.TLSCert != "":
 		return "https", nil
 	}

@@ -14,11 +14,17 @@
     select.addEventListener("change", () => typing || select.form.requestSubmit());
   }
 
-  // swap keeps the reader's place: the focus, each table's scroll, and any text that is selected.
+  // Opening a form puts the cursor in its first empty field. The event does not bubble, so it is caught on its way down.
+  document.addEventListener("toggle", ({ target }) => {
+    if (target.open) [...target.querySelectorAll("input[required]")].find((field) => !field.value)?.focus();
+  }, true);
+  const hasOpenForm = (root) => root.querySelector("details[open]") !== null;
+
+  // swap keeps the reader's place: the focus, each table's scroll, any text that is selected, and any form that is open.
   const swap = (part, fresh) => {
     const selection = getSelection();
-    if (part.isEqualNode(fresh) || (!selection.isCollapsed && selection.containsNode(part, true))) return;
-    const stops = (root) => [...root.querySelectorAll("a, [tabindex]")];
+    if (hasOpenForm(part) || part.isEqualNode(fresh) || (!selection.isCollapsed && selection.containsNode(part, true))) return;
+    const stops = (root) => [...root.querySelectorAll("a, summary, [tabindex]")];
     const key = (stop) => stop.id || stop.getAttribute("href") || stop.ariaLabel;
     const focused = stops(part).find((stop) => stop === document.activeElement);
     const scrolls = [...part.querySelectorAll(".scroll")].map((box) => box.scrollLeft);
@@ -34,8 +40,9 @@
     const problem = page.getElementById("problem")?.textContent;
     if (!answer.ok && !(problem && document.getElementById("problem"))) throw new Error(problem ?? "status " + answer.status);
     const fresh = page.querySelectorAll("[data-live]");
-    if (fresh.length !== parts().length || document.title !== page.title) return location.reload();
-    parts().forEach((part, i) => swap(part, fresh[i]));
+    const isSamePage = fresh.length === parts().length && document.title === page.title;
+    if (isSamePage) parts().forEach((part, i) => swap(part, fresh[i]));
+    else if (!hasOpenForm(document)) location.reload();
   };
 
   const loop = async () => {
