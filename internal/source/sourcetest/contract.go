@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -110,7 +111,8 @@ func checkRecord(r *record.Record, at source.Place) error {
 	if err := in.Decode(&decoded); err != nil {
 		return fmt.Errorf("%s: a daemon would refuse %s: %w", at, JSON(r), err)
 	}
-	if decoded.Seconds != r.Seconds || !reflect.DeepEqual(decoded.Counts, r.Counts) {
+	hasSameDelays := slices.Equal(decoded.Delays.List, r.Delays.List) && decoded.Delays.Dropped == r.Delays.Dropped
+	if decoded.Seconds != r.Seconds || !hasSameDelays || !reflect.DeepEqual(decoded.Counts, r.Counts) {
 		return fmt.Errorf("%s: a daemon would read %+v as %+v", at, *r, decoded)
 	}
 	return nil

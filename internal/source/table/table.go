@@ -31,9 +31,10 @@ type Reader struct {
 	row       Row
 
 	// These learn how the file is written as they read it.
-	decimal     string
-	times       *when.Reader
-	timeColumns []string
+	decimal      string
+	delayDecimal string // is the decimal mark that the delays have shown, which says nothing of other numbers
+	times        *when.Reader
+	timeColumns  []string
 }
 
 // A Row is a row that is not empty.

@@ -27,13 +27,13 @@ func (d *decoder) setDelays(kind jx.Type, text []byte) {
 	// Line protocol and tables have no lists, so a string may hold one.
 	isListInString := kind == jx.String && bytes.HasPrefix(text, []byte("[")) && !tooDeep(text) && jx.Valid(text)
 	if kind != jx.Array && !isListInString {
-		addDelay(delays, parseDelay(text))
+		AddDelay(delays, parseDelay(text))
 		return
 	}
 	d.list.ResetBytes(text)
 	_ = d.list.Arr(func(in *jx.Decoder) error { // The list is known to be well formed.
 		value, err := readValue(in, in.Next())
-		addDelay(delays, parseDelay(bytes.TrimSpace(value)))
+		AddDelay(delays, parseDelay(bytes.TrimSpace(value)))
 		return err
 	})
 }
@@ -46,8 +46,8 @@ func beginDelays(delays *record.Delays) {
 // noDelay stands for a value that is no round trip.
 const noDelay time.Duration = -1
 
-// addDelay appends a delay to the list, or counts it as dropped.
-func addDelay(delays *record.Delays, delay time.Duration) {
+// AddDelay appends a delay to the list. It counts one as dropped that is negative or absurd, or for which the list has no room.
+func AddDelay(delays *record.Delays, delay time.Duration) {
 	if delay < 0 || delay > record.MaxDelay || len(delays.List) == record.MaxDelays {
 		delays.Dropped = min(delays.Dropped+1, maxDropped)
 		return
@@ -118,7 +118,7 @@ func flatDelay(delays *record.Delays, text []byte) (size int) {
 		delay += fractionOfMillisecond(fraction)
 		size += 1 + len(fraction)
 	}
-	addDelay(delays, delay)
+	AddDelay(delays, delay)
 	return size
 }
 

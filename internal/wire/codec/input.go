@@ -70,12 +70,12 @@ var fields = Fields()
 func Fields() []string {
 	names := []string{
 		"conn", "ts", "source", "seq", "dir", "seconds", "event", "ok", "judge_as", "judge_again", "sample_ts", "clock_set_back",
-		"status_before", "cumulative", "counter_bits", "max_interval", UptimeField, DiscontinuityField, "loss_ratio", DelayField,
+		"status_before", "cumulative", "counter_bits", "max_interval", UptimeField, DiscontinuityField, "loss_ratio",
 	}
 	for c := range record.AllCounters.All() {
 		names = append(names, c.String())
 	}
-	return names
+	return append(names, DelayField)
 }
 
 // CheckField returns an error unless a record may have a field of that name.

@@ -66,6 +66,8 @@ func (rc *rowCells) add(row *table.Row, c *column, text string) (err error) {
 		}
 	case codec.UptimeField:
 		text, err = row.Decimal(c.headings[0], table.Any)
+	case codec.DelayField:
+		text = row.Milliseconds(c.headings[0])
 	case "loss_ratio":
 		kind = codec.Number
 		text, err = row.Decimal(c.headings[0], table.Share)

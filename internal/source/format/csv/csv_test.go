@@ -73,3 +73,15 @@ func TestAHeadingThatLooksLikeAMissingFieldIsNamed(t *testing.T) {
 		t.Errorf("got %q, want %q", r.Misspelt, want)
 	}
 }
+
+func TestADelayIsReadAsPeopleWriteItAndNeverCostsItsRow(t *testing.T) {
+	options := format.Options{Input: codec.Input{DefaultConn: "a", Fields: map[string]string{"delay_ms": "RTT"}}}
+	for cell, want := range map[string]string{
+		"12.3": `,"delay_ms":12.3`, "12,3": `,"delay_ms":12.3`, "12,3 ms": `,"delay_ms":12.3`, "12.345ms": `,"delay_ms":12.345`,
+		"1.234,5": `,"delay_ms":1234.5`, "[1, 2.5]": `,"delay_ms":[1,2.5]`,
+		"-1": `,"delay_ms":[-1]`, "timeout": `,"delay_ms":[-1]`, "5%": `,"delay_ms":[-1]`, "": "",
+	} {
+		sourcetest.Expect(t, csv.Format, options, "ts;sent;lost;RTT\n1772323200;4;1;"+cell, `2: {"conn":"a","ts":1772323200,"sent":4,"lost":1`+want+"}")
+	}
+	sourcetest.Expect(t, csv.Format, options, "ts;sent;lost;RTT\n1772323200;1.200;1;1.250", `2: {"conn":"a","ts":1772323200,"sent":1200,"lost":1,"delay_ms":1250}`)
+}
