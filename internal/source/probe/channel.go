@@ -57,7 +57,7 @@ func (c *channel) send(probes []*probe, lastRead time.Duration) {
 	isFullBatch := len(packets) == batchSize
 	fullSockets := 0
 	for len(packets) > 0 {
-		sent, err := c.sendSome(packets)
+		sent, err := c.sendSome(packets, probes)
 		switch {
 		case err == nil:
 		case errors.Is(err, unix.EAGAIN) && fullSockets < maxSockets-1:
@@ -76,8 +76,8 @@ func (c *channel) send(probes []*probe, lastRead time.Duration) {
 	}
 }
 
-// sendSome sends on the current socket, which it opens if need be.
-func (c *channel) sendSome(packets []packet) (sent int, err error) {
+// sendSome sends the packets of some probes on the current socket, which it opens if need be.
+func (c *channel) sendSome(packets []packet, probes []*probe) (sent int, err error) {
 	if c.current >= len(c.sockets) {
 		fd, err := openSocket(c.route)
 		if err != nil {
@@ -86,6 +86,10 @@ func (c *channel) sendSome(packets []packet) (sent int, err error) {
 		}
 		c.current = len(c.sockets)
 		c.sockets = append(c.sockets, &socket{fd: fd})
+	}
+	now := time.Now().UnixNano()
+	for _, p := range probes {
+		p.sentAt = now
 	}
 	return c.buffers.sendBatch(c.sockets[c.current].fd, packets)
 }
@@ -143,7 +147,7 @@ func (c *channel) drain(s *socket, lastRead time.Duration) (emptied bool) {
 				continue
 			}
 			if reply.peer.Addr() == p.to.WithZone("") {
-				p.answer(lastRead)
+				p.answer(lastRead, p.roundTripOf(reply))
 			} else { // It is no loss, but nor does it show that the target was reached.
 				p.spoil(fmt.Errorf("probe %s: its replies come from %s, not from %s: probe that address", p.target.Name, reply.peer.Addr(), p.to))
 			}

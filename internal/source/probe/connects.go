@@ -73,7 +73,7 @@ func settleConnect(p *probe, fd int, err error, lastRead time.Duration) {
 	case firstSYNWasLost(fd): // The repeat belongs to a later second, and would cut an outage short.
 		p.settle(lost)
 	default:
-		p.answer(lastRead)
+		p.answer(lastRead, handshakeTime(fd))
 	}
 }
 

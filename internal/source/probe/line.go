@@ -27,11 +27,16 @@ type probe struct {
 	deadline   time.Duration // on the monotonic clock
 	outcome    outcome
 	answeredAt time.Duration // roughly, and on that clock too
+	sentAt     int64         // in Unix nanoseconds, since the system notes arrivals by the wall clock
+	roundTrip  time.Duration // of an answered probe, or untimed
 
 	second     int64
 	endsSecond bool // It is its line's last probe in that second.
 	setBack    bool // The clock has been set back over that second.
 }
+
+// untimed is the round trip of a probe for which the system has given no exact time.
+const untimed time.Duration = -1
 
 // settle gives p its outcome, unless it has one.
 func (p *probe) settle(o outcome) {
@@ -41,9 +46,9 @@ func (p *probe) settle(o outcome) {
 }
 
 // answer settles p as answered. lastRead is a time shortly before its reply came.
-func (p *probe) answer(lastRead time.Duration) {
+func (p *probe) answer(lastRead, roundTrip time.Duration) {
 	p.settle(answered)
-	p.answeredAt = lastRead
+	p.answeredAt, p.roundTrip = lastRead, roundTrip
 	if !p.line.address.IsValid() {
 		p.line.address = p.to
 	}
@@ -96,6 +101,7 @@ type result struct {
 	second          int64
 	sent, lost      uint32
 	spoilt, setBack bool
+	delays          []time.Duration // of the answered probes, in the order in which those were sent
 }
 
 // count takes the oldest probes for as long as their outcome is known at now, and appends the results of
@@ -142,6 +148,10 @@ func (l *line) addToTally(p *probe) {
 	if p.outcome == lost {
 		l.tally.lost++
 	}
+	if p.outcome == answered && p.roundTrip != untimed {
+		delay := min(p.roundTrip, record.MaxDelay) // A reply may pass the longest timeout by a slot.
+		l.tally.delays = append(l.tally.delays, delay.Round(time.Microsecond))
+	}
 	if p.outcome == void {
 		l.tally.spoilt = true
 	}
@@ -157,4 +167,5 @@ func (res *result) fill(r *record.Record) {
 	r.Counts.Put(record.Sent, uint64(res.sent))
 	r.Counts.Put(record.Received, uint64(res.sent-res.lost))
 	r.Counts.Put(record.Lost, uint64(res.lost))
+	r.Delays = record.Delays{List: res.delays, Given: true}
 }

@@ -91,6 +91,7 @@ func setUpSocket(fd int, r route) error {
 		return unix.SetsockoptLinger(fd, unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1})
 	}
 	enlargeBuffers(fd)
+	askForArrivals(fd)
 	if r.protocol != STAMP {
 		return nil
 	}
@@ -119,14 +120,16 @@ const batchSize = 64
 
 // A packet is one to be sent to a peer, or one that has come from it.
 type packet struct {
-	data []byte
-	peer netip.AddrPort // has no port if the packet has come
+	data    []byte
+	peer    netip.AddrPort // has no port if the packet has come
+	arrived int64          // is the Unix nanosecond at which it has come, or 0 if the system does not say
 }
 
 // buffers are the memory that all channels send from and read into.
 type buffers struct {
 	out     []byte
 	in      [batchSize][60 + echoHeader + MaxSize]byte // The longest header of IPv4 has 60 bytes.
+	control [batchSize]controlRoom
 	packets [batchSize]packet
 	headers batchHeaders
 }

@@ -3,6 +3,7 @@ package probe
 import (
 	"encoding/binary"
 	"net/netip"
+	"time"
 	"unsafe"
 
 	"github.com/prometheus/procfs"
@@ -61,6 +62,9 @@ func (b *buffers) receiveBatch(fd int) []packet {
 	h := &b.headers
 	for i := range b.in {
 		h.point(i, b.in[i][:])
+		control := b.control[i].bytes()
+		h.messages[i].Control = &control[0]
+		h.messages[i].SetControllen(len(control))
 	}
 	n, _ := h.call(unix.SYS_RECVMMSG, fd, batchSize) // A socket that is not connected fails only if it is empty.
 	for i := range n {
@@ -69,8 +73,30 @@ func (b *buffers) receiveBatch(fd int) []packet {
 			from = netip.AddrFrom4(h.address4(i).Addr)
 		}
 		b.packets[i] = packet{data: b.in[i][:h.messages[i].length], peer: netip.AddrPortFrom(from, 0)}
+		b.packets[i].arrived = arrivalIn(b.control[i].bytes()[:h.messages[i].Controllen])
 	}
 	return b.packets[:n]
+}
+
+// exactArrival is the type of the control message that askForArrivals prefers.
+const exactArrival = unix.SCM_TIMESTAMPING
+
+// askForArrivals has each packet come with the time of its arrival. The system takes a moment to begin noting those.
+// Until then SO_TIMESTAMPING gives no time, whereas SO_TIMESTAMP gives that of the read, so it is only the second choice.
+func askForArrivals(fd int) {
+	err := unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPING, unix.SOF_TIMESTAMPING_RX_SOFTWARE|unix.SOF_TIMESTAMPING_SOFTWARE)
+	if err != nil {
+		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1) // Without it, probes have no delay.
+	}
+}
+
+// handshakeTime returns the round trip of a connection's SYN, or untimed. The system does not time a refusal.
+func handshakeTime(fd int) time.Duration {
+	info, err := unix.GetsockoptTCPInfo(fd, unix.IPPROTO_TCP, unix.TCP_INFO)
+	if err != nil || info.Rtt == 0 {
+		return untimed
+	}
+	return time.Duration(info.Rtt) * time.Microsecond
 }
 
 // droppedBy returns how many packets a socket has had no room for.

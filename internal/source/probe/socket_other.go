@@ -5,6 +5,7 @@ package probe
 import (
 	"errors"
 	"net/netip"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -22,11 +23,12 @@ func (b *buffers) sendBatch(fd int, packets []packet) (sent int, err error) {
 
 func (b *buffers) receiveBatch(fd int) []packet {
 	for i := range b.in {
-		n, from, err := unix.Recvfrom(fd, b.in[i][:], 0)
+		control := b.control[i].bytes()
+		n, controlSize, _, from, err := unix.Recvmsg(fd, b.in[i][:], control, 0)
 		if err != nil {
 			return b.packets[:i]
 		}
-		b.packets[i] = packet{data: b.in[i][:n]}
+		b.packets[i] = packet{data: b.in[i][:n], arrived: arrivalIn(control[:controlSize])}
 		switch from := from.(type) {
 		case *unix.SockaddrInet4:
 			b.packets[i].peer = netip.AddrPortFrom(netip.AddrFrom4(from.Addr), 0)
@@ -40,6 +42,14 @@ func (b *buffers) receiveBatch(fd int) []packet {
 func enlargeBuffers(fd int) {
 	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer/8) // These systems refuse what is above their limit.
 }
+
+const exactArrival = -1 // No control message has this type.
+
+func askForArrivals(fd int) {
+	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMP, 1) // Without it, probes have no delay.
+}
+
+func handshakeTime(int) time.Duration { return untimed }
 
 func bindToDevice(int, string) error { return errors.New("only Linux lets a probe choose one") }
 

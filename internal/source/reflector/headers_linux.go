@@ -3,12 +3,13 @@ package reflector
 import (
 	"encoding/binary"
 	"net"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// askForHeaders has each packet come with its destination, its TTL and its class of service.
+// askForHeaders has each packet come with its destination, its TTL, its class of service and the time of its arrival.
 func askForHeaders(conn *net.UDPConn) {
 	raw, err := conn.SyscallConn()
 	if err != nil {
@@ -16,6 +17,7 @@ func askForHeaders(conn *net.UDPConn) {
 	}
 	_ = raw.Control(func(fd uintptr) { // This fails only for a socket that is closed.
 		for level, options := range map[int][]int{
+			unix.SOL_SOCKET:   {unix.SO_TIMESTAMPNS},
 			unix.IPPROTO_IP:   {unix.IP_PKTINFO, unix.IP_RECVTTL, unix.IP_RECVTOS},
 			unix.IPPROTO_IPV6: {unix.IPV6_RECVPKTINFO, unix.IPV6_RECVHOPLIMIT, unix.IPV6_RECVTCLASS},
 		} {
@@ -24,6 +26,18 @@ func askForHeaders(conn *net.UDPConn) {
 			}
 		}
 	})
+}
+
+// arrivalIn returns when a request came, by its control messages, or else read. The sender
+// then leaves out of its delay the time for which the request waited to be read.
+func arrivalIn(control []byte, read time.Time) time.Time {
+	messages, _ := unix.ParseSocketControlMessage(control) // The system wrote them.
+	for _, m := range messages {
+		if m.Header.Level == unix.SOL_SOCKET && m.Header.Type == unix.SCM_TIMESTAMPNS {
+			return time.Unix((*unix.Timespec)(unsafe.Pointer(&m.Data[0])).Unix())
+		}
+	}
+	return read
 }
 
 // mirrorHeaders takes the control messages of a request. It returns the request's TTL, and the messages with which the reply

@@ -74,10 +74,11 @@ func (r *Reflector) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		received := time.Now()
-		if !r.admits(request[:n], from.Addr().Unmap().WithZone(""), received) {
+		read := time.Now()
+		if !r.admits(request[:n], from.Addr().Unmap().WithZone(""), read) {
 			continue
 		}
+		received := arrivalIn(control[:controlSize], read)
 		ttl, replyControl := mirrorHeaders(control[:controlSize])
 		reply = stamp.AppendReply(reply[:0], request[:n], ttl, stamp.TimeOf(received), stamp.TimeOf(time.Now()))
 		// An error says that the way back is broken, which is what the sender is measuring.
