@@ -107,6 +107,8 @@ type saying struct {
 	host                string
 	seq, sent, received int64
 	duration            time.Duration // is the round trip, or in statistics the length of the run
+	timing              timing        // is that of an answer
+	mean                timing        // is that of a run, on whichever line of its statistics
 }
 
 func parse(line string) saying {
@@ -123,7 +125,7 @@ func parse(line string) saying {
 			return p.read(line, m)
 		}
 	}
-	return saying{before: line}
+	return saying{before: line, mean: meanIn(line)}
 }
 
 // lineStart matches where a line of ping's began before a shell joined them all, as echo $(ping -c 1 HOST) does.
@@ -148,11 +150,17 @@ func (p *phrase) read(line string, m []int) saying {
 	}
 	const longestMilliseconds = 1e11 // keeps an absurd figure from overflowing
 	milliseconds, _ := strconv.ParseFloat(strings.Replace(part("ms"), ",", ".", 1), 64)
-	return saying{
+	said := saying{
 		family: p.family, kind: p.kind, before: line[:m[2]], after: line[m[3]:], host: part("host"),
 		seq: number(part("seq")), sent: number(part("sent")), received: number(part("received")),
 		duration: time.Duration(min(milliseconds, longestMilliseconds) * 1e6),
 	}
+	if p.kind == answer {
+		said.timing = timingOf(part("ms"), strings.Contains(part("all"), "<"))
+	} else {
+		said.mean = meanIn(line)
+	}
+	return said
 }
 
 func (s *saying) isAboutAProbe() bool {

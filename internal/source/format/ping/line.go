@@ -47,6 +47,7 @@ type reply struct {
 	host, address string
 	icmpSeq       int64
 	roundTrip     time.Duration // is 0 for a probe that is too short to hold a time
+	timing        timing
 }
 
 func parseReply(text string) (r reply, ok bool) {
@@ -61,6 +62,7 @@ func parseReply(text string) (r reply, ok bool) {
 		address:   cmp.Or(m[2], m[1]),
 		icmpSeq:   number(m[3]),
 		roundTrip: time.Duration(min(milliseconds, longestMilliseconds) * 1e6),
+		timing:    timingOf(m[4], strings.Contains(text, "time<")),
 	}, true
 }
 

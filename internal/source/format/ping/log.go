@@ -74,7 +74,7 @@ func (l *Log) addProbe(text string, at int64) error {
 		// ping says so just before it sends the next probe.
 		r, seq := l.locate(number(m[1]), at)
 		r.highest = max(r.highest, seq)
-		r.note(mark{seq + 1, at, scheduled})
+		r.note(mark{seq: seq + 1, at: at, basis: scheduled})
 		return nil
 	}
 	if m := errorLine.FindStringSubmatch(text); m != nil {
@@ -82,7 +82,7 @@ func (l *Log) addProbe(text string, at int64) error {
 		earliest := at - int64(errorDelay)
 		r, seq := l.locate(number(m[1]), earliest)
 		sent := min(max(r.estimate(seq, at), earliest), at)
-		r.note(mark{seq, sent, guessed})
+		r.note(mark{seq: seq, at: sent, basis: guessed})
 		return nil
 	}
 	if ignoredLine.MatchString(text) {
@@ -99,7 +99,7 @@ func (l *Log) addReply(answer reply, at int64) error {
 	if r.address != answer.address {
 		return errTwoHosts
 	}
-	r.note(mark{seq, sent, measured})
+	r.note(mark{seq: seq, at: sent, basis: measured, timing: answer.timing})
 	return nil
 }
 
@@ -132,7 +132,7 @@ func (l *Log) locate(icmpSeq, at int64) (*run, int64) {
 		// The clock was set back while probes were lost. They have no times, so one stands for them all.
 		r.followsSetBack = true
 		r.latestAt = before.lastMark().at
-		r.note(mark{seq - 1, at - int64(before.step()), guessed})
+		r.note(mark{seq: seq - 1, at: at - int64(before.step()), basis: guessed})
 	}
 	return r, seq
 }
@@ -173,6 +173,7 @@ func fill(r *record.Record, conn []byte, p probe, sample int64) error {
 		Seconds: 1,
 		Order:   record.Order{Nano: uint32(p.at % int64(time.Second)), Seq: uint64(p.seq)},
 		SetBack: p.setBack,
+		Delays:  p.timing.delays(),
 	}
 	if sample > 0 && sample <= r.Second && r.Second < sample+record.MaxSeconds {
 		r.Sample = sample

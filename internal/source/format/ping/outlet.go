@@ -21,6 +21,7 @@ const (
 type count struct {
 	at, sample     int64
 	sent, received int64
+	timing         timing // is that of the one probe, or the mean of several
 }
 
 // An outlet turns probes into records. It holds the first of each target until they show which method suits it.
@@ -156,5 +157,6 @@ func (t *target) fill(r *record.Record, c count) error {
 	}
 	r.Counts.Put(record.Sent, uint64(c.sent))
 	r.Counts.Put(record.Received, uint64(c.received))
+	r.Delays = c.timing.delays()
 	return r.Counts.Derive()
 }

@@ -29,6 +29,7 @@ const (
 type mark struct {
 	seq, at int64
 	basis   basis
+	timing  timing // is that of the reply
 }
 
 // A basis is how the time of a mark is known. A greater one is more exact.
@@ -68,6 +69,7 @@ type run struct {
 type probe struct {
 	seq, at  int64
 	answered bool
+	timing   timing
 	setBack  bool // the clock has been set back since an earlier probe
 }
 
@@ -180,7 +182,7 @@ func (r *run) summarise(sent, elapsed int64) error {
 	last := r.lastMark()
 	end := cmp.Or(r.began, r.estimate(1, 0)) + elapsed
 	if sent > last.seq && end > last.at {
-		r.marks = append(r.marks, mark{sent, end, guessed})
+		r.marks = append(r.marks, mark{seq: sent, at: end, basis: guessed})
 	}
 	return nil
 }
@@ -227,6 +229,9 @@ func (r *run) settle() (p probe, ok bool) {
 	i, found := r.find(p.seq)
 	p.at = r.estimate(p.seq, 0)
 	p.answered = found && r.marks[i].basis == measured
+	if p.answered {
+		p.timing = r.marks[i].timing
+	}
 	if p.seq > r.highest || r.mustWait(p) {
 		return probe{}, false
 	}

@@ -29,9 +29,10 @@ const (
 
 // An entry is a tick that has a line.
 type entry struct {
-	tick int64
-	at   int64 // is when it was sent according to that line, or 0
-	fate fate
+	tick   int64
+	at     int64 // is when it was sent according to that line, or 0
+	fate   fate
+	timing timing
 }
 
 // A series is one run of any ping but iputils' with -D. Its times are in Unix nanoseconds.
@@ -123,7 +124,7 @@ func (s *series) addNumbered(said *saying, tick, at int64) {
 	}
 	if tick <= s.highest {
 		if said.kind == answer {
-			s.addLateReply(tick)
+			s.addLateReply(tick, said.timing)
 		}
 		return
 	}
@@ -144,14 +145,15 @@ func (s *series) addNumbered(said *saying, tick, at int64) {
 	s.addMark(sent, at)
 }
 
-func (s *series) addLateReply(tick int64) {
+func (s *series) addLateReply(tick int64, took timing) {
 	s.replies++
 	i, found := s.find(tick)
 	switch {
+	case found && s.entries[i].fate == answered: // It is a duplicate.
 	case found:
-		s.entries[i].fate = answered
+		s.entries[i].fate, s.entries[i].timing = answered, took
 	case !s.settling || tick >= s.next:
-		s.entries = slices.Insert(s.entries, i, entry{tick: tick, fate: answered})
+		s.entries = slices.Insert(s.entries, i, entry{tick: tick, fate: answered, timing: took})
 	}
 }
 
@@ -178,7 +180,7 @@ func (s *series) addUnnumbered(said *saying, at int64) {
 func (s *series) addProbe(said *saying, tick, sent int64) {
 	e := entry{tick: tick, at: sent}
 	if said.kind == answer {
-		e.fate = answered
+		e.fate, e.timing = answered, said.timing
 		s.replies++
 	}
 	s.entries = append(s.entries, e)

@@ -119,7 +119,7 @@ func (t *transcript) giveUntil(s *series, last, sample int64) error {
 		if isShifted && sample == 0 {
 			t.Remarks.Notef("many of its lines share one time, as if they had waited in a buffer, so they are spread out before it and outages may be misplaced: use ping -D, or stdbuf -oL ping")
 		}
-		c := count{at: at, sample: sample}
+		c := count{at: at, sample: sample, timing: e.timing}
 		if e.fate != waiting {
 			c.sent = 1
 		}
@@ -181,5 +181,6 @@ func (t *transcript) giveTotals(s *series, said *saying) error {
 	}
 	t.resumeAt = s.began + int64(min(float64(said.sent)*s.interval(), float64(maxSilent*time.Second)))
 	t.lastLostAny = said.received < said.sent
-	return t.out.add(s.target, count{at: s.began, sample: s.began / int64(time.Second), sent: said.sent, received: min(said.received, said.sent)})
+	c := count{at: s.began, sample: s.began / int64(time.Second), sent: said.sent, received: min(said.received, said.sent), timing: said.mean}
+	return t.addTotals(bareRun{s.target, c}, s.family)
 }

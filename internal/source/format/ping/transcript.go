@@ -37,6 +37,9 @@ type transcript struct {
 
 	firstArrival time.Time
 	arrivals     int // counts the probes that came within burstTime of it
+
+	held        *bareRun // waits for its mean round trip
+	statesMeans bool     // some line has had such a mean
 }
 
 func newTranscript(f *format.File, times *when.Reader, give func(*record.Record, error) error) *transcript {
@@ -63,6 +66,9 @@ func (t *transcript) add(l line) error {
 }
 
 func (t *transcript) addSaying(said saying, l line) error {
+	if err := t.endTotalsAt(&said); err != nil {
+		return err
+	}
 	switch said.kind {
 	case aside:
 		return nil
@@ -270,6 +276,9 @@ func (t *transcript) startWithoutHeader(said *saying, at int64) error {
 
 // end gives out all that is left.
 func (t *transcript) end() error {
+	if err := t.releaseTotals(timing{}); err != nil {
+		return err
+	}
 	if err := t.endRun(); err != nil {
 		return err
 	}
