@@ -92,6 +92,13 @@ func tellRejects(cmd *cobra.Command, result *replay.Result) error {
 	if len(others) > 0 {
 		cmd.PrintErrf("%s accepted; %s\n", display.Count(result.Tally[record.Accepted], "record"), strings.Join(others, ", "))
 	}
+	var dropped uint64
+	for _, e := range result.Engines {
+		dropped += e.Summary().DroppedDelays
+	}
+	if dropped > 0 {
+		cmd.PrintErrf("%s left out: negative, absurd, no number, or without an answer\n", display.Count(dropped, "delay"))
+	}
 	if result.Tally[record.Ignored] > 0 {
 		cmd.PrintErrln("An event is ignored if the connection's method does not read it, and a line if no input has its measurement: check --method or --config.")
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/fleet"
@@ -108,6 +109,7 @@ func (s *scrape) counters(p *partition.Status, gauges *fleet.Gauges) {
 		s.put(records, newLabels("partition", map[string]string{"outcome": record.Outcome(outcome).String()}), float64(n))
 	}
 	s.put(bridged, ofPartition, float64(p.Bridged))
+	s.put(droppedDelays, ofPartition, float64(p.DroppedDelays))
 	s.put(holes, ofPartition, float64(p.Holes))
 	s.put(configDiffers, ofPartition, zeroOne(p.PolicyDiffers))
 	s.put(diverged, ofPartition, zeroOne(p.Diverged))
@@ -129,7 +131,7 @@ func (s *scrape) groups(gauges *fleet.Gauges) {
 				continue
 			}
 			for p, t := range g.Totals[i] {
-				s.figures(ofGroups, timeline.Perspective(p), over, t, nil)
+				s.figures(ofGroups, timeline.Perspective(p), over, t, quality.Directions{}, nil)
 			}
 		}
 	}
@@ -159,14 +161,15 @@ func (s *scrape) connection(ctx context.Context, c *history.Connection) {
 	if s.partial && c.LacksRelatives() {
 		return // They may be in a partition that does not answer.
 	}
-	for p := range c.Perspectives {
-		for _, over := range s.periods {
+	for _, over := range s.periods {
+		q := s.qualityOver(ctx, c, over, terms)
+		for p := range c.Perspectives {
 			m, err := s.Running.Meter(ctx, c, p, over, terms.Excluded)
 			if err != nil {
 				s.unreadable = err
 				continue
 			}
-			s.figures(ofConnections, p, over, m.Totals, terms.Objective(over.Start(s.covered)))
+			s.figures(ofConnections, p, over, m.Totals, q, terms.Objective(over.Start(s.covered)))
 			if own := c.Rule.Profile.Figures; own != nil && p == timeline.Network {
 				s.ownPeriod(own, over.Kind, m.Totals)
 			}
@@ -188,6 +191,7 @@ func (s *scrape) describe(ctx context.Context, c *history.Connection, terms cont
 	if alarmed {
 		s.put(alarmInfo, s.causeLabels(c.Cause), 1)
 	}
+	s.qualityTotals(c, terms.Objective(s.now.Unix()))
 	if c.Absent || c.Unheard {
 		return // Counters are only for what this name has measured.
 	}
@@ -241,7 +245,7 @@ func (s *scrape) paths(ctx context.Context, gauges *fleet.Gauges) {
 				s.unreadable = err
 				continue
 			}
-			s.figures(ofPaths, timeline.Network, over, m.Totals, terms.Objective(over.Start(s.covered)))
+			s.figures(ofPaths, timeline.Network, over, m.Totals, quality.Directions{}, terms.Objective(over.Start(s.covered)))
 		}
 	}
 }
@@ -264,7 +268,7 @@ func (s *scrape) state(f *subjectFamilies, unavailable bool, terms contract.Term
 
 // figures puts the series of one period. It leaves them out if the period has no counted time:
 // a ratio of 1 would claim what nobody saw.
-func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over running.Period, t timeline.Totals, o *contract.Objective) {
+func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over running.Period, t timeline.Totals, q quality.Directions, o *contract.Objective) {
 	ratio, counted := t.AR()
 	if !counted {
 		return
@@ -279,8 +283,9 @@ func (s *scrape) figures(f *subjectFamilies, p timeline.Perspective, over runnin
 	if o == nil {
 		return
 	}
-	met, _ := o.Met(t)
-	s.put(f.met, labels, zeroOne(met))
+	if met, ok := o.MetWith(t, q); ok {
+		s.put(f.met, labels, zeroOne(met))
+	}
 	if left, ok := o.Budget(t); ok {
 		s.put(f.budget, labels, float64(left))
 	}

@@ -23,7 +23,7 @@ func (p *loopback) Keys() []setting.Key {
 func (p *loopback) Traits() method.Traits {
 	return method.Traits{
 		Events:     []record.Event{record.EventLoopback},
-		Counters:   record.SetOf(record.Received, record.ReceivedDE),
+		Counters:   record.SetOf(record.Sent, record.Received, record.Lost, record.ReceivedDE), // sent and lost only for the figures of loss
 		MaxSeconds: 1,
 		Grain:      1,
 		Bridge:     method.NoLimit,

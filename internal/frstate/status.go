@@ -22,6 +22,7 @@ func (p *status) Keys() []setting.Key { return []setting.Key{method.MaxSilence(&
 func (p *status) Traits() method.Traits {
 	return method.Traits{
 		Events:     record.StatusEvents(),
+		Counters:   record.SetOf(record.Sent, record.Lost), // only for the figures of loss
 		MaxSeconds: record.MaxSeconds,
 		Grain:      1,
 		Memoryless: true,

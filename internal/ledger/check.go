@@ -172,7 +172,7 @@ func checkAll(ctx context.Context, tx *sql.Tx) error {
 	if _, err := readJournal(tx.QueryContext(ctx, selectJournal)); err != nil {
 		return err
 	}
-	rows, err := tx.QueryContext(ctx, `SELECT start, until, crc, data FROM spans`)
+	rows, err := tx.QueryContext(ctx, `SELECT start, until, crc, data FROM spans UNION ALL SELECT start, until, crc, data FROM bins`)
 	return eachRow(rows, err, func() error {
 		_, err := scanChunk(rows.Scan)
 		return err

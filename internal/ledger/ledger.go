@@ -1,5 +1,5 @@
 // Package ledger keeps a partition's ledger: one SQLite file with its finished
-// spans and its latest checkpoint, which commit together, and a copy of the journal.
+// spans and bins and its latest checkpoint, which commit together, and a copy of the journal.
 //
 // A process that has a ledger open must touch that file, its -wal and its -shm only through SQLite or
 // by name. POSIX drops all of a process's locks on a file when it closes any descriptor of it, and the
@@ -36,16 +36,16 @@ CREATE TABLE spans (
 	crc         INTEGER NOT NULL,
 	data        BLOB NOT NULL, -- the spans from start to until, packed
 	UNIQUE (conn, perspective, until)
-) STRICT;` + journalTable
+) STRICT;` + journalTable + binsTable
 
 // A Ledger is open for one writer, and any number of readers who never hold it up.
 type Ledger struct {
-	path    string
-	file    os.FileInfo
-	writer  *sql.DB
-	readers *sql.DB
-	read    *sql.Stmt
-	closing sync.RWMutex // no read outlasts Close, after which the file may be another
+	path           string
+	file           os.FileInfo
+	writer         *sql.DB
+	readers        *sql.DB
+	read, readBins *sql.Stmt
+	closing        sync.RWMutex // no read outlasts Close, after which the file may be another
 }
 
 // Close waits for the reads under way, and leaves the ledger as one file.
@@ -53,7 +53,7 @@ func (l *Ledger) Close() error {
 	l.closing.Lock()
 	defer l.closing.Unlock()
 	// The writer goes last, and folds the write-ahead log into the file.
-	return errors.Join(l.read.Close(), l.readers.Close(), l.writer.Close())
+	return errors.Join(l.read.Close(), l.readBins.Close(), l.readers.Close(), l.writer.Close())
 }
 
 // Commit puts cp in place of the last checkpoint. If it fails, the ledger is as it was.
@@ -101,6 +101,9 @@ func putCheckpoint(ctx context.Context, tx *sql.Tx, cp *Checkpoint) error {
 		if _, err := tx.ExecContext(ctx, `INSERT INTO pages VALUES (?, ?, ?, ?)`, i, checksum(block), block, version); err != nil {
 			return err
 		}
+	}
+	if err := addBins(ctx, tx, cp.Chunks); err != nil {
+		return err
 	}
 	added, err := addChunks(ctx, tx, cp.Chunks)
 	if err != nil {

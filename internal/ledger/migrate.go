@@ -17,7 +17,7 @@ const Format = 3
 // A new format raises Format, changes schema, and adds a line here.
 var migrations = [Format]string{
 	1: `ALTER TABLE pages ADD COLUMN version INTEGER NOT NULL DEFAULT 1`,
-	2: journalTable,
+	2: journalTable + binsTable,
 }
 
 // Migrate brings the ledger at path to Format, if there is one and it is older. It returns the

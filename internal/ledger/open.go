@@ -47,6 +47,9 @@ func Open(ctx context.Context, path string) (*Ledger, *Checkpoint, error) {
 	if err == nil {
 		l.read, err = l.readers.PrepareContext(ctx, readSpans)
 	}
+	if err == nil {
+		l.readBins, err = l.readers.PrepareContext(ctx, readBins)
+	}
 	if err != nil {
 		return nil, nil, errors.Join(unreadable(path, err), l.readers.Close())
 	}

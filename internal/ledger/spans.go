@@ -37,6 +37,9 @@ func addChunks(ctx context.Context, tx *sql.Tx, chunks []engine.Chunk) (rows int
 	}
 
 	for _, c := range chunks {
+		if c.Bins != nil {
+			continue
+		}
 		p := c.Perspective.String()
 		var stored int64
 		if err := storedUntil.QueryRowContext(ctx, c.Conn, p).Scan(&stored); err != nil {
@@ -77,17 +80,22 @@ func (l *Ledger) Read(ctx context.Context, conn string, p timeline.Perspective, 
 	defer l.closing.RUnlock()
 	// The query is short, and one that can be cancelled costs a goroutine.
 	rows, err := l.read.QueryContext(context.WithoutCancel(ctx), conn, p.String(), r.From, r.To)
+	return l.scanChunks(rows, err, r, true)
+}
+
+// scanChunks reads the rows of a query for r. With whole, it fails if they leave any of r out.
+func (l *Ledger) scanChunks(rows *sql.Rows, err error, r timeline.Range, whole bool) ([]timeline.Chunk, error) {
 	var chunks []timeline.Chunk
 	err = eachRow(rows, err, func() error {
 		c, err := scanChunk(rows.Scan)
-		if err == nil && c.From > r.From {
+		if err == nil && whole && c.From > r.From {
 			return errMissing
 		}
 		chunks = append(chunks, c)
 		r.From = c.To // what is left to read
 		return err
 	})
-	if err == nil && r.From < r.To {
+	if err == nil && whole && r.From < r.To {
 		err = errMissing
 	}
 	if err != nil {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/history"
 	"github.com/availd/availd/internal/sla/journal"
@@ -117,6 +119,11 @@ func (im *Import) decide(ctx context.Context, l *journal.Layer, measured *histor
 			disputed = append(disputed, conflict.Range)
 		}
 	}
+	unmeasured, err := im.newBins(ctx, l, measured)
+	if err != nil {
+		return nil, err
+	}
+	changes = append(changes, unmeasured...)
 	disputes := timeline.NewMask(disputed)
 	if im.Late != nil {
 		im.mendLate(l, measured, disputes.Ranges(l.Within))
@@ -133,6 +140,28 @@ func (im *Import) decide(ctx context.Context, l *journal.Layer, measured *histor
 		changes = append(changes, w.Intersect(l.Within))
 	}
 	return changes, nil
+}
+
+// newBins returns the time for which a layer has loss and delay that count, though its spans may change nothing.
+func (im *Import) newBins(ctx context.Context, l *journal.Layer, measured *history.Connection) (ranges []timeline.Range, err error) {
+	if l.Quality[record.Forward] == nil {
+		return nil, nil
+	}
+	bins, err := measured.Bins(ctx, record.Forward, quality.Quarter, quality.Quarter.Around(l.Within.From).Union(l.Within))
+	if err != nil {
+		return nil, err
+	}
+	var binned []timeline.Range
+	for b := range bins {
+		binned = append(binned, b.Observed)
+	}
+	has := timeline.NewMask(binned)
+	for b := range l.Bins(record.Forward, quality.Quarter, l.Within) {
+		if overdue := im.overdue(b.Observed, measured); overdue.Seconds() > 0 && (im.Replace || has.Within(b.Observed) == 0) {
+			ranges = append(ranges, overdue)
+		}
+	}
+	return ranges, nil
 }
 
 // overdue returns the part of r that the daemon is not about to decide by itself.

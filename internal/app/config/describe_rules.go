@@ -131,6 +131,7 @@ func (t *terms) describeObjectives(r *rule) string {
 		if o.MTBO != 0 {
 			words = append(words, "mtbo "+setting.FormatSeconds(o.MTBO))
 		}
+		words = append(words, o.LimitTexts()...)
 		if o.MinObserved.Den != 0 {
 			words = append(words, "min_observed "+describeShare(o.MinObserved))
 		}

@@ -67,6 +67,9 @@ func (d *Daemon) reloadable(load func() (*config.Config, error)) (cfg *config.Co
 	if err := d.sources.Check(cfg); err != nil {
 		return nil, nil, err
 	}
+	if err := checkEditors(cfg.Editors, d.started.WebConfig); err != nil {
+		return nil, nil, err
+	}
 	if cfg.Webhooks.Fault != nil {
 		return nil, nil, cfg.Webhooks.Fault
 	}

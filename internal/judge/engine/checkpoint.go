@@ -8,6 +8,7 @@ import (
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 )
@@ -19,11 +20,18 @@ const (
 	chunkBytes = 256
 )
 
-// A Chunk is finished history of a connection.
+// A Chunk is finished history of a connection: spans of one perspective, or else bins.
 type Chunk struct {
 	Conn        string
 	Perspective timeline.Perspective
 	timeline.Chunk
+	Bins *Bins
+}
+
+// Bins are the finished bins of one direction.
+type Bins struct {
+	Dir record.Dir
+	quality.Finished
 }
 
 // Pages returns the number of pages in a checkpoint: a head, the connections, and the lists that point to them.
@@ -55,18 +63,23 @@ func (e *Engine) saveConnection(c *pack.Codec, conn *connection, chunks []Chunk)
 	e.packConnection(c, conn)
 	for p, t := range conn.timelines {
 		if chunk := t.Finished(); len(chunk.Data) >= chunkBytes {
-			chunks = append(chunks, Chunk{conn.name, timeline.Perspective(p), chunk})
+			chunks = append(chunks, Chunk{Conn: conn.name, Perspective: timeline.Perspective(p), Chunk: chunk})
 			t.Forget(chunk) // t is a copy: the engine forgets the chunk only in Stored
 		}
 		t.Pack(c)
 	}
-	return chunks
+	return conn.saveQuality(c, chunks)
 }
 
 // Stored lets e forget the chunks of its last checkpoint.
 func (e *Engine) Stored(chunks []Chunk) {
 	for _, chunk := range chunks {
-		e.conns.find([]byte(chunk.Conn)).timelines[chunk.Perspective].Forget(chunk.Chunk)
+		c := e.conns.find([]byte(chunk.Conn))
+		if chunk.Bins != nil {
+			c.recorders[chunk.Bins.Dir].Forget(chunk.Bins.Finished)
+		} else {
+			c.timelines[chunk.Perspective].Forget(chunk.Chunk)
+		}
 	}
 }
 
@@ -104,6 +117,7 @@ func (e *Engine) loadConnection(c *pack.Codec) {
 	for p := range conn.timelines {
 		conn.timelines[p].Pack(c)
 	}
+	conn.loadQuality(c)
 	if conn.live {
 		e.live++
 	}
@@ -118,6 +132,9 @@ func (e *Engine) packHead(c *pack.Codec) {
 		pack.Ints(c, &e.clock)
 	} else {
 		e.clock = e.lastTick / int64(time.Second)
+	}
+	if c.Since(3) {
+		pack.Ints(c, &e.droppedDelays)
 	}
 }
 

@@ -115,13 +115,17 @@ func (e *Engine) advance(d *direction, end int64) {
 	d.closed = end
 
 	s, p := &e.second, d.profile()
-	d.open.Drain(end, p.Memoryless || p.Samples, s, func(at, to int64) {
+	hasQuality := d.conn.hasQuality // Loss is counted second by second, even where the method needs only the last of a run.
+	d.open.Drain(end, (p.Memoryless && !hasQuality) || p.Samples, s, func(at, to int64) {
 		if d.judged < at {
 			e.skip(d, at, at)
 		}
 		e.watchFeed(d, at, to-at, s)
 		if d.latch != nil {
 			s.Status = e.passStatus(d, at, s.Status)
+		}
+		if hasQuality {
+			d.noteLoss(at, s)
 		}
 		d.machine.Observe(to-1, s, &e.out)
 		if p.Samples && s.IsSample() {
@@ -170,9 +174,9 @@ func (e *Engine) apply(d *direction) {
 			e.follow(d, span)
 		}
 		if c.twin == nil {
-			c.timelines[p].Append(span)
+			c.decide(p, span)
 		} else {
-			c.twin.joins[p].Add(d != &c.fwd, span, func(both timeline.Span) { c.timelines[p].Append(both) })
+			c.twin.joins[p].Add(d != &c.fwd, span, func(both timeline.Span) { c.decide(p, both) })
 		}
 	}
 	if len(e.out.Doubts) > 0 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/window"
@@ -30,18 +31,20 @@ type standing struct {
 	rule      *profile.Rule
 	timelines [timeline.NumPerspectives]timeline.Timeline
 	alarm
-	live  bool  // it has had a record since it was last retired; if not, it has no directions
-	known bool  // it has ever been live
-	id    int32 // its index in Engine.conns
+	live       bool  // it has had a record since it was last retired; if not, it has no directions
+	known      bool  // it has ever been live
+	hasQuality bool  // each of its directions has a recorder in its past
+	id         int32 // its index in Engine.conns
 }
 
 // A past is what a connection remembers of outages and changes.
 type past struct {
 	episode
-	eras        []era        // of its earlier profiles, in order
-	doubts      []doubt      // oldest first
-	resolutions []resolution // of its samples, in order
-	judgeAs     string       // the method that its feed has advised
+	eras        []era                                 // of its earlier profiles, in order
+	doubts      []doubt                               // oldest first
+	resolutions []resolution                          // of its samples, in order
+	judgeAs     string                                // the method that its feed has advised
+	recorders   [record.Reverse + 1]*quality.Recorder // of loss and delay, for each direction that has ever had any
 }
 
 // remember makes sure that c.past is not nil.
@@ -158,6 +161,9 @@ func (e *Engine) equip(c *connection, start int64) {
 		} else if d.latch == nil {
 			d.latch, d.seen = &latch{status: record.Active}, 0 // no status lasts from before this method
 		}
+	}
+	if c.hasQuality {
+		c.startQuality()
 	}
 }
 

@@ -36,6 +36,11 @@ func (e *Engine) disownConnection(c *connection, affected timeline.Range) {
 	for p := range c.timelines {
 		c.timelines[p].Disown(timeline.All.To)
 	}
+	for _, recorder := range c.recorders {
+		if recorder != nil {
+			recorder.Disown()
+		}
+	}
 	e.warnOfDisowned(c, affected, harmless)
 	c.fwd.misdated = wasLive
 }

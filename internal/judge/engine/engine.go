@@ -38,15 +38,17 @@ type Engine struct {
 	now      time.Duration // log time: it advances with the ticks, but by a second at most for each
 	waiting  []waiter      // the directions with open seconds, in no order
 
-	replaying bool           // records come in order, so neither limits nor max_skew apply
-	covered   timeline.Range // from the first to the last second of the accepted records
-	bridged   uint64         // seconds that were filled with a copy of the one before
-	effects   Effects
+	replaying     bool           // records come in order, so neither limits nor max_skew apply
+	covered       timeline.Range // from the first to the last second of the accepted records
+	bridged       uint64         // seconds that were filled with a copy of the one before
+	droppedDelays uint64         // of accepted records
+	effects       Effects
 
 	// These are only room to work in, which spares each record an allocation.
 	reader  codec.Reader
 	batch   [batchSize]Result
 	between record.Record
+	sifted  record.Record
 	second  record.Second
 	out     method.Output
 }
@@ -86,6 +88,10 @@ func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error)
 		return record.Invalid, err
 	}
 
+	if r.Delays.Given && r.Cumulative.Bits == 0 {
+		r = e.sift(p, r)
+	}
+
 	switch {
 	case r.Event == record.EventRetire:
 		return e.retire(c, r.Second), nil
@@ -102,6 +108,9 @@ func (e *Engine) route(r *record.Record, from, to int64) (record.Outcome, error)
 		e.start(c)
 	}
 
+	if !c.hasQuality && (p.Quality || r.Delays.Given) {
+		c.startQuality()
+	}
 	d := c.direction(r.Dir)
 	switch {
 	case r.Cumulative.Bits != 0:
@@ -184,6 +193,9 @@ func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.O
 
 	if r.Misspelt != "" || r.SetBack {
 		e.checkRecord(d, r, seconds)
+	}
+	if r.Delays.Given {
+		e.noteDelays(d, r, seconds)
 	}
 	if r.Event == record.NoEvent {
 		e.noteCounters(d, r, seconds)

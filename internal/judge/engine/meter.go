@@ -75,6 +75,10 @@ func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 	if !enoughInCommon {
 		return record.Accepted, nil
 	}
+	if r.Delays.Given {
+		between.Delays = r.Delays
+		between = e.sift(d.profile(), between)
+	}
 	outcome, err := e.admit(d, between, interval.From, interval.To)
 	if outcome == record.Accepted {
 		e.covered = e.covered.Union(interval)

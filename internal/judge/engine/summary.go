@@ -42,13 +42,14 @@ func (e *Engine) ReadLatestSpans(all []LatestSpans, from int) int {
 
 // A Summary is a snapshot of a whole engine.
 type Summary struct {
-	Covered     timeline.Range // from the first to the last second of the accepted records
-	Bridged     uint64         // seconds filled with a copy of the one before
-	Connections int64          // not retired
+	Covered       timeline.Range // from the first to the last second of the accepted records
+	Bridged       uint64         // seconds filled with a copy of the one before
+	Connections   int64          // not retired
+	DroppedDelays uint64         // were negative, absurd or no numbers, or had no answer
 }
 
 // Summary returns totals that the engine keeps as it goes, so it costs nothing to ask.
-func (e *Engine) Summary() Summary { return Summary{e.covered, e.bridged, e.live} }
+func (e *Engine) Summary() Summary { return Summary{e.covered, e.bridged, e.live, e.droppedDelays} }
 
 // Methods yields the name of each connection, and the method that judges it now.
 func (e *Engine) Methods() iter.Seq2[string, string] {

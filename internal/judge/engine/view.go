@@ -7,6 +7,7 @@ import (
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 )
@@ -17,6 +18,7 @@ type View struct {
 	Name         string
 	Rule         *profile.Rule
 	Timelines    [timeline.NumPerspectives]timeline.Timeline
+	Quality      [record.Reverse + 1]*quality.Series // for each direction that has loss or delay
 	Retired      bool
 	RetiredAt    int64 // the second from which it was last retired, though it may have come back since; 0 if it never was
 	LastObserved int64 // a Unix second; 0 if it is retired
@@ -63,6 +65,7 @@ func (v *View) Pack(c *pack.Codec) {
 	if c.Since(3) {
 		pack.Ints(c, &v.RetiredAt)
 	}
+	packEach(c, &v.Quality)
 }
 
 // Warnings returns the warnings that touch r, in order of time.
@@ -201,6 +204,11 @@ func (e *Engine) view(c *connection) View {
 	}
 	if c.past != nil {
 		v.eras, v.resolutions = c.eras, slices.Clone(c.resolutions)
+		for dir, recorder := range c.recorders {
+			if recorder != nil {
+				v.Quality[dir] = recorder.Series()
+			}
+		}
 	}
 	v.Unheard = c.observed() == 0 && c.fwd.meter == nil && c.timelines[timeline.Network].Empty()
 	v.FirstHeard = c.fwd.first

@@ -59,6 +59,7 @@ const (
 	misspeltField
 	undatedRecords
 	undatedChange
+	unusableDelays
 	numDoubtKinds
 )
 
@@ -71,7 +72,7 @@ var doubtKinds = [numDoubtKinds]struct {
 	longInterval: {Unjudged, true}, brokenRun: {Unjudged, false}, thinBlock: {Unjudged, false}, thinPoll: {Unjudged, true},
 	silentTwin: {Unjudged, false}, noStatus: {Unjudged, false}, undatedChange: {Unjudged, false},
 	lateRecords: {Late, false}, undatedRecords: {Late, false}, refusedRecords: {Late, false},
-	differingRecords: {Contradiction, false}, statusDisagrees: {Contradiction, false},
+	differingRecords: {Contradiction, false}, statusDisagrees: {Contradiction, false}, unusableDelays: {Contradiction, false},
 	recordsAhead: {Clock, false}, recordsFromTheFuture: {Clock, false}, unsetClock: {Clock, false},
 	clockSetBack: {Clock, false}, disownedHistory: {Clock, false},
 	heldTooLong: {Gap, false}, misspeltField: {Misspelt, true},

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/record"
@@ -24,8 +25,10 @@ type Profile struct {
 	// Open says that the user has chosen no method, so that a feed may ask for the one that suits it.
 	Open          bool
 	Bidirectional bool
-	Lateness      int64 // seconds that a record may trail a later one of its direction
-	MaxSkew       int64 // seconds that a direction may trail its twin
+	Lateness      int64         // seconds that a record may trail a later one of its direction
+	MaxSkew       int64         // seconds that a direction may trail its twin
+	Quality       bool          // loss is counted even for a feed that gives no delays
+	MaxDelay      time.Duration // a slower answer counts as lost; 0 if there is no such limit
 	method.Traits
 	Settings string // the keys on which its verdicts depend, spelt out, so that a change can be noticed
 
@@ -57,6 +60,7 @@ func (p *Profile) As(methodName string) (*Profile, error) {
 		return nil, err
 	}
 	q.Open, q.Lateness, q.MaxSkew = true, p.Lateness, p.MaxSkew
+	q.Quality, q.MaxDelay = p.Quality, p.MaxDelay
 	q.Bidirectional = p.Bidirectional && !q.Partial
 	q.refresh()
 	return q, nil
@@ -69,11 +73,27 @@ func (p *Profile) ownsKey(name string) bool {
 
 // keys returns the keys of the method, and then those that every profile has.
 func (p *Profile) keys() []setting.Key {
-	keys := append(p.params.Keys(), setting.Duration("lateness", &p.Lateness, 0, 3600))
+	keys := append(p.params.Keys(), setting.Duration("lateness", &p.Lateness, 0, 3600), p.qualityKey(), p.maxDelayKey())
 	if p.Partial { // shares of two directions do not add up
 		return keys
 	}
 	return append(keys, setting.Switch("bidirectional", &p.Bidirectional), setting.Duration("max_skew", &p.MaxSkew, 1, 7*24*3600))
+}
+
+// qualityKey has no value while it is off, so that a replica of an earlier release can read a policy that does not use it.
+func (p *Profile) qualityKey() setting.Key {
+	key := setting.Switch("quality", &p.Quality)
+	key.Get = func() string {
+		if !p.Quality {
+			return ""
+		}
+		return "true"
+	}
+	return key
+}
+
+func (p *Profile) maxDelayKey() setting.Key {
+	return setting.Delay("max_delay", &p.MaxDelay, record.MaxDelay)
 }
 
 // Keys lists the keys that p takes.
@@ -124,7 +144,7 @@ func (p *Profile) Values() map[string]string {
 // refresh works out Traits and Settings, which follow from the keys. It must follow every change of a key.
 func (p *Profile) refresh() {
 	var text strings.Builder
-	for _, key := range p.params.Keys() {
+	for _, key := range append(p.params.Keys(), p.maxDelayKey()) {
 		if value := key.Get(); value != "" {
 			fmt.Fprintf(&text, "%s=%s ", key.Name, value)
 		}

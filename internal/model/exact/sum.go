@@ -25,6 +25,24 @@ func (s *Sum) Add(n uint64) {
 	s.hi += carry
 }
 
+// AddSum adds t to s.
+func (s *Sum) AddSum(t Sum) {
+	s.Add(t.lo)
+	s.hi += t.hi
+}
+
+// Halves returns the high and the low 64 bits of s.
+func (s Sum) Halves() (hi, lo uint64) { return s.hi, s.lo }
+
+// SumOfHalves undoes Halves.
+func SumOfHalves(hi, lo uint64) Sum { return Sum{hi, lo} }
+
+// Int returns s as a number without bounds.
+func (s Sum) Int() *big.Int { return s.times(1) }
+
+// Float returns s as a float, which may be rounded.
+func (s Sum) Float() float64 { return float64(s.hi)*(1<<64) + float64(s.lo) }
+
 // Zero reports whether s is 0.
 func (s Sum) Zero() bool { return s == Sum{} }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/availd/availd/internal/model/exact"
 )
@@ -81,6 +82,22 @@ func Duration(name string, seconds *int64, lo, hi int64) Key {
 
 // Auto is the value of a key that is left to availd.
 const Auto = 0
+
+// Delay returns the key of a short time, which must have its unit. While the variable is 0, the key has no value.
+func Delay(name string, delay *time.Duration, hi time.Duration) Key {
+	return parsed(name, delay, func(text string) (time.Duration, error) {
+		delay, err := time.ParseDuration(strings.ReplaceAll(text, " ", ""))
+		if err != nil || delay <= 0 || delay > hi {
+			return 0, fmt.Errorf("%q is not a time above 0 and up to %.0fs with its unit, such as 250ms", text, hi.Seconds())
+		}
+		return delay, nil
+	}, func(delay time.Duration) string {
+		if delay == 0 {
+			return ""
+		}
+		return strconv.FormatFloat(float64(delay)/float64(time.Millisecond), 'f', -1, 64) + "ms"
+	})
+}
 
 // DurationOrAuto returns the key of a Duration from 1 s to hi, which also takes the word auto.
 func DurationOrAuto(name string, seconds *int64, hi int64) Key {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/sla/history"
 )
 
@@ -55,6 +56,11 @@ func (l *local) answer(ctx context.Context, data []byte, w io.Writer) (err error
 			p.Chunks[0], err = c.Archive.Read(ctx, c.Name, q.Spans.Perspective, q.Spans.Range)
 			return err
 		})
+	case q.Bins != nil:
+		err = l.Lookup(ctx, []string{q.Bins.Conn}, func(c *history.Connection) (err error) {
+			p.Chunks[0], err = c.Archive.ReadBins(ctx, c.Name, q.Bins.Dir, q.Bins.Width, q.Bins.Range)
+			return err
+		})
 	case q.Names != nil:
 		p.Names, err = l.Names(ctx, q.Names.From)
 	case q.Rejects:
@@ -90,6 +96,12 @@ func (l *local) sendEach(ctx context.Context, s selection, version int, out *gob
 		}
 		for perspective := range c.Perspectives {
 			p.Chunks[perspective], err = c.Stored(ctx, perspective, s.History)
+			if err != nil {
+				return err
+			}
+		}
+		for dir := range c.QualityDirections {
+			p.Quarters[dir], err = c.StoredBins(ctx, dir, quality.Quarter, s.History)
 			if err != nil {
 				return err
 			}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/sla/rank"
@@ -25,11 +27,12 @@ type greeting struct {
 	Zone      string // of the holder's configuration; empty from a daemon that keeps no journal
 }
 
-// A question asks one thing: exactly one of its first eight fields is set.
+// A question asks one thing: exactly one of its first nine fields is set.
 type question struct {
 	Each    *selection
 	Rank    *rank.Census
 	Spans   *spansQuestion
+	Bins    *binsQuestion
 	Names   *struct{ From int }
 	Rejects bool
 	Sums    bool
@@ -45,16 +48,24 @@ type spansQuestion struct {
 	timeline.Range
 }
 
+type binsQuestion struct {
+	Conn  string
+	Dir   record.Dir
+	Width quality.Width
+	timeline.Range
+}
+
 // A part is one piece of an answer. The answer to Each has a part for each connection, and any other has one part.
 type part struct {
-	Rule    *rule // of this view and those that follow
-	View    []byte
-	Version int // of package pack, for View; 0 stands for 1
-	Chunks  [timeline.NumPerspectives][]timeline.Chunk
-	Ranking *rank.Ranking
-	Names   []string
-	Rejects []partition.Reject
-	Sums    *Sums
+	Rule     *rule // of this view and those that follow
+	View     []byte
+	Version  int // of package pack, for View; 0 stands for 1
+	Chunks   [timeline.NumPerspectives][]timeline.Chunk
+	Quarters [record.Reverse + 1][]timeline.Chunk
+	Ranking  *rank.Ranking
+	Names    []string
+	Rejects  []partition.Reject
+	Sums     *Sums
 }
 
 // A rule is as much of a profile.Rule as queries need.

@@ -14,6 +14,8 @@ import (
 	"github.com/availd/availd/internal/ingest/rpc"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/sla/history"
@@ -136,7 +138,7 @@ func (r *remote) each(ctx context.Context, s selection, visit partition.Visit) e
 		if p.Rule != nil {
 			current = p.Rule.profileRule()
 		}
-		c := &history.Connection{Partition: r.name, Archive: &archive{from: r, has: s.History, chunks: p.Chunks}}
+		c := &history.Connection{Partition: r.name, Archive: &archive{from: r, has: s.History, chunks: p.Chunks, quarters: p.Quarters}}
 		view := pack.Loader(p.View).At(max(p.Version, 1))
 		c.Pack(view)
 		if view.Err() != nil || current == nil {
@@ -150,11 +152,20 @@ func (r *remote) each(ctx context.Context, s selection, visit partition.Visit) e
 	return nil
 }
 
-// An archive reads a remote connection's stored spans. It has those of one range at hand, and asks for any others.
+// An archive reads a remote connection's stored spans and bins. It has those of one range at hand, and asks for any others.
 type archive struct {
-	from   *remote
-	has    timeline.Range
-	chunks [timeline.NumPerspectives][]timeline.Chunk
+	from     *remote
+	has      timeline.Range
+	chunks   [timeline.NumPerspectives][]timeline.Chunk
+	quarters [record.Reverse + 1][]timeline.Chunk
+}
+
+func (a *archive) ReadBins(ctx context.Context, conn string, dir record.Dir, w quality.Width, r timeline.Range) ([]timeline.Chunk, error) {
+	if w == quality.Quarter && a.has.From <= r.From && r.To <= a.has.To {
+		return a.quarters[dir], nil
+	}
+	answer, err := a.from.askOne(ctx, question{Bins: &binsQuestion{conn, dir, w, r}})
+	return answer.Chunks[0], err
 }
 
 func (a *archive) Read(ctx context.Context, conn string, p timeline.Perspective, r timeline.Range) ([]timeline.Chunk, error) {

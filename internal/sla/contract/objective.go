@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/model/exact"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -16,6 +17,9 @@ type Objective struct {
 	Availability exact.Ratio // the zero Ratio if there is none
 	MTBO         int64       // seconds; 0 if there is none
 	MinObserved  exact.Ratio // the share of the time that a verdict needs; the zero Ratio stands for the default
+
+	// Limits are the most of each measure: a ratio for loss, and milliseconds for the others. The zero Ratio is no limit.
+	Limits [quality.NumMeasures]exact.Ratio
 }
 
 // Objectives follow each other, in order of Since.

@@ -46,7 +46,7 @@ var objectiveColumns = []column[report.Row]{
 	{"objective_availability_ratio", ofObjective(func(r *report.Row) value { return figure(r.Objective.Ratio()) })},
 	{"objective_mtbo_seconds", ofObjective(func(r *report.Row) value { return count(r.Objective.MTBO).onlyIf(r.Objective.MTBO > 0) })},
 	{"objective_met", ofObjective(func(r *report.Row) value {
-		met, ok := r.Objective.Met(r.Totals)
+		met, ok := r.Objective.MetWith(r.Totals, r.Quality)
 		return truth(met).onlyIf(ok)
 	})},
 	{"budget_left_seconds", ofObjective(func(r *report.Row) value {
@@ -70,7 +70,7 @@ var evidenceColumns = []column[report.Row]{
 }
 
 // allRowColumns are the fields of a row in JSON.
-var allRowColumns = slices.Concat(rowColumns, laterRowColumns)
+var allRowColumns = slices.Concat(rowColumns, laterRowColumns, qualityColumns)
 
 func isMidway(own *method.Figures) bool { return own.Midway }
 func isLast(own *method.Figures) bool   { return !own.Midway }

@@ -38,6 +38,7 @@ func newCSVEncoder(w *bufio.Writer, r *report.Report) encoder {
 		header = addColumns(header, laterRowColumns)
 		header = addColumns(header, csvExclusionColumns)
 		header = addColumns(header, csvOutageColumns)
+		header = addColumns(header, qualityColumns)
 	}
 
 	e := &csvEncoder{out: csv.NewWriter(w), index: map[string]int{}, cells: make([]string, len(header))}

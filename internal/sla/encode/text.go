@@ -114,6 +114,7 @@ func (e *textEncoder) Row(r *report.Row) {
 	put(">OUTAGES", strconv.FormatInt(r.Outages, 10))
 	put(">MTBO", r.MTBOText())
 	put(">MTTR", r.MTTRText())
+	e.putQuality(r, put)
 	for _, own := range e.OwnFigures {
 		ownCells := make([]string, len(own.Headings))
 		if r.Own == own {

@@ -49,8 +49,8 @@ a             2026-01-01T00:00:50Z  2026-01-01T00:01:05Z               5s  journ
   {"kind": "connection", "name": "a", "start": "2026-01-01T00:00:50Z", "end": "2026-01-01T00:01:05Z", "reason": "our power cut", ` +
 			`"ticket": "", "unavailable_seconds": 5, "source": "journal", "id": "j1", "author": "alice"}],`},
 		report.CSV: {
-			",resolution_seconds,reason,ticket,hidden_seconds,source,id,author,notes\n",
-			`,"fibre cut (INC-42, by alice); spliced (by alice)"` + "\nexclusion,a,,,,,,,,,", ",our power cut,,5,journal,j1,alice,\n",
+			",resolution_seconds,reason,ticket,hidden_seconds,source,id,author,notes,quality_seconds,",
+			`,"fibre cut (INC-42, by alice); spliced (by alice)"` + "\nexclusion,a,,,,,,,,,", ",our power cut,,5,journal,j1,alice," + strings.Repeat(",", len(qualityColumns)) + "\n",
 		},
 		report.HTML: {
 			"fibre cut <small>INC-42 · note by alice</small>",

@@ -9,14 +9,17 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/journal"
 )
 
-// An Archive holds the spans that have left an engine's memory.
+// An Archive holds the spans and the bins that have left an engine's memory.
 type Archive interface {
 	Read(ctx context.Context, conn string, p timeline.Perspective, r timeline.Range) ([]timeline.Chunk, error)
+	ReadBins(ctx context.Context, conn string, dir record.Dir, w quality.Width, r timeline.Range) ([]timeline.Chunk, error)
 }
 
 // A Connection is a snapshot of a connection, with all of its history in reach: the recent

@@ -7,6 +7,8 @@ import (
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -24,6 +26,20 @@ type Layer struct {
 // Spans yields the layer's spans within r.
 func (l *Layer) Spans(p timeline.Perspective, r timeline.Range) iter.Seq[timeline.Span] {
 	return l.Timelines[p].Spans(r.Intersect(l.Within))
+}
+
+// Bins yields the layer's bins whose first observed second lies in r. One that reaches past Within is left out.
+func (l *Layer) Bins(dir record.Dir, w quality.Width, r timeline.Range) iter.Seq[*quality.Bin] {
+	return func(yield func(*quality.Bin) bool) {
+		if l.Quality[dir] == nil {
+			return
+		}
+		for b := range l.Quality[dir].Bins(w, r.Intersect(l.Within)) {
+			if b.Observed.To <= l.Within.To && !yield(b) {
+				return
+			}
+		}
+	}
 }
 
 // pack saves or loads l. What it lists is part of the ledger's format.

@@ -20,8 +20,19 @@ type Census struct {
 	Group     string
 	Labels    history.Labels
 	Condition string // the name of the only one to rank; empty for all
-	Limit     int    // at least 1
+	Order     Order
+	Limit     int // at least 1
 }
+
+// An Order says which are the worst.
+type Order string
+
+// The orders. Under the last two, those without that figure come last.
+const (
+	ByUrgency Order = ""
+	ByLoss    Order = "loss"
+	ByDelay   Order = "delay" // the mean
+)
 
 // A Ranking answers a Census. The rankings of two parts of a fleet can be merged.
 type Ranking struct {
@@ -40,11 +51,14 @@ type Rank struct {
 	Condition standing.Condition
 	Missed    bool    // it has missed its objective over the period
 	Lost      float64 // its unavailability ratio over the period
+
+	// Score is 1 more than the figure that the census orders by, in the worse direction. It is 0 without such a figure, and under ByUrgency.
+	Score float64
 }
 
 // compare puts the worse of two first.
 func (a Rank) compare(b Rank) int {
-	return cmp.Or(cmp.Compare(a.urgency(), b.urgency()), cmp.Compare(b.Lost, a.Lost), cmp.Compare(a.Name, b.Name))
+	return cmp.Or(cmp.Compare(b.Score, a.Score), cmp.Compare(a.urgency(), b.urgency()), cmp.Compare(b.Lost, a.Lost), cmp.Compare(a.Name, b.Name))
 }
 
 // urgency is lowest for those that are unavailable or unobserved now. Then come those that

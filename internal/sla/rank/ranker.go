@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
@@ -53,8 +54,30 @@ func (r *Ranker) Add(ctx context.Context, c *history.Connection) error {
 	}
 	terms := r.terms.Terms(c.Name)
 	m, err := r.totals.Meter(ctx, c, timeline.Network, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: c.Name, Condition: condition}, m.Totals, terms.Objective(r.census.Period.Start(r.covered)))
+	objective := terms.Objective(r.census.Period.Start(r.covered))
+	var q quality.Directions
+	needsQuality := r.census.Order != ByUrgency || (objective != nil && objective.HasLimits())
+	if err == nil && needsQuality {
+		q, err = r.totals.Quality(ctx, c, r.census.Period, terms.Excluded)
+	}
+	r.rank(Rank{Name: c.Name, Condition: condition, Score: r.score(q)}, m.Totals, q, objective)
 	return err
+}
+
+func (r *Ranker) score(q quality.Directions) (score float64) {
+	for _, f := range q {
+		if f == nil || r.census.Order == ByUrgency {
+			continue
+		}
+		figure, ok := f.LossRatio()
+		if r.census.Order == ByDelay {
+			figure, ok = f.MeanMS()
+		}
+		if ok {
+			score = max(score, 1+figure)
+		}
+	}
+	return score
 }
 
 // Paths returns the paths that the census selects, for which the caller must fetch members and call AddPath.
@@ -76,7 +99,7 @@ func (r *Ranker) AddPath(ctx context.Context, path *contract.Path, members histo
 	}
 	terms := r.terms.Terms(path.Name)
 	m, err := r.totals.PathMeter(ctx, path, members, r.census.Period, terms.Excluded)
-	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, m.Totals, terms.Objective(r.census.Period.Start(r.covered)))
+	r.rank(Rank{Name: path.Name, Path: true, Condition: condition}, m.Totals, quality.Directions{}, terms.Objective(r.census.Period.Start(r.covered)))
 	return err
 }
 
@@ -111,8 +134,8 @@ func (r *Ranker) finds(name string, labels map[string]string) bool {
 
 // rank completes a rank from the totals of the period, and keeps it if it may be among the worst.
 // The list is sorted only when it has doubled, which keeps the cost of each connection small.
-func (r *Ranker) rank(rank Rank, t timeline.Totals, objective *contract.Objective) {
-	rank.Missed = objective != nil && objective.Verdict(t, 0, false) == contract.Missed
+func (r *Ranker) rank(rank Rank, t timeline.Totals, q quality.Directions, objective *contract.Objective) {
+	rank.Missed = objective != nil && objective.VerdictWith(t, 0, false, q) == contract.Missed
 	rank.Lost, _ = t.UR()
 	r.ranking.Matches++
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -25,6 +26,7 @@ type Account struct {
 	Periods    []PeriodFigures
 	Latest     []Outage    // the latest outages, newest first
 	Exclusions []Exclusion // all of them, in order; only if outages are listed
+	Graphs     []Graph     // of loss and delay, if it has any and they were asked for
 	Strip      *theme.Strip
 	Warnings   []engine.Warning
 }
@@ -37,9 +39,10 @@ type PeriodFigures struct {
 
 // Detail says how much an Account is to hold.
 type Detail struct {
-	Now     int64 // the second that its Standing is about
-	Cells   int   // of its strip
-	Outages int   // the most that it lists
+	Now        int64 // the second that its Standing is about
+	Cells      int   // of its strip
+	Outages    int   // the most that it lists
+	GraphCells int   // 0 leaves its graphs out
 }
 
 // Accounts works the answer out for a page, in place of Emit. It holds all of the answer
@@ -70,9 +73,24 @@ func (r *Report) Accounts(ctx context.Context, detail Detail) ([]*Account, error
 			a.Periods = append(a.Periods, PeriodFigures{Range: period, Figures: src.figures(period, meters[i].Totals)})
 		}
 		accounts = append(accounts, a)
-		return err
+		return cmp.Or(err, r.addQuality(ctx, a, src, detail))
 	})
 	return accounts, err
+}
+
+func (r *Report) addQuality(ctx context.Context, a *Account, src *source, detail Detail) error {
+	periods, whole, err := r.qualityByPeriod(ctx, src)
+	if err != nil || !whole.Any() {
+		return err
+	}
+	a.Quality = whole
+	for i := range periods {
+		a.Periods[i].Quality = periods[i]
+	}
+	if detail.GraphCells > 0 {
+		a.Graphs, err = r.graphs(ctx, src.conn, detail.GraphCells)
+	}
+	return err
 }
 
 // latestOutages returns the last n outages, newest first.

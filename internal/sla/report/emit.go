@@ -49,12 +49,20 @@ func (r *Report) emitRows(ctx context.Context, out Sink, wholeRange bool) error 
 	meters := make([]timeline.Meter, len(r.periods))
 	err := r.eachSource(ctx, func(src *source) error {
 		src.measure(r.periods, meters)
+		qualities, wholeQuality, err := r.qualityByPeriod(ctx, src)
+		if err != nil {
+			return err
+		}
 		for i, within := range ranges {
 			var figures Figures
 			if i < leading {
 				figures = src.wholeFigures(within)
+				figures.Quality = wholeQuality
 			} else {
 				figures = src.figures(within, meters[i-leading].Totals)
+				if qualities != nil {
+					figures.Quality = qualities[i-leading]
+				}
 			}
 			eras := src.eras(within)
 			out.Row(&Row{Subject: src.Subject, Range: within, Figures: figures, Judge: eras[len(eras)-1].Judge, source: src})

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/wire/display"
@@ -20,6 +21,7 @@ type Figures struct {
 	Own                  *method.Figures     // those of a method that judged some of the range; may be nil
 	Doubted              bool                // a warning that could hide an outage touches the range
 	Resolution           int64               // the usual seconds between its samples; 0 if it has none
+	Quality              quality.Directions  // loss and delay
 }
 
 // add adds the seconds and outages of g. A sum has no objective, and no figures of any one method.
@@ -27,6 +29,7 @@ func (f *Figures) add(g Figures) {
 	f.Add(g.Totals)
 	f.Unobserved += g.Unobserved
 	f.Excluded += g.Excluded
+	f.Quality.Merge(g.Quality)
 }
 
 // Availability is the availability ratio as a percentage. It rounds down, to no fewer decimals
@@ -68,6 +71,9 @@ func (f Figures) ObjectiveText() string {
 	if f.Objective != nil && f.Objective.MTBO > 0 {
 		parts = append(parts, "MTBO "+display.Seconds(f.Objective.MTBO))
 	}
+	if f.Objective != nil {
+		parts = append(parts, f.Objective.LimitTexts()...)
+	}
 	return strings.Join(parts, ", ")
 }
 
@@ -76,7 +82,7 @@ func (f Figures) Verdict() contract.Verdict {
 	if f.Objective == nil {
 		return ""
 	}
-	return f.Objective.Verdict(f.Totals, f.Unobserved, f.Doubted)
+	return f.Objective.VerdictWith(f.Totals, f.Unobserved, f.Doubted, f.Quality)
 }
 
 // Sampling says how often f was sampled, or is empty.

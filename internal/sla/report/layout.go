@@ -4,15 +4,17 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/method"
+	"github.com/availd/availd/internal/model/record"
 )
 
 // A Layout says which of the optional columns a table for people needs.
 type Layout struct {
-	ByPeriod   bool              // the range is cut into several periods
-	Excludes   bool              // the contract may exclude some time
-	Demands    bool              // the contract has an objective
-	Samples    bool              // some connection is sampled
-	OwnFigures []*method.Figures // those of the methods that judged the report's connections
+	ByPeriod   bool                     // the range is cut into several periods
+	Excludes   bool                     // the contract may exclude some time
+	Demands    bool                     // the contract has an objective
+	Samples    bool                     // some connection is sampled
+	Quality    [record.Reverse + 1]bool // some connection has loss or delay in that direction
+	OwnFigures []*method.Figures        // those of the methods that judged the report's connections
 }
 
 // Layout returns the columns that r needs. It is known before any row, since a table is written as it goes.
@@ -21,6 +23,9 @@ func (r *Report) Layout() Layout {
 	used := map[*method.Figures]bool{}
 	for _, c := range r.conns {
 		layout.Samples = layout.Samples || c.Rule.Profile.Samples || c.Resolution(r.span) != 0
+		for dir := range c.QualityDirections {
+			layout.Quality[dir] = true
+		}
 		for _, era := range c.Eras(r.span) {
 			used[ownFigures[era.Method]] = true
 		}

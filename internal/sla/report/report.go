@@ -24,11 +24,12 @@ const (
 // show it each connection, Settle ends that, and Emit or Accounts work the answer out.
 // It holds only snapshots of connections, and reads their spans one connection at a time.
 type Report struct {
-	query   Query
-	span    timeline.Range   // the query's range, with open ends taken from the records
-	periods []timeline.Range // the parts of span that each have a row
-	book    *history.Book
-	terms   *contract.Reading
+	query    Query
+	span     timeline.Range   // the query's range, with open ends taken from the records
+	periods  []timeline.Range // the parts of span that each have a row
+	book     *history.Book
+	terms    *contract.Reading
+	binTerms *contract.Reading // reaches a little further; nil until a connection has bins
 
 	conns         []*history.Connection // those that the query selects; Settle sorts them and leaves one of each name
 	paths         []contract.Path       // those that the query selects

@@ -21,8 +21,9 @@ import (
 type Totals struct {
 	Contract *contract.Contract
 
-	mu    sync.Mutex
-	cache map[key]subtotal
+	mu        sync.Mutex
+	cache     map[key]subtotal
+	qualities map[qualityKey]qualitySubtotal
 }
 
 // A key names a timeline and a kind of period. A period that has ended is replaced by the next under the same key.

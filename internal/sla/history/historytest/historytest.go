@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
@@ -95,6 +97,11 @@ func (a *Archive) Read(_ context.Context, _ string, _ timeline.Perspective, r ti
 		return nil, a.Err
 	}
 	return a.chunks, nil
+}
+
+// ReadBins implements history.Archive. No bins are stored here.
+func (a *Archive) ReadBins(context.Context, string, record.Dir, quality.Width, timeline.Range) ([]timeline.Chunk, error) {
+	return nil, a.Err
 }
 
 // Series returns a path of connections in series.

@@ -136,7 +136,7 @@ func cellText(value, shown string, from1904 bool) string {
 	switch {
 	case strings.HasSuffix(shown, "%"):
 		return strconv.FormatFloat(days*100, 'g', 15, 64) + "%"
-	case firstDate < days && days < lastDate && notPlain != nil:
+	case firstDate < days && days < lastDate && notPlain != nil && !showsNumber(shown, days):
 		epoch := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 		if from1904 {
 			epoch = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
@@ -147,4 +147,18 @@ func cellText(value, shown string, from1904 bool) string {
 	default:
 		return value
 	}
+}
+
+// showsNumber reports whether a cell shows its own value, with whatever marks, as an amount such as "€ 50 000,00" does and a date does not.
+func showsNumber(shown string, value float64) bool {
+	digits := strings.Map(func(r rune) rune {
+		if r < '0' || r > '9' {
+			return -1
+		}
+		return r
+	}, shown)
+	isRoundedTo := func(decimals int) bool {
+		return digits == strings.Replace(strconv.FormatFloat(value, 'f', decimals, 64), ".", "", 1)
+	}
+	return !strings.ContainsAny(shown, ":") && strings.Count(shown, "/")+strings.Count(shown, "-") < 2 && slices.ContainsFunc([]int{0, 1, 2, 3}, isRoundedTo)
 }

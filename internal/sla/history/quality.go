@@ -1,0 +1,150 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/journal"
+)
+
+// QualityDirections yields the directions in which any of c's history has loss or delay.
+func (c *Connection) QualityDirections(yield func(record.Dir) bool) {
+	for dir := record.Forward; dir <= record.Reverse; dir++ {
+		if c.HasQuality(dir) && !yield(dir) {
+			return
+		}
+	}
+}
+
+// HasQuality reports whether any of c's history has loss or delay in a direction.
+func (c *Connection) HasQuality(dir record.Dir) bool {
+	return c.Quality[dir] != nil ||
+		slices.ContainsFunc(c.layers, func(l *journal.Layer) bool { return l.Quality[dir] != nil }) ||
+		slices.ContainsFunc(c.former, func(former *Connection) bool { return former.HasQuality(dir) })
+}
+
+// QualityOf adds up the bins that the figures of r take. excluded must be right for a quarter of an hour on either side of r.
+func (c *Connection) QualityOf(ctx context.Context, r timeline.Range, excluded timeline.Mask) (all quality.Directions, err error) {
+	for dir := range c.QualityDirections {
+		bins, err := c.Bins(ctx, dir, quality.Quarter, r)
+		if err != nil {
+			return all, err
+		}
+		all[dir] = new(quality.Figures)
+		for b := range bins {
+			if b.Counts(r, excluded) {
+				all[dir].Merge(&b.Figures)
+			}
+		}
+	}
+	return all, nil
+}
+
+// Bins returns the bins whose first observed second lies in r, in order. Whoever keeps one must Clone its figures.
+//
+// A bin cannot be cut, so where several origins have one for the same time, they add up only if their seconds lie apart.
+// Otherwise the one counts that would for a span, except that an import which has mended a warning there goes first.
+func (c *Connection) Bins(ctx context.Context, dir record.Dir, w quality.Width, r timeline.Range) (iter.Seq[*quality.Bin], error) {
+	if c.layers == nil && c.former == nil {
+		return c.measuredBins(ctx, dir, w, r)
+	}
+	whole := timeline.Range{From: w.Around(r.From).From, To: w.Around(min(r.To, timeline.All.To) - 1).To}
+	s := binStack{width: w, bins: map[int64]*quality.Bin{}}
+	var nowDown []timeline.Range // What was measured as available there has since been found not to be.
+	for _, l := range slices.Backward(c.layers) {
+		s.add(l.Bins(dir, w, whole), func(b *quality.Bin) bool { return overrides(l, w.Around(b.Observed.From)) })
+		for _, replaced := range l.Replaces {
+			spans := slices.Collect(l.Spans(timeline.Network, replaced))
+			nowDown = append(nowDown, timeline.MaskOf(spans, timeline.Unavailable).Ranges(whole)...)
+		}
+	}
+	measured, err := c.measuredBins(ctx, dir, w, whole)
+	if err != nil {
+		return nil, err
+	}
+	void := timeline.NewMask(nowDown)
+	stands := func(b *quality.Bin) bool { return void.Within(b.Observed) == 0 }
+	s.add(measured, stands)
+	for _, former := range c.former {
+		bins, err := former.Bins(ctx, dir, w, whole)
+		if err != nil {
+			return nil, err
+		}
+		s.add(bins, stands)
+	}
+	for _, l := range c.layers {
+		s.add(l.Bins(dir, w, whole), stands)
+	}
+	bins := slices.DeleteFunc(slices.Collect(maps.Values(s.bins)), func(b *quality.Bin) bool { return b.Observed.From < r.From || b.Observed.From >= r.To })
+	slices.SortFunc(bins, func(a, b *quality.Bin) int { return cmp.Compare(a.Observed.From, b.Observed.From) })
+	return slices.Values(bins), nil
+}
+
+// overrides reports whether a layer knows better than the daemon what happened in r.
+func overrides(l *journal.Layer, r timeline.Range) bool {
+	return slices.ContainsFunc(l.Replaces, r.Overlaps) || slices.ContainsFunc(l.Mends, func(w engine.Warning) bool { return w.Overlaps(r) })
+}
+
+// A binStack gathers bins from several origins. The first to have some seconds keeps them.
+type binStack struct {
+	width quality.Width
+	bins  map[int64]*quality.Bin // by their starts
+}
+
+func (s *binStack) add(bins iter.Seq[*quality.Bin], wanted func(*quality.Bin) bool) {
+	for b := range bins {
+		start := s.width.Around(b.Observed.From).From
+		have := cmp.Or(s.bins[start], new(quality.Bin))
+		if wanted(b) && !have.Observed.Overlaps(b.Observed) {
+			have.Observed = have.Observed.Union(b.Observed)
+			have.Merge(&b.Figures)
+			s.bins[start] = have
+		}
+	}
+}
+
+func (c *Connection) measuredBins(ctx context.Context, dir record.Dir, w quality.Width, r timeline.Range) (iter.Seq[*quality.Bin], error) {
+	if c.Quality[dir] == nil {
+		return func(func(*quality.Bin) bool) {}, nil
+	}
+	chunks, err := c.StoredBins(ctx, dir, w, r)
+	return c.Quality[dir].Bins(w, r, chunks...), err
+}
+
+// StoredBins returns the chunks that hold those bins of r which have left the engine.
+func (c *Connection) StoredBins(ctx context.Context, dir record.Dir, w quality.Width, r timeline.Range) ([]timeline.Chunk, error) {
+	if c.Quality[dir] == nil {
+		return nil, nil
+	}
+	r.To = min(r.To, c.Quality[dir].Stored())
+	if r.Seconds() <= 0 {
+		return nil, nil
+	}
+	chunks, err := c.Archive.ReadBins(ctx, c.Name, dir, w, r)
+	if err != nil {
+		return nil, fmt.Errorf("read the loss and delay of %q: %w", c.Name, err)
+	}
+	return chunks, nil
+}
+
+// BinsArchived is Archived for the bins of a direction. It is the start of a quarter.
+func (c *Connection) BinsArchived(dir record.Dir) (second int64) {
+	if c.Quality[dir] != nil {
+		second = c.Quality[dir].Stored()
+	}
+	for _, l := range c.layers {
+		second = max(second, quality.Quarter.Around(l.Within.To).From)
+	}
+	for _, former := range c.former {
+		second = max(second, former.BinsArchived(dir))
+	}
+	return second
+}

@@ -1,0 +1,88 @@
+package report
+
+import (
+	"context"
+
+	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/history"
+)
+
+// qualityByPeriod returns the loss and delay of src in each of the report's periods, and in all together. A path has none.
+func (r *Report) qualityByPeriod(ctx context.Context, src *source) (periods []quality.Directions, whole quality.Directions, err error) {
+	if src.conn == nil || !src.conn.HasQuality(record.Forward) {
+		return nil, whole, nil
+	}
+	periods = make([]quality.Directions, len(r.periods))
+	excluded := r.ExcludedFromBins(src.Name)
+	for dir := range src.conn.QualityDirections {
+		bins, err := src.conn.Bins(ctx, dir, quality.Quarter, r.span)
+		if err != nil {
+			return nil, whole, err
+		}
+		whole[dir] = new(quality.Figures)
+		for i := range periods {
+			periods[i][dir] = new(quality.Figures)
+		}
+		i := 0
+		for b := range bins {
+			for r.periods[i].To <= b.Observed.From {
+				i++
+			}
+			if b.Counts(r.periods[i], excluded) {
+				periods[i][dir].Merge(&b.Figures)
+			}
+		}
+	}
+	for _, period := range periods {
+		whole.Merge(period)
+	}
+	return periods, whole, nil
+}
+
+// ExcludedFromBins returns the excluded time of a connection, which is right for every bin that starts in r's range.
+func (r *Report) ExcludedFromBins(name string) timeline.Mask {
+	if r.binTerms == nil {
+		r.binTerms = r.terms.Read(quality.Quarter.Around(r.span.From).Union(quality.Quarter.Around(r.span.To)))
+	}
+	return r.binTerms.Terms(name).Excluded
+}
+
+// A Graph is the loss and delay of one direction over a report's range, in cells of one length. Excluded time is in it too.
+type Graph struct {
+	Dir   record.Dir
+	Cells []Cell // in order; time without available seconds has none
+}
+
+// A Cell is one step of a graph. It may reach past the report's range.
+type Cell struct {
+	timeline.Range
+	quality.Figures
+}
+
+// graphs returns one for each direction of c, with no more cells than about the given number.
+func (r *Report) graphs(ctx context.Context, c *history.Connection, cells int) (graphs []Graph, err error) {
+	width := quality.Quarter
+	last, _ := c.Latest()
+	hasMinutes := r.span.From >= last.To-quality.MinutesKept+int64(quality.Quarter)
+	if hasMinutes && r.span.Seconds() < int64(cells)*int64(quality.Quarter) {
+		width = quality.Minute
+	}
+	step := width * quality.Width((r.span.Seconds()-1)/(int64(cells)*int64(width))+1)
+	for dir := range c.QualityDirections {
+		bins, err := c.Bins(ctx, dir, width, timeline.Range{From: width.Around(r.span.From).From, To: r.span.To})
+		if err != nil {
+			return nil, err
+		}
+		g := Graph{Dir: dir}
+		for b := range bins {
+			if n := len(g.Cells); n == 0 || g.Cells[n-1].To <= b.Observed.From {
+				g.Cells = append(g.Cells, Cell{Range: step.Around(b.Observed.From)})
+			}
+			g.Cells[len(g.Cells)-1].Merge(&b.Figures)
+		}
+		graphs = append(graphs, g)
+	}
+	return graphs, nil
+}
