@@ -29,6 +29,7 @@ func (f *prometheusFlags) register(cmd *cobra.Command) {
 	q.Password.Env, q.Token.Env = "AVAILD_PROMETHEUS_PASSWORD", "AVAILD_PROMETHEUS_TOKEN"
 	flags.StringVar(&q.URL, "prometheus", "", "`URL` of a server with Prometheus' query API, to read in place of files")
 	flags.StringVar(&q.Selector, "query", "", "`selector` of the series to read there, such as probe_success; --conn is then a template of labels, by default {instance}")
+	flags.StringVar(&q.DelaySelector, "delay-query", "", "`selector` of the round trips there, in seconds, such as probe_duration_seconds")
 	flags.StringVar(&q.User, "prometheus-user", "", "`name` to log in to that server with")
 	flags.StringVar(&q.Password.File, "prometheus-password-file", "", "`file` with its password (default: $"+q.Password.Env+")")
 	flags.StringVar(&q.Token.File, "prometheus-token-file", "", "`file` with a bearer token (default: $"+q.Token.Env+")")
@@ -61,6 +62,8 @@ func (f *prometheusFlags) needInput(cmd *cobra.Command, args []string) error {
 		return nil
 	case f.query.Selector != "":
 		return errors.New("--query goes with --prometheus URL")
+	case f.query.DelaySelector != "":
+		return errors.New("--delay-query goes with --prometheus URL: for a file, use --map delay_ms=NAME")
 	case f.params.From != "" || f.params.To != "" || f.params.Period != "":
 		return errors.New("--from, --to and --period go with --prometheus: files are published whole")
 	case slices.ContainsFunc(args, isURL):
@@ -110,6 +113,12 @@ func (f *prometheusFlags) parse(conn string) (q prometheus.Query, err error) {
 	q.Selector, err = prometheus.ParseSelector(q.Selector)
 	if err != nil {
 		return q, fmt.Errorf("--query %w", err)
+	}
+	if q.DelaySelector != "" {
+		q.DelaySelector, err = prometheus.ParseSelector(q.DelaySelector)
+	}
+	if err != nil {
+		return q, fmt.Errorf("--delay-query %w", err)
 	}
 	if conn != "" {
 		q.Conn, err = codec.ParseTemplate(conn)

@@ -20,7 +20,8 @@ inputs:
       unknown: [invalid(1)]
   - measurement: ping
     conn: "ping/{url}"
-    fields: {sent: packets_transmitted, received: packets_received}
+    # Telegraf gives only the mean delay of a round, which stands for all its answers.
+    fields: {sent: packets_transmitted, received: packets_received, delay_ms: average_response_ms}
     # The code decides only a round that counted no probes. Without the script
     # in ping.conf, 2 is all that Telegraf sends when there is no route.
     status: {from: result_code, active: [0], inactive: [2], unknown: [1]}

@@ -29,6 +29,7 @@ func readFollow(n node, dir string) (f prometheus.Follow) {
 		[]field{
 			{"url", into(&f.URL, prometheus.ParseURL)},
 			{"query", into(&f.Selector, prometheus.ParseSelector)},
+			{"delay_query", into(&f.DelaySelector, prometheus.ParseSelector)},
 			{"conn", into(&f.Conn, codec.ParseTemplate)},
 			{"name", into(&f.Name, notEmpty)},
 			keyField(setting.Duration("every", &every, 1, 600)),

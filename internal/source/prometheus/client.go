@@ -67,12 +67,12 @@ type failure struct {
 
 func (f *failure) Error() string { return f.reason }
 
-// get calls take with the points of each series in some seconds. After a failure, what take was given is void.
-func (c *client) get(ctx context.Context, piece timeline.Range, take func(series.Labels, []series.Point)) *failure {
+// get calls take with the points of each selected series in some seconds. After a failure, what take was given is void.
+func (c *client) get(ctx context.Context, selector string, piece timeline.Range, take func(series.Labels, []series.Point)) *failure {
 	// A range selector includes its start in Prometheus 2, but not in Prometheus 3, and VictoriaMetrics
 	// has done both. So it reaches a second further back, and the points are cut to the piece here.
 	parameters := url.Values{
-		"query": {fmt.Sprintf("%s[%ds]", c.Selector, piece.Seconds()+1)},
+		"query": {fmt.Sprintf("%s[%ds]", selector, piece.Seconds()+1)},
 		"time":  {strconv.FormatInt(piece.To, 10)},
 		// Prometheus ignores these. They keep VictoriaMetrics from its cache and its latency offset, and it and Thanos from partial answers.
 		"nocache": {"1"}, "deny_partial_response": {"1"}, "partial_response": {"false"},

@@ -3,6 +3,7 @@ package prometheus
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -86,7 +87,7 @@ func (p *poll) read(ctx context.Context, until int64) error {
 	recent := timeline.Range{From: until - recentSeconds, To: until}
 	var batches []*series.Batch
 	conns, seen := map[string]bool{}, map[string][]int64{}
-	err = p.fetcher.each(ctx, recent, series.NewCatalog(p.Conn, ""), func(b *series.Batch) error {
+	err = p.fetcher.each(ctx, recent, func(b *series.Batch) error {
 		batches = append(batches, b)
 		maps.Copy(conns, p.connsOf(b))
 		for _, s := range b.Samples {
@@ -99,6 +100,9 @@ func (p *poll) read(ctx context.Context, until int64) error {
 	}
 	if len(conns) == 0 && p.trouble == nil {
 		p.trouble = fmt.Errorf("the server has no samples of %s in the last ten minutes", p.Selector)
+	}
+	if p.DelaySelector != "" && p.trouble == nil && !slices.ContainsFunc(batches, (*series.Batch).HasDelays) {
+		p.trouble = errors.New(p.noDelays())
 	}
 
 	give := func(b *series.Batch) error { return p.give(ctx, b) }
@@ -132,7 +136,7 @@ func (p *poll) catchUp(ctx context.Context, conns map[string]bool, until int64, 
 		}
 	}
 	missed := timeline.Range{From: max(earliest, latest-longestBacklog), To: until}
-	return p.fetcher.each(ctx, missed, series.NewCatalog(p.Conn, ""), give)
+	return p.fetcher.each(ctx, missed, give)
 }
 
 // connsOf returns the connections of a batch, but for those that an earlier query of the settings has.

@@ -66,7 +66,7 @@ func (h *History) Run(ctx context.Context, sink source.Sink) error {
 func (h *History) download(ctx context.Context, c *client, batches chan<- *series.Batch) error {
 	f := newFetcher(c, firstRetries)
 	all := timeline.Range{From: max(h.Range.From-h.Margin, 1), To: h.Range.To + h.Margin}
-	err := f.each(ctx, all, series.NewCatalog(h.Query.Conn, ""), func(b *series.Batch) error {
+	err := f.each(ctx, all, func(b *series.Batch) error {
 		f.retries = laterRetries
 		if b.Fault != nil {
 			return b.Fault
@@ -86,6 +86,7 @@ func (h *History) download(ctx context.Context, c *client, batches chan<- *serie
 
 // give returns the seconds from the first sample to the last.
 func (h *History) give(ctx context.Context, batches <-chan *series.Batch, sink source.Sink) (covered timeline.Range, err error) {
+	lacksDelays := h.Query.DelaySelector != ""
 	for b := range batches {
 		for _, note := range b.Notes {
 			h.Note(note)
@@ -96,8 +97,12 @@ func (h *History) give(ctx context.Context, batches <-chan *series.Batch, sink s
 		if err := b.Give(ctx, sink, h.Query.URL); err != nil {
 			return covered, err
 		}
+		lacksDelays = lacksDelays && !b.HasDelays()
 		covered = covered.Union(timeline.Range{From: b.Samples[0].Milli / 1000, To: b.Samples[len(b.Samples)-1].Milli/1000 + 1})
 		h.Progress(max(covered.To-h.Range.From, 0), h.Range.Seconds())
+	}
+	if lacksDelays && covered.Seconds() > 0 {
+		h.Note(h.Query.noDelays())
 	}
 	return covered, nil
 }

@@ -33,13 +33,18 @@ func newFetcher(c *client, retries int) *fetcher {
 }
 
 // each calls take with the samples of one piece of a range after another.
-func (f *fetcher) each(ctx context.Context, all timeline.Range, catalog *series.Catalog, take func(*series.Batch) error) error {
+func (f *fetcher) each(ctx context.Context, all timeline.Range, take func(*series.Batch) error) error {
+	catalog, delays := series.NewCatalog(f.client.Conn, ""), series.NewDelays(f.client.Conn)
 	for all.From < all.To {
-		piece, err := f.next(ctx, all, catalog)
+		piece, err := f.next(ctx, all, catalog, delays)
 		if err != nil {
 			return err
 		}
-		if err := take(catalog.Batch(f.samples)); err != nil {
+		batch := catalog.Batch(f.samples)
+		if f.client.DelaySelector != "" {
+			delays.Attach(batch)
+		}
+		if err := take(batch); err != nil {
 			return err
 		}
 		all.From = piece.To
@@ -49,15 +54,12 @@ func (f *fetcher) each(ctx context.Context, all timeline.Range, catalog *series.
 	return nil
 }
 
-// next reads the first piece of a range into f.samples.
-func (f *fetcher) next(ctx context.Context, rest timeline.Range, catalog *series.Catalog) (timeline.Range, error) {
+// next reads the first piece of a range into f.samples and delays.
+func (f *fetcher) next(ctx context.Context, rest timeline.Range, catalog *series.Catalog, delays *series.Delays) (timeline.Range, error) {
 	retries := 0
 	for {
 		piece := timeline.Range{From: rest.From, To: min(rest.From+f.length, rest.To)}
-		f.samples = f.samples[:0]
-		failed := f.client.get(ctx, piece, func(labels series.Labels, points []series.Point) {
-			f.samples = catalog.Append(f.samples, labels, points)
-		})
+		failed := f.read(ctx, piece, catalog, delays)
 		if ctx.Err() != nil || failed == nil {
 			return piece, ctx.Err()
 		}
@@ -77,4 +79,21 @@ func (f *fetcher) next(ctx context.Context, rest timeline.Range, catalog *series
 			return piece, failed
 		}
 	}
+}
+
+// read asks once for the statuses of a piece, and for its delays if the query has them.
+func (f *fetcher) read(ctx context.Context, piece timeline.Range, catalog *series.Catalog, delays *series.Delays) *failure {
+	f.samples = f.samples[:0]
+	failed := f.client.get(ctx, f.client.Selector, piece, func(labels series.Labels, points []series.Point) {
+		f.samples = catalog.Append(f.samples, labels, points)
+	})
+	if failed != nil || f.client.DelaySelector == "" {
+		return failed
+	}
+	delays.Begin()
+	failed = f.client.get(ctx, f.client.DelaySelector, piece, delays.Append)
+	if failed != nil {
+		failed.reason = "the delay query: " + failed.reason
+	}
+	return failed
 }

@@ -21,14 +21,20 @@ import (
 
 // A Query says which series to read from which server. It names its secrets and holds none.
 type Query struct {
-	URL      string         // is from ParseURL
-	Selector string         // is from ParseSelector
-	Conn     codec.Template // is nil for the default
+	URL           string         // is from ParseURL
+	Selector      string         // is from ParseSelector
+	DelaySelector string         // selects the round trips, in seconds, or is empty
+	Conn          codec.Template // is nil for the default
 
 	User            string
 	Password, Token access.Secret
 	Headers         []Header
 	TLS             access.TLS
+}
+
+// noDelays says that the delay query has found nothing of use.
+func (q *Query) noDelays() string {
+	return fmt.Sprintf("no sample of %s has the connection and the time of a sample of %s, so there are no delays: both must come from the same scrape", q.DelaySelector, q.Selector)
 }
 
 // A Header goes with every request. If it has no Value, that is in Secret.

@@ -2,6 +2,7 @@ package series
 
 import (
 	"context"
+	"time"
 
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/record"
@@ -16,7 +17,8 @@ type Batch struct {
 	// Fault says why samples have been left out, in this batch or an earlier one.
 	Fault error
 
-	names [][]byte
+	names  [][]byte
+	delays map[string][]Point // has the round trips of each connection in order of time, or is nil without a query for them
 }
 
 // Conn returns the name of a sample's connection.
@@ -25,10 +27,15 @@ func (b *Batch) Conn(s Sample) []byte { return b.names[s.Series] }
 // Give gives sink the record of each sample. In place of a line, a record's place has the number of its series.
 func (b *Batch) Give(ctx context.Context, sink source.Sink, origin string) error {
 	var r record.Record
+	var room [1]time.Duration
 	for _, s := range b.Samples {
 		r = record.Record{} // A literal with the fields would be built elsewhere and then copied.
 		r.Conn, r.Event, r.JudgeAs = b.Conn(s), s.Event, profile.SampledMethod
 		r.Second, r.Seconds, r.Order.Nano = s.Milli/1000, 1, uint32(s.Milli%1000)*1e6
+		if b.delays != nil {
+			r.Delays.List = room[:0]
+			b.fillDelays(&r.Delays, s)
+		}
 		if err := source.Give(ctx, sink, &r, source.Place{File: origin, Line: int(s.Series) + 1}, nil); err != nil {
 			return err
 		}

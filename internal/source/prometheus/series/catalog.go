@@ -20,8 +20,9 @@ type Sample struct {
 
 // A Catalog knows the series of one query. It must be given the stretches of time in order.
 type Catalog struct {
-	template codec.Template
-	fallback string
+	template    codec.Template
+	fallback    string
+	holdsDelays bool // its series are round trips, and no statuses
 
 	numbers map[string]int32 // has the index in all of each series, by its selector
 	all     []*entry
@@ -97,7 +98,11 @@ func (c *Catalog) number(labels Labels) int32 {
 // understand gives a new series its meaning and its connection.
 func (c *Catalog) understand(e *entry) (name string, err error) {
 	var doubt string
-	e.event, doubt, err = e.labels.meaning()
+	if c.holdsDelays {
+		e.event, err = e.labels.delayMeaning()
+	} else {
+		e.event, doubt, err = e.labels.meaning()
+	}
 	if err != nil {
 		return "", err
 	}
@@ -175,8 +180,12 @@ func (c *Catalog) clash(a, b *entry, at int64) {
 		return
 	}
 	differing := a.labels.differences(b.labels)
-	c.fault = fmt.Errorf("two series are both the connection %q at %s: %s and %s. They differ in %s: select one of them, or put {%s} in conn",
-		a.conn.name, clock(at), b.labels, a.labels, strings.Join(differing, ", "), strings.Join(differing, "} or {"))
+	advice := fmt.Sprintf("select one of them, or put {%s} in conn", strings.Join(differing, "} or {"))
+	if c.holdsDelays {
+		advice = fmt.Sprintf("select one of them, as in %s", a.labels.narrowed(b.labels))
+	}
+	c.fault = fmt.Errorf("two series are both the connection %q at %s: %s and %s. They differ in %s: %s",
+		a.conn.name, clock(at), b.labels, a.labels, strings.Join(differing, ", "), advice)
 }
 
 func clock(milli int64) string { return time.UnixMilli(milli).UTC().Format(time.RFC3339) }
