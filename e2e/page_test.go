@@ -21,7 +21,7 @@ func TestPageWalksFromTheFleetToAStatement(t *testing.T) {
 	s.log.await(t, "Status page")
 
 	b.do(chromedp.Navigate(s.http))
-	b.shows(".tiles", `1\s+in maintenance\s+18\s+in all`)
+	b.shows(".tiles", `1\s+in maintenance\s+20\s+in all`)
 	b.await(`document.querySelector("tbody a").focus()`, "undefined")
 	b.shows("tbody", `sim-atm-001\s+i357 · atm\s+unavailable\s+for \d+s`) // with no reload
 	b.await("document.activeElement.innerText", "^sim-")

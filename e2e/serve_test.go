@@ -46,7 +46,7 @@ func TestTheDemoShowsAnOutageSoon(t *testing.T) {
 	if since := unmarshal[connections](t, body).Connections[0].Since; time.Since(since) > 30*time.Second {
 		t.Errorf("the outage began at %s", since)
 	}
-	s.awaitSeries(`availd_outages_total{connection="sim-atm-001",perspective="network"} 7`)
+	s.awaitSeries(`availd_outages_total{connection="sim-atm-001",perspective="network"} 25`)
 }
 
 func TestMetrics(t *testing.T) {

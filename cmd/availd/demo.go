@@ -16,7 +16,7 @@ import (
 	"github.com/availd/availd/internal/source/snmp"
 )
 
-const demoBanner = `availd is running with %d simulated connections and half an hour of their history.
+const demoBanner = `availd is running with %d simulated connections and two hours of their history.
 sim-atm-001 has just been cut for a minute: it will be unavailable in ten seconds.
 
   Status page   %[2]s/
@@ -69,7 +69,7 @@ func runDemo(cmd *cobra.Command, flags *daemonFlags) (err error) {
 	return runDaemon(cmd, cfg, flags.loadDemo, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error {
 		plan := daemon.DemoPlan(time.Now())
 		return d.Demo(ctx, plan, func() {
-			fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Connections, d.HTTPURL, d.NATSURL)
+			fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Size(), d.HTTPURL, d.NATSURL)
 			level.SetLevel(wanted)
 		})
 	})

@@ -11,15 +11,16 @@ import (
 	"github.com/availd/availd/internal/node/partition"
 )
 
-// demoRounds is how much history the demo starts with.
-const demoRounds = 3
+// demoRounds is how much history the demo starts with: two hours, which is enough for a graph of delay with a bad spell.
+const demoRounds = 12
 
 // DemoPlan returns the demo's collectors: their history is in the past, and
-// their next cut begins at now.
+// their next cut begins at now. Under this seed, no feed of changes is so regular that it is warned of as a poll.
 func DemoPlan(now time.Time) simulate.Plan {
 	return simulate.Plan{
-		Seed: 1, Connections: 2 * len(simulate.Methods()), Methods: simulate.Methods(),
-		Start: now.Unix() - demoRounds*simulate.Round - simulate.FirstCut,
+		Seed: 3, Connections: 2 * len(simulate.Methods()), Methods: simulate.Methods(),
+		Start:  now.Unix() - demoRounds*simulate.Round - simulate.FirstCut,
+		Probed: true,
 	}
 }
 
@@ -28,6 +29,7 @@ func DemoContract(now time.Time) []byte {
 	return fmt.Appendf(nil, `
 connections:
   - {match: "sim-*-001", objective: {availability: 85%%}}
+  - {match: [sim-ethernet-degraded, sim-ethernet-healthy], objective: {availability: 99.9%%, loss: 1%%, delay_p95: 80ms}}
   - {match: "sim-*", objective: {availability: 95%%}}
 maintenance:
   - {match: sim-fr-flr-002, start: %d, end: %d}

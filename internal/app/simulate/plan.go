@@ -56,6 +56,15 @@ type Plan struct {
 	Connections int
 	Methods     []string // taken in turn
 	Start, End  int64    // Unix seconds; with no End it runs for ever
+	Probed      bool     // adds two lines that have delays: a degraded one and a healthy one
+}
+
+// Size returns how many connections the plan has in all.
+func (p Plan) Size() int {
+	if !p.Probed {
+		return p.Connections
+	}
+	return p.Connections + len(probedLines)
 }
 
 // A line is one connection of a plan.

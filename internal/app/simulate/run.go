@@ -34,6 +34,9 @@ func (p Plan) Run(ctx context.Context, out Sink, live bool) error {
 		if err := p.reportSecond(ctx, second, lines, faults, out); err != nil {
 			return err
 		}
+		if err := p.reportProbes(ctx, second, out); err != nil {
+			return err
+		}
 	}
 	return out.Flush(ctx)
 }
