@@ -150,7 +150,8 @@ func TestReportAndReplayPrintTheSame(t *testing.T) {
 	config := writeConfig(t, "timezone: Asia/Kolkata\nconnections: [{match: '*', objective: x137-national-a}]\npaths: {p: {parallel: [\"=1+1\", \"'; --\"]}}")
 	records := flapping("=1+1", 0, 100) + flapping("'; --", 50, 150) + flapping("nul\x00", 0, 100)
 	s := serve(t, t.TempDir(), "--config", config, quickTicks, quickCheckpoints)
-	s.publish(records + retireAll(t, records))
+	records += retireAll(t, records) // A retired member leaves its path, so both must have the retires.
+	s.publish(records)
 	s.awaitCheckpoint()
 
 	for _, query := range []string{

@@ -105,6 +105,63 @@ func TestImportingTheLogMendsALateBacklog(t *testing.T) {
 	s.await("/api/v1/report?name=held", `"code": "late"`)
 }
 
+// Each backlog leaves the daemon with a wrong figure, which the import must turn into that of a replay, warnings included.
+func TestImportingTheLogMendsEveryKindOfLateRecord(t *testing.T) {
+	t.Parallel()
+	reading := func(minute int) string {
+		return seconds("a", 60*minute, 60*minute+1, fmt.Sprintf(`"cumulative":true,"max_interval":100,"sent":%d,"lost":%d`, 100*minute, 100*min(max(minute-12, 0), 3)))
+	}
+	readings := func(from, to int) (records string) {
+		for minute := from; minute < to; minute++ {
+			records += reading(minute)
+		}
+		return records
+	}
+	heartbeats := fmt.Sprintf(`{"ts":%d,"event":"heartbeat","seconds":1300}`+"\n", epoch+501)
+	for name, c := range map[string]struct{ method, live, backlog string }{
+		"unknown":        {"x147-status", status("a", 0, "active") + status("a", 500, "inactive") + status("a", 1200, "active") + status("a", 1800, "active"), status("a", 600, "unknown")},
+		"retire":         {"x147-status", status("a", 0, "active") + status("a", 500, "inactive") + heartbeats, status("a", 700, "retire")},
+		"a cut run":      {"y1563", seconds("a", 0, 100, good) + seconds("a", 100, 105, bad) + seconds("a", 700, 800, good), seconds("a", 105, 130, bad) + seconds("a", 130, 700, good)},
+		"running totals": {"sampled", readings(0, 10) + readings(20, 41), readings(10, 20)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := serve(t, t.TempDir(), "--method", c.method, quickTicks)
+			s.publish(c.live)
+			s.await("/api/v1/report?name=a&spans=true", `"state": "(un)?available"[^\n]*\],$`)
+			s.publish(c.backlog)
+			s.await("/api/v1/report", "availd import --from-log")
+			amend(t, s.nats, "", "import", "--from-log", "--reason", "late")
+
+			query := []string{"--name", "a", "--from", fmt.Sprint(epoch), "--to", fmt.Sprint(epoch + 3000), "--output", "json"}
+			want := availd(t, c.live+c.backlog, append([]string{"replay", "--method", c.method, "-"}, query...)...)
+			if got := availd(t, "", append([]string{"report", "--server", s.http}, query...)...); got != want {
+				t.Errorf("got:\n%s\nreplay:\n%s", got, want)
+			}
+		})
+	}
+}
+
+func TestAListOfOutagesIsImportedAsItIsWritten(t *testing.T) {
+	t.Parallel()
+	s := serve(t, t.TempDir(), "--config", writeConfig(t, "{profiles: {default: {method: sampled}}, connections: [{match: new, formerly: [old]}], paths: {both: {parallel: [new, spare]}}}"))
+	const list = "conn,start,end\nnew,2026-03-01 00:01,2026-03-01 00:02\nnew,2026-03-03 10:00,2026-03-03 12:00\nnew,2026-03-05 10:00,2026-03-05 10:05\n"
+	s.publish(seconds("old", 0, 200, good) + seconds("spare", 0, 100, good) + status("spare", 99, "retire") + status("old", 199, "retire"))
+	s.await("/api/v1/report?name=new", `"available_seconds": 200,`)
+	if e := amend(t, s.nats, list, "import", "--reason", "list", "-"); e.Filled != 7500 || e.Conflicting != 60 {
+		t.Errorf("got %+v", e)
+	}
+	requireIn(t, s.body("/api/v1/report?name=new"), `"unavailable_seconds": 7500,`, `"outages": 2,`)
+	if e := amend(t, s.nats, list, "import", "--reason", "list", "--replace", "-"); e.Replaced != 60 {
+		t.Errorf("got %+v", e)
+	}
+	check(t, s.gaugesEqualReports("total"))
+
+	// What is imported of a retired member does not bring it back into its path.
+	amend(t, s.nats, "conn,start,end\nspare,2026-03-02 00:00,2026-03-02 00:01\n", "import", "--reason", "list", "-")
+	requireIn(t, s.body("/api/v1/report?name=both"), `"unavailable_seconds": 7520,`)
+}
+
 func TestALiveOutageShowsWhileAYearIsImported(t *testing.T) {
 	t.Parallel()
 	const connections, day = 1000, 24 * 3600

@@ -111,11 +111,15 @@ func (f *importFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	f.judging.onlyOutages = true
-	result, err := f.judging.judge(cmd, cfg, report.Query{From: im.Range.From, To: im.Range.To}, paths)
+	result, err := f.judging.judge(cmd, cfg, report.Query{From: im.Range.From, To: cmp.Or(im.Range.To, time.Now().Unix())}, paths)
 	if err != nil {
 		return err
 	}
+	if result.OutageLists == replay.SomeFiles {
+		return errors.New("a list of outages is not judged as other files are: import it by itself")
+	}
 	tellReading(cmd, result)
+	im.IsOutageList = result.OutageLists == replay.AllFiles
 	err = f.store(cmd, client, im, result, cfg.Zone)
 	return errors.Join(err, tellRejects(cmd, result))
 }

@@ -31,6 +31,9 @@ func tellReading(cmd *cobra.Command, result *replay.Result) {
 			sentences = append(sentences, fmt.Sprintf("Judged by the method %s.", method))
 		}
 	}
+	if result.OutageLists == replay.SomeFiles {
+		sentences = append(sentences, "Warning: beside other files, a list of outages is judged by each connection's profile, which may cut its outages short.")
+	}
 	if len(result.Formats) > 0 {
 		cmd.PrintErrln(display.Line(strings.Join(sentences, " ")))
 	}

@@ -65,7 +65,14 @@ func (im *Import) lay(ctx context.Context, l *journal.Layer, measured *history.C
 	if err != nil {
 		return err
 	}
-	replaces := timeline.NewMask(slices.Clone(l.Replaces))
+	voided, err := observedIn(ctx, recorded, l.Voids)
+	if err != nil {
+		return err
+	}
+	for _, s := range voided {
+		d.conflicts = append(d.conflicts, Conflict{Name: l.Name, Range: s.Range(), Recorded: s.State, Imported: timeline.Unobserved})
+	}
+	replaces := timeline.NewMask(slices.Concat(l.Replaces, l.Voids))
 	for i := range d.conflicts {
 		conflict := &d.conflicts[i]
 		result.Entry.Outcome.Conflicting += conflict.Seconds()
@@ -102,6 +109,18 @@ func (im *Import) lay(ctx context.Context, l *journal.Layer, measured *history.C
 	return err
 }
 
+// observedIn returns the spans of c within some ranges.
+func observedIn(ctx context.Context, c *history.Connection, ranges []timeline.Range) (all []timeline.Span, err error) {
+	for _, r := range ranges {
+		spans, err := c.Spans(ctx, timeline.Network, r)
+		if err != nil {
+			return nil, err
+		}
+		all = slices.AppendSeq(all, spans)
+	}
+	return all, nil
+}
+
 // decide sets what a layer replaces and mends, and returns the time in which it changes what was measured.
 func (im *Import) decide(ctx context.Context, l *journal.Layer, measured *history.Connection) (changes []timeline.Range, err error) {
 	var disputed []timeline.Range
@@ -126,7 +145,13 @@ func (im *Import) decide(ctx context.Context, l *journal.Layer, measured *histor
 	changes = append(changes, unmeasured...)
 	disputes := timeline.NewMask(disputed)
 	if im.Late != nil {
-		im.mendLate(l, measured, disputes.Ranges(l.Within))
+		unfounded, err := im.unfounded(ctx, l, measured)
+		if err != nil {
+			return nil, err
+		}
+		im.mendLate(l, measured, disputes.Ranges(l.Within), unfounded)
+		im.mendAftermath(l, measured, disputes)
+		changes = append(changes, l.Voids...)
 	} else {
 		im.mendCovered(l, measured, disputes)
 	}
@@ -137,7 +162,7 @@ func (im *Import) decide(ctx context.Context, l *journal.Layer, measured *histor
 		changes = append(changes, disputes.Ranges(r)...)
 	}
 	for _, w := range l.Mends {
-		changes = append(changes, w.Intersect(l.Within))
+		changes = append(changes, w.Range)
 	}
 	return changes, nil
 }
@@ -175,40 +200,4 @@ func (im *Import) overdue(r timeline.Range, measured *history.Connection) timeli
 		decided = max(decided, w.To)
 	}
 	return timeline.Range{From: r.From, To: max(min(r.To, decided), r.From)}
-}
-
-// mendLate lets the log's own records win wherever the daemon judged without some of them.
-func (im *Import) mendLate(l *journal.Layer, measured *history.Connection, disputes []timeline.Range) {
-	// A record bears on the seconds near it too, by the run that it belongs to or by its block.
-	reach := max(l.Rule.Profile.Run, l.Rule.Profile.Grain, 1)
-	wanted := im.wanted()
-	for _, w := range measured.View.Warnings(timeline.All) {
-		if !w.TooLate {
-			continue
-		}
-		// The log must still hold all that the warning counts, and the range must not cut the correction short.
-		isWhole := slices.Contains(im.Late[l.Name], w) && l.FirstHeard <= w.From && wanted.From <= w.From && w.To <= wanted.To
-		near := timeline.Range{From: w.From - reach, To: w.To + reach}
-		for _, dispute := range disputes {
-			if dispute.Overlaps(near) {
-				l.Replaces = append(l.Replaces, dispute)
-				isWhole = isWhole && dispute.To < wanted.To
-			}
-		}
-		if isWhole && w.Overlaps(l.Within) {
-			l.Mends = append(l.Mends, w)
-		}
-	}
-}
-
-// mendCovered takes back the warnings about time that a file has observed throughout, unless it disagrees there and is overruled.
-func (im *Import) mendCovered(l *journal.Layer, measured *history.Connection, disputes timeline.Mask) {
-	observed := timeline.MaskOf(slices.Collect(l.Spans(timeline.Network, l.Within)))
-	for _, w := range measured.View.Warnings(l.Within) {
-		isAboutWhatWasMissed := w.Code != engine.Contradiction && w.Code != engine.Misspelt
-		isSettled := im.Replace || disputes.Within(w.Range) == 0
-		if isAboutWhatWasMissed && isSettled && observed.Within(w.Range) == w.Seconds() {
-			l.Mends = append(l.Mends, w)
-		}
-	}
 }

@@ -26,6 +26,8 @@ type Import struct {
 	Replace bool
 	DryRun  bool
 
+	IsOutageList bool
+
 	// Late is set for the log's own records. It has the warnings of each connection from before they were read.
 	Late map[string][]engine.Warning
 }
@@ -59,7 +61,8 @@ func (c *Client) Import(ctx context.Context, im Import, engines []*engine.Engine
 	if err != nil {
 		return nil, err
 	}
-	measured, err := c.measured(ctx, names, judged)
+	renamings := c.renamings(ctx, layers)
+	measured, err := c.measured(ctx, slices.Concat(names, renamings.Relatives()), judged)
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +75,7 @@ func (c *Client) Import(ctx context.Context, im Import, engines []*engine.Engine
 	}
 	result := &Imported{Entry: e}
 	policy := engines[0].Policy()
-	reader := history.NewBook(new(contract.Contract), j, policy).Read(nil)
+	reader := history.NewBook(renamings, j, policy).Read(measured)
 	for _, name := range names {
 		own := cmp.Or(measured[name], reader.Absent(name))
 		if err := im.lay(ctx, layers[name], own, reader, result); err != nil {
@@ -101,7 +104,7 @@ func (im *Import) layers(engines []*engine.Engine, warn func(string)) (layers ma
 			if im.Match != "" && !im.Match.Matches(v.Name) {
 				continue
 			}
-			l := &journal.Layer{View: v}
+			l := &journal.Layer{View: v, IsOutageList: im.IsOutageList}
 			for p := range v.Perspectives {
 				latest = max(latest, v.Timelines[p].End())
 				for s := range v.Timelines[p].Spans(wanted) {
@@ -122,6 +125,17 @@ func (im *Import) layers(engines []*engine.Engine, warn func(string)) (layers ma
 		warn(fmt.Sprintf("the input goes on until %s, and only the past is imported: is its time zone right?", time.Unix(latest, 0).UTC().Format(time.RFC3339)))
 	}
 	return layers, judged
+}
+
+// renamings returns a contract that has nothing but the former names of the imported connections, whose history is theirs too.
+func (c *Client) renamings(ctx context.Context, layers map[string]*journal.Layer) *contract.Contract {
+	var circuits []contract.Circuit
+	for name, former := range c.daemons.FormerNames(ctx) {
+		if layers[name] != nil {
+			circuits = append(circuits, contract.Circuit{Name: name, Rule: contract.Rule{Formerly: former}})
+		}
+	}
+	return contract.New(nil, nil, nil, circuits...)
 }
 
 // measured returns what the daemons have of some connections. It fails unless every partition answers.

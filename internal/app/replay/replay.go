@@ -7,12 +7,14 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/judge/survey"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/source"
+	"github.com/availd/availd/internal/source/format"
 	"github.com/availd/availd/internal/source/input"
 )
 
@@ -44,13 +46,17 @@ func Files(ctx context.Context, policy *profile.Policy, in Input, progress *inpu
 		}
 		res, chosen, err = j.judgeAndSurvey(ctx)
 	}
-	if err == nil && len(chosen) > 0 {
+	lists := j.outageLists()
+	if lists == AllFiles {
+		j.policy, chosen = policy.WithOnly(profile.StatusMethod), nil
+	}
+	if err == nil && (len(chosen) > 0 || lists == AllFiles) {
 		res, err = j.judge(ctx, func(r *record.Record) { r.JudgeAs = cmp.Or(chosen[string(r.Conn)], r.JudgeAs) })
 	}
 	if err != nil {
 		return nil, err
 	}
-	res.Chosen, res.Formats = chosen, in.Descriptions()
+	res.Chosen, res.Formats, res.OutageLists = chosen, in.Descriptions(), lists
 	slices.SortFunc(res.Rejects, func(a, b Reject) int { return cmp.Compare(a.row, b.row) })
 	return res, nil
 }
@@ -73,6 +79,25 @@ type job struct {
 	// These are set only if the input is not in order of time.
 	sorter   *sorter // holds the valid records
 	unsorted Result  // counts the others, and lists the files without any
+}
+
+// outageLists says which of the files that have been read are lists of outages.
+// Those have been judged already, by whoever wrote them, so no profile may cut them short.
+func (j *job) outageLists() Share {
+	descriptions, lists := j.in.Descriptions(), 0
+	for description := range descriptions {
+		if strings.Contains(description, format.OutageList) {
+			lists++
+		}
+	}
+	switch lists {
+	case 0:
+		return NoFiles
+	case len(descriptions):
+		return AllFiles
+	default:
+		return SomeFiles
+	}
 }
 
 // judgeAndSurvey judges the input as it is, and returns the methods that would suit some feeds better.

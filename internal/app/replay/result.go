@@ -17,15 +17,26 @@ var maxListed = record.Tally{record.Invalid: MaxRejects, record.Duplicate: 5, re
 
 // A Result is the state at the end of input.
 type Result struct {
-	Engines []*engine.Engine
-	Tally   record.Tally
-	Rejects []Reject            // in the order of the input
-	Chosen  map[string]string   // the methods that were chosen for the user, by connection
-	Empty   []string            // the files that had no records
-	Unread  []string            // the files that had records, but none that could be read
-	Formats map[string][]string // the files, by what they were taken for
-	listed  record.Tally        // counts the Rejects
+	Engines     []*engine.Engine
+	Tally       record.Tally
+	Rejects     []Reject            // in the order of the input
+	Chosen      map[string]string   // the methods that were chosen for the user, by connection
+	Empty       []string            // the files that had no records
+	Unread      []string            // the files that had records, but none that could be read
+	Formats     map[string][]string // the files, by what they were taken for
+	OutageLists Share
+	listed      record.Tally // counts the Rejects
 }
+
+// A Share says how many of the files are of some kind.
+type Share uint8
+
+// The shares.
+const (
+	NoFiles Share = iota
+	SomeFiles
+	AllFiles
+)
 
 // A Reject is an invalid or a late record, or a duplicate whose values differ.
 type Reject struct {

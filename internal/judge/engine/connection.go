@@ -174,6 +174,9 @@ func (e *Engine) retire(c *connection, second int64) record.Outcome {
 		return record.Duplicate
 	}
 
+	if judged := (timeline.Range{From: second + 1, To: c.timelines[timeline.Network].End()}); c.live && judged.Seconds() >= hiddenOutage {
+		e.warn(&c.fwd, doubt{Range: judged, kind: lateRetire}, saying("a retire came too late, so the time after it has been judged all the same"))
+	}
 	c.floor = max(c.floor, window.Ceil(max(second+1, c.end()), c.rule.Profile.Grain))
 	if c.live {
 		e.settle(c, c.floor)

@@ -43,6 +43,10 @@ func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 		table.Restart(r)
 		return record.Accepted, nil
 	case interval.Seconds() <= 0:
+		isBacklog := interval.Seconds() <= -hiddenOutage && d.wentUnobserved(r.Second)
+		if isBacklog {
+			e.dropLate(d, r, timeline.Range{From: r.Second, To: r.Second + 1})
+		}
 		return record.Duplicate, nil
 	case interval.From == 0:
 		table.Restart(r)
@@ -84,6 +88,21 @@ func (e *Engine) read(d *direction, r *record.Record) (record.Outcome, error) {
 		e.covered = e.covered.Union(interval)
 	}
 	return outcome, err
+}
+
+// wentUnobserved reports whether the seconds on both sides of a reading did, as far as the spans in memory tell. It then repeats none.
+func (d *direction) wentUnobserved(second int64) bool {
+	line := &d.conn.timelines[timeline.Network]
+	if second > d.observed {
+		return true
+	}
+	if second <= line.Stored() || second >= line.End() {
+		return second < d.first
+	}
+	for range line.Spans(timeline.Range{From: second - 1, To: second + 1}) {
+		return false
+	}
+	return true
 }
 
 // passOverAbsence takes an interval past max_interval. A collector that was

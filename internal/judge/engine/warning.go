@@ -60,6 +60,7 @@ const (
 	undatedRecords
 	undatedChange
 	unusableDelays
+	lateRetire
 	numDoubtKinds
 )
 
@@ -71,7 +72,7 @@ var doubtKinds = [numDoubtKinds]struct {
 	unsorted: {Unjudged, false}, sparseFeed: {Unjudged, true}, blindFeed: {Unjudged, true}, unreadEvents: {Unjudged, false},
 	longInterval: {Unjudged, true}, brokenRun: {Unjudged, false}, thinBlock: {Unjudged, false}, thinPoll: {Unjudged, true},
 	silentTwin: {Unjudged, false}, noStatus: {Unjudged, false}, undatedChange: {Unjudged, false},
-	lateRecords: {Late, false}, undatedRecords: {Late, false}, refusedRecords: {Late, false},
+	lateRecords: {Late, false}, lateRetire: {Late, false}, undatedRecords: {Late, false}, refusedRecords: {Late, false},
 	differingRecords: {Contradiction, false}, statusDisagrees: {Contradiction, false}, unusableDelays: {Contradiction, false},
 	recordsAhead: {Clock, false}, recordsFromTheFuture: {Clock, false}, unsetClock: {Clock, false},
 	clockSetBack: {Clock, false}, disownedHistory: {Clock, false},
@@ -220,7 +221,7 @@ func (w *doubt) warning(twoWays bool) Warning {
 	case twoWays && w.kind != unsorted:
 		text = "direction fwd: " + text
 	}
-	return Warning{w.Range, doubtKinds[w.kind].code, text, w.kind == lateRecords}
+	return Warning{w.Range, doubtKinds[w.kind].code, text, w.kind == lateRecords || w.kind == lateRetire}
 }
 
 // hidesOutage reports whether there may have been an outage in w's range that the figures lack.

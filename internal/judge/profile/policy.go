@@ -55,6 +55,17 @@ func NewPolicy(rules []Rule, fallback *Profile, limits Limits) *Policy {
 	return p
 }
 
+// WithOnly returns p with the defaults of one method, which must exist, in place of every profile. Groups and labels stay.
+func (p *Policy) WithOnly(method string) *Policy {
+	only := *p
+	only.Rules = slices.Clone(p.Rules)
+	plain, _ := New(DefaultName, method)
+	for i := range only.Rules {
+		only.Rules[i].Profile = plain
+	}
+	return &only
+}
+
 // Default returns the profile of connections that no rule matches.
 func (p *Policy) Default() *Profile { return p.Rules[len(p.Rules)-1].Profile }
 

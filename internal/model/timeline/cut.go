@@ -20,7 +20,7 @@ func (m Mask) Cut(s Span) iter.Seq2[Span, bool] {
 		part := s
 		for part.Start < s.End {
 			in, until := m.Run(part.Start)
-			part.End = min(until, s.End)
+			part.End, part.EndsOutage = min(until, s.End), s.EndsOutage && s.End <= until
 			if !yield(part, in) {
 				return
 			}

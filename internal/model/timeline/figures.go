@@ -73,8 +73,8 @@ func (m *Meter) Measure(s Span, excluded Mask) (seconds int64) {
 		m.Unavailable += seconds
 		if !m.Down {
 			m.Outages++
-			m.Down = true
 		}
+		m.Down = !s.EndsOutage
 	}
 	return seconds
 }

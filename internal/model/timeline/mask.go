@@ -37,6 +37,7 @@ func (r Range) Overlaps(s Range) bool { return r.From < s.To && s.From < r.To }
 
 // Clip returns the part of s that lies in r, if any does.
 func (r Range) Clip(s Span) (clipped Span, ok bool) {
+	s.EndsOutage = s.EndsOutage && s.End <= r.To
 	s.Start, s.End = max(s.Start, r.From), min(s.End, r.To)
 	return s, s.Start < s.End
 }

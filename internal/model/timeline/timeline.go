@@ -44,6 +44,7 @@ func (p Perspective) String() string { return [...]string{"network", "service"}[
 type Span struct {
 	Start, End int64
 	State      State
+	EndsOutage bool    // of unavailable time only: its outage is known to end with it, though no available time may follow
 	Cause      Cause   // of unavailable time only
 	Denied     float64 // of available time only: the share of the demand that a partial fault denied (E.550)
 }

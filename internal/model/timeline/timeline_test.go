@@ -8,8 +8,8 @@ import (
 func sample() *Timeline {
 	t := new(Timeline)
 	for _, s := range []Span{
-		{0, 10, Available, "", 0}, {10, 20, Unavailable, "first", 0}, {20, 25, Unobserved, "", 0},
-		{25, 30, Idle, "", 0}, {30, 40, Unavailable, "second", 0}, {40, 50, Available, "", 0}, {50, 52, Unavailable, "third", 0},
+		{0, 10, Available, false, "", 0}, {10, 20, Unavailable, false, "first", 0}, {20, 25, Unobserved, false, "", 0},
+		{25, 30, Idle, false, "", 0}, {30, 40, Unavailable, false, "second", 0}, {40, 50, Available, false, "", 0}, {50, 52, Unavailable, false, "third", 0},
 	} {
 		t.Append(s)
 	}
@@ -40,9 +40,9 @@ func TestARangeInsideAnOutageKeepsItsCause(t *testing.T) {
 func TestACopyIsASnapshot(t *testing.T) {
 	h := sample()
 	snapshot, before := *h, slices.Collect(h.Spans(All))
-	h.Append(Span{52, 60, Unavailable, "third", 0})
+	h.Append(Span{52, 60, Unavailable, false, "third", 0})
 	h.Forget(h.Finished())
-	h.Append(Span{60, 70, Available, "", 0})
+	h.Append(Span{60, 70, Available, false, "", 0})
 	if after := slices.Collect(snapshot.Spans(All)); !slices.Equal(after, before) {
 		t.Errorf("%v became %v", before, after)
 	}
@@ -56,7 +56,7 @@ func TestAJoinGivesTheFirstStreamsCauseInATie(t *testing.T) {
 		for _, second := range []bool{secondLeads, !secondLeads} {
 			j.Add(second, Span{0, 5, Unavailable, cause[second], 0}, func(s Span) { got = append(got, s) })
 		}
-		if !slices.Equal(got, []Span{{0, 5, Unavailable, "fwd", 0}}) {
+		if !slices.Equal(got, []Span{{0, 5, Unavailable, false, "fwd", 0}}) {
 			t.Error(got)
 		}
 	}

@@ -71,6 +71,8 @@ func (l *local) answer(ctx context.Context, data []byte, w io.Writer) (err error
 		if l.fleet.Setting().Book.Knows(q.Knows) {
 			p.Names = []string{q.Knows}
 		}
+	case q.Former:
+		p.Former = l.fleet.Setting().Contract.Renamings()
 	case q.Journal:
 		err = l.fleet.Keeper.CatchUp(ctx)
 	default:

@@ -27,7 +27,7 @@ type greeting struct {
 	Zone      string // of the holder's configuration; empty from a daemon that keeps no journal
 }
 
-// A question asks one thing: exactly one of its first nine fields is set.
+// A question asks one thing: exactly one of its first ten fields is set.
 type question struct {
 	Each    *selection
 	Rank    *rank.Census
@@ -36,6 +36,7 @@ type question struct {
 	Names   *struct{ From int }
 	Rejects bool
 	Sums    bool
+	Former  bool   // asks for the former names of all connections
 	Knows   string // the answer has this name if it is that of a path, or of an expected connection
 	Journal bool   // asks the holder to store the journal's latest entries in its ledgers
 
@@ -64,6 +65,7 @@ type part struct {
 	Quarters [record.Reverse + 1][]timeline.Chunk
 	Ranking  *rank.Ranking
 	Names    []string
+	Former   map[string][]string
 	Rejects  []partition.Reject
 	Sums     *Sums
 }

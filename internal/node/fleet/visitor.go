@@ -3,6 +3,7 @@ package fleet
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -67,6 +68,22 @@ func (v *Visitor) Knows(ctx context.Context, name string) bool {
 		answer, _ := r.askOne(ctx, question{Knows: name})
 		return len(answer.Names) > 0
 	})
+}
+
+// FormerNames returns those of each connection that has any. A holder that fails to say leaves a fault.
+func (v *Visitor) FormerNames(ctx context.Context) map[string][]string {
+	all := map[string][]string{}
+	for _, r := range v.remotes {
+		if r.greeting.Zone == "" {
+			continue
+		}
+		answer, err := r.askOne(ctx, question{Former: true})
+		if err != nil {
+			v.Faults = append(v.Faults, err.Error())
+		}
+		maps.Copy(all, answer.Former)
+	}
+	return all
 }
 
 // AwaitJournal returns once a holder of each partition has the journal's latest entries in its ledger. It returns why any has not.

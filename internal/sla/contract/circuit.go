@@ -64,6 +64,9 @@ func (c *Contract) linkNames(formerly map[string][]string) {
 // FormerNames returns all the earlier names of a connection.
 func (c *Contract) FormerNames(name string) []string { return c.formerNames[name] }
 
+// Renamings returns FormerNames for every connection that has any. The caller must not change it.
+func (c *Contract) Renamings() map[string][]string { return c.formerNames }
+
 // PresentName returns the name under which a connection's history counts, which for most is its own.
 func (c *Contract) PresentName(name string) string { return cmp.Or(c.presentNames[name], name) }
 

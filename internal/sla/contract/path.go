@@ -48,7 +48,7 @@ func (p *Part) Spans(members map[string]Member) []timeline.Span {
 	if p.Parts == nil {
 		spans := timeline.Outside(members[p.Member].Spans, p.absence(members))
 		for i := range spans {
-			spans[i].Denied = 0 // the shares that members deny cannot be combined
+			spans[i].Denied, spans[i].EndsOutage = 0, false // neither can be combined
 			if spans[i].State == timeline.Unavailable {
 				spans[i].Cause = timeline.Cause(p.Member)
 			}

@@ -50,11 +50,11 @@ a             2026-01-01T00:00:50Z  2026-01-01T00:01:05Z               5s  journ
 			`"ticket": "", "unavailable_seconds": 5, "source": "journal", "id": "j1", "author": "alice"}],`},
 		report.CSV: {
 			",resolution_seconds,reason,ticket,hidden_seconds,source,id,author,notes,quality_seconds,",
-			`,"fibre cut (INC-42, by alice); spliced (by alice)"` + "\nexclusion,a,,,,,,,,,", ",our power cut,,5,journal,j1,alice," + strings.Repeat(",", len(qualityColumns)) + "\n",
+			`,"fibre cut (INC-42, by alice); spliced (by alice)"` + strings.Repeat(",", len(qualityColumns)) + "\nexclusion,a,,,,,,,,,", ",our power cut,,5,journal,j1,alice," + strings.Repeat(",", len(qualityColumns)) + "\n",
 		},
 		report.HTML: {
 			"fibre cut <small>INC-42 · note by alice</small>",
-			`<td class="n">5s</td><td class="prose">our power cut</td><td class="brief"></td><td class="brief">journal j1 by alice</td></tr>`,
+			`<td class="n" data-label="Downtime hidden">5s</td><td class="prose if-reason">our power cut</td><td class="brief if-ticket"></td><td class="brief">journal j1 by alice</td></tr>`,
 		},
 	} {
 		r := corrected(t, entry(journal.Exclude, "j1", 50, 65, "our power cut", ""),

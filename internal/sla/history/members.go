@@ -59,26 +59,30 @@ func (m Members) Spans(ctx context.Context, path *contract.Path, r timeline.Rang
 }
 
 // Absences returns the parts of r in which the member of a path is outside its life, or retired.
-// Only its latest retirement is known, which lasts until it is next observed.
+// Only its latest retirement is known, which lasts until it is next measured.
 func (c *Connection) Absences(ctx context.Context, r timeline.Range) ([]timeline.Range, error) {
 	absent := c.life.Outside(r)
 	if c.RetiredAt == 0 || c.RetiredAt >= r.To {
 		return absent, nil
 	}
 	retired := timeline.Range{From: c.RetiredAt, To: r.To}
-	last, _ := c.Latest()
-	if !c.Retired && last.From <= r.From && last.From >= c.RetiredAt {
-		return absent, nil // It had come back before r, so the ledger need not be asked when.
+	if !c.Retired {
+		last, _ := c.Timelines[timeline.Network].Latest()
+		if c.RetiredAt <= last.From && last.From <= r.From {
+			return absent, nil // It had come back before r, so the ledger need not be asked when.
+		}
+		spans, err := c.measured(ctx, timeline.Network, retired)
+		if err != nil {
+			return nil, err
+		}
+		for s := range spans {
+			retired.To = s.Start
+			break
+		}
 	}
-	spans, err := c.Spans(ctx, timeline.Network, retired)
-	for s := range spans {
-		retired.To = s.Start
-		break
-	}
-	if retired.Overlaps(r) {
-		absent = append(absent, retired.Intersect(r))
-	}
-	return absent, err
+	// An import may know of some of that time.
+	spans, err := c.Spans(ctx, timeline.Network, retired.Intersect(r))
+	return append(absent, timeline.MaskOf(slices.Collect(spans)).Complement(retired.Intersect(r))...), err
 }
 
 // LastingAbsences is Absences for the present, and reads no ledger: it leaves out a retirement that has ended.

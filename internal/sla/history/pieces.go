@@ -21,7 +21,7 @@ type Piece struct {
 // Measured is the origin of a span that the daemon has judged under the connection's own name.
 const Measured = "measured"
 
-// Pieces returns the spans within r, in order. It has unobserved ones only for the time that an uplink's outage has hidden.
+// Pieces returns the spans within r, in order. It has unobserved ones only for the time that an uplink's outage has hidden, or an import has voided.
 //
 // Of all that has observed a second, the first in this order counts: the imports that replace it, from the latest back;
 // what was measured; the former names; and the other imports, from the earliest on.
@@ -31,6 +31,11 @@ func (c *Connection) Pieces(ctx context.Context, p timeline.Perspective, r timel
 		if len(l.Replaces) > 0 {
 			replacing := timeline.NewMask(slices.Clone(l.Replaces))
 			s.add(timeline.Inside(slices.Collect(l.Spans(p, r)), replacing), fromLayer(l))
+		}
+		for _, void := range l.Voids {
+			if span, ok := r.Clip(timeline.Span{Start: void.From, End: void.To, State: timeline.Unobserved}); ok {
+				s.add([]timeline.Span{span}, fromLayer(l))
+			}
 		}
 	}
 	measured, err := c.measured(ctx, p, r)
@@ -49,6 +54,11 @@ func (c *Connection) Pieces(ctx context.Context, p timeline.Perspective, r timel
 		s.add(slices.Collect(l.Spans(p, r)), fromLayer(l))
 	}
 	slices.SortFunc(s.pieces, func(a, b Piece) int { return cmp.Compare(a.Start, b.Start) })
+	for i := 1; i < len(s.pieces); i++ {
+		if before := &s.pieces[i-1]; before.End == s.pieces[i].Start {
+			before.EndsOutage = false // What was observed next decides that.
+		}
+	}
 	if c.via == nil {
 		return s.pieces, nil
 	}
@@ -110,7 +120,7 @@ func (s *stack) addFormer(pieces []Piece, former *Connection) {
 func (c *Connection) Archived(p timeline.Perspective) int64 {
 	second := c.Timelines[p].Stored()
 	for _, l := range c.layers {
-		second = max(second, l.Within.To)
+		second = max(second, l.End())
 	}
 	for _, former := range c.former {
 		second = max(second, former.Archived(p))

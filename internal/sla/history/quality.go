@@ -60,6 +60,7 @@ func (c *Connection) Bins(ctx context.Context, dir record.Dir, w quality.Width, 
 	s := binStack{width: w, bins: map[int64]*quality.Bin{}}
 	var nowDown []timeline.Range // What was measured as available there has since been found not to be.
 	for _, l := range slices.Backward(c.layers) {
+		nowDown = append(nowDown, l.Voids...)
 		s.add(l.Bins(dir, w, whole), func(b *quality.Bin) bool { return overrides(l, w.Around(b.Observed.From)) })
 		for _, replaced := range l.Replaces {
 			spans := slices.Collect(l.Spans(timeline.Network, replaced))

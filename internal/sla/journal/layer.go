@@ -20,12 +20,35 @@ type Layer struct {
 	Within   timeline.Range   // no other time of the view counts
 	Changed  timeline.Range   // from the first second in which it differed from what was measured, to the last
 	Replaces []timeline.Range // here it overrides observed time too
+	Voids    []timeline.Range // here it makes measured time unobserved
 	Mends    []engine.Warning // the connection's own warnings that no longer hold
+
+	IsOutageList bool // each of its spans is a whole outage, though it says nothing of the time between
+}
+
+// End returns the first second on which l has no bearing. That is one past its own, since an outage of a list may run on into measured time.
+func (l *Layer) End() int64 {
+	end := l.Within.To + 1
+	for _, r := range l.Voids {
+		end = max(end, r.To)
+	}
+	return end
 }
 
 // Spans yields the layer's spans within r.
 func (l *Layer) Spans(p timeline.Perspective, r timeline.Range) iter.Seq[timeline.Span] {
-	return l.Timelines[p].Spans(r.Intersect(l.Within))
+	r = r.Intersect(l.Within)
+	if !l.IsOutageList {
+		return l.Timelines[p].Spans(r)
+	}
+	return func(yield func(timeline.Span) bool) {
+		for whole := range l.Timelines[p].Spans(timeline.Range{From: r.From, To: r.To + 1}) {
+			whole.EndsOutage = true
+			if s, ok := r.Clip(whole); ok && !yield(s) {
+				return
+			}
+		}
+	}
 }
 
 // Bins yields the layer's bins whose first observed second lies in r. One that reaches past Within is left out.
@@ -54,7 +77,10 @@ func (l *Layer) pack(c *pack.Codec) {
 	pack.Bools(c, &p.Service, &p.Partial, &p.Samples)
 	l.Pack(c)
 	pack.Ints(c, &l.Within.From, &l.Within.To, &l.Changed.From, &l.Changed.To)
-	pack.Slice(c, &l.Replaces, func(r *timeline.Range) { pack.Ints(c, &r.From, &r.To) })
+	pack.Bools(c, &l.IsOutageList)
+	for _, ranges := range []*[]timeline.Range{&l.Replaces, &l.Voids} {
+		pack.Slice(c, ranges, func(r *timeline.Range) { pack.Ints(c, &r.From, &r.To) })
+	}
 	pack.Slice(c, &l.Mends, func(w *engine.Warning) {
 		pack.Ints(c, &w.From, &w.To)
 		pack.Text(c, &w.Text)

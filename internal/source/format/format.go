@@ -85,6 +85,9 @@ type Options struct {
 	Live bool
 }
 
+// OutageList starts the description of a file that is one.
+const OutageList = "a list of outages"
+
 // The keys of Options.Columns.
 const (
 	Status   = "status"

@@ -128,7 +128,7 @@ func (l *outageList) bind(rows *table.Reader) error {
 	if l.OnlyOutages {
 		otherTime = "which says nothing of other time"
 	}
-	l.Remarks.Describe(fmt.Sprintf("a list of outages (by the columns %.40q), %s", times, otherTime))
+	l.Remarks.Describe(fmt.Sprintf("%s (by the columns %.40q), %s", format.OutageList, times, otherTime))
 	return rows.Index(append(columns, l.day))
 }
 
