@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 )
 
@@ -102,9 +104,32 @@ func (b *browser) look(name string) {
 	b.Helper()
 	b.do(chromedp.EmulateViewport(360, 740))
 	b.await("document.documentElement.scrollWidth - document.documentElement.clientWidth", "^0$")
-	b.keep(name+"-phone.png", chromedp.FullScreenshot(100))
+	const overflowing = `[...document.querySelectorAll(".stack td:not(.timeline)")].filter(cell => cell.scrollWidth > cell.clientWidth + 1).map(cell => cell.innerText)`
+	b.await(overflowing, "^$")
+	b.keepLightAndDark(name + "-phone")
 	b.do(chromedp.EmulateViewport(1280, 860))
+	b.keepLightAndDark(name)
+}
+
+func (b *browser) keepLightAndDark(name string) {
+	b.Helper()
+	if *screenshots == "" {
+		return
+	}
+	b.prefer("dark")
+	b.keep(name+"-dark.png", chromedp.FullScreenshot(100))
+	b.prefer("light")
 	b.keep(name+".png", chromedp.FullScreenshot(100))
+}
+
+// prefer sets the reader's colour scheme.
+func (b *browser) prefer(scheme string) {
+	b.Helper()
+	features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}
+	b.do(chromedp.Func(func(ctx context.Context, t *chromedp.Target) error {
+		_, err := cdp.Call(ctx, t, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features})
+		return err
+	}))
 }
 
 func (b *browser) keep(name string, take chromedp.Action[[]byte]) {

@@ -76,7 +76,7 @@ func (e listedEntry) IsAboutOne() bool {
 
 // IsRevocable reports whether e is in force, and of a kind that can be taken back.
 func (e listedEntry) IsRevocable() bool {
-	return e.RevokedBy == "" && e.Kind != journal.Revoke && e.Kind != journal.Terms
+	return e.RevokedBy == "" && e.Kind.CanBeRevoked()
 }
 
 // ShownChanges returns the first changes of the terms, with long texts cut.

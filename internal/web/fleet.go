@@ -28,9 +28,12 @@ type fleetPage struct {
 	Tiles                   []tile
 	Search                  string
 	Groups, States, Periods []option
+	Orders                  []option
+	Order                   rank.Order
 
 	Range                timeline.Range
 	Rows                 []*report.Account
+	Columns              columns
 	First, Last, Matches int64
 	Previous, Next       string
 }
@@ -52,6 +55,11 @@ func (p *fleetPage) LinkTo(a *report.Account) string {
 		return "path?" + query.Encode()
 	}
 	return "connection?" + query.Encode()
+}
+
+// SortedBy returns the address of the first page in another order.
+func (p *fleetPage) SortedBy(order rank.Order) string {
+	return p.link("sort", string(order), "page", "")
 }
 
 // currentName turns a kind of period, such as "week", into the name of the current one, such as "this-week".
@@ -103,6 +111,12 @@ func (p *fleetPage) census() (rank.Census, error) {
 	}
 	if !anyChosen(p.States) {
 		return c, fmt.Errorf("state: there is no %q", c.Condition)
+	}
+	c.Order = rank.Order(p.query.Get("sort"))
+	p.Order = c.Order
+	p.Orders = options(string(c.Order), string(rank.ByUrgency), "Urgency", string(rank.ByLoss), "Loss", string(rank.ByDelay), "Delay")
+	if !anyChosen(p.Orders) {
+		return c, fmt.Errorf("sort: %q is neither loss nor delay", c.Order)
 	}
 	kind, err := calendar.ParsePeriod(cmp.Or(p.query.Get("period"), p.defaultPeriod().String()))
 	if err != nil {
@@ -173,6 +187,7 @@ func (p *fleetPage) fillRows(r *http.Request, ranks []rank.Rank) error {
 	for _, rank := range ranks {
 		if a := findAccount(accounts, rank.Name, rank.Path, timeline.Network); a != nil {
 			p.Rows = append(p.Rows, a)
+			p.Columns.add(a.Figures)
 		}
 	}
 	return err

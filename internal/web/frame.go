@@ -42,14 +42,14 @@ func (f *frame) Faults() []string {
 	return slices.Concat(f.view.Faults, f.view.Misplaced())
 }
 
-// Script returns the JavaScript that refreshes a page while it is open.
+// Script returns the JavaScript that refreshes a page while it is open, and shows the values of its graphs.
 func (*frame) Script() template.JS { return template.JS(script) }
 
 // Detail says what is known of a standing beside its condition.
 func (f *frame) Detail(s standing.Standing) string {
 	var parts []string
 	if s.Since != 0 {
-		parts = append(parts, "for "+display.Seconds(max(f.Now-s.Since, 0)))
+		parts = append(parts, "for "+display.RoughLength(max(f.Now-s.Since, 0)))
 	}
 	cause := display.Name(string(s.Cause))
 	if s.Condition == standing.Unavailable {
@@ -58,7 +58,7 @@ func (f *frame) Detail(s standing.Standing) string {
 		parts = append(parts, "down: "+cause)
 	}
 	if s.Silent != 0 {
-		parts = append(parts, "unobserved for "+display.Seconds(s.Silent))
+		parts = append(parts, "unobserved for "+display.RoughLength(s.Silent))
 	}
 	return strings.Join(parts, " · ")
 }

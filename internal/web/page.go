@@ -16,7 +16,11 @@ var (
 	//go:embed pages/*.html
 	pageFiles embed.FS
 	//go:embed pages/refresh.js
-	script string
+	refreshScript string
+	//go:embed pages/tip.js
+	tipScript string
+
+	script = refreshScript + tipScript
 
 	pages = theme.Parse(pageFiles, "pages/*.html")
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
@@ -19,6 +20,7 @@ import (
 const (
 	pageOutages    = 100 // the most that the page lists
 	pageExclusions = 100
+	graphCells     = 240
 	pagePeriods    = 1000  // the most rows that its table may be asked to have
 	allTime        = "all" // a period that only this page knows
 )
@@ -33,6 +35,8 @@ type subjectPage struct {
 	Ranges, Bys, Perspectives []option
 	Circuit                   circuit
 	Journal                   entryList
+	Directions                []direction
+	Columns                   columns // of the table of periods
 }
 
 func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) error {
@@ -49,7 +53,7 @@ func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) 
 		return badRequest{err}
 	}
 	q := report.Query{From: page.Range.From, To: page.Range.To, By: page.By, Zone: f.Clock.Zone, Names: []string{name}}
-	accounts, err := f.accounts(r, q, report.Detail{Cells: theme.LargeStrip, Outages: pageOutages})
+	accounts, err := f.accounts(r, q, report.Detail{Cells: theme.LargeStrip, Outages: pageOutages, GraphCells: graphCells})
 	if err != nil {
 		return err
 	}
@@ -68,6 +72,10 @@ func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) 
 		default:
 			return notFound{fmt.Errorf("no connection %q has reported", name)}
 		}
+	}
+	page.Directions = directionsOf(page.Account, page.Range, f.Clock)
+	for _, period := range page.Periods {
+		page.Columns.add(period.Figures)
 	}
 	page.Circuit = circuitOf(page.Account, f.view.Contract)
 	page.Journal = f.entries(journal.Selection{Names: allNames(f.view, name)})
@@ -190,6 +198,11 @@ func (p *subjectPage) Earlier() string {
 // LatestExclusions returns the exclusions that the page lists, newest first.
 func (p *subjectPage) LatestExclusions() []report.Exclusion {
 	return latest(p.Exclusions, pageExclusions)
+}
+
+// HasTickets reports whether any exclusion that the page lists has a ticket.
+func (p *subjectPage) HasTickets() bool {
+	return slices.ContainsFunc(p.LatestExclusions(), func(x report.Exclusion) bool { return x.Ticket != "" })
 }
 
 // OutageForm returns the form that excludes or annotates an outage.

@@ -69,6 +69,7 @@ func TestRoutes(t *testing.T) {
 			"/api/v1/connections?limit=0":                   "is not from 1 to 100000",
 			"/metrics?detail=some":                          "neither full nor summary",
 			"/?state=sad":                                   "state: there is no",
+			"/?sort=name":                                   "neither loss nor delay",
 			"/?page=0":                                      "is not from 1 to",
 			"/connection?name=vc-07&perspective=mine":       "neither network nor service",
 			"/connection?name=vc-07&from=2024-01-01&by=15m": "more than 1000 periods",

@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"time"
 
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
@@ -70,6 +71,24 @@ type line struct {
 	Omitted int64
 }
 
+// QualityLines puts the loss and delay of a row into a line for each direction. Those of the service perspective would only repeat the network's.
+func (l *line) QualityLines() (lines []string) {
+	if l.Perspective != timeline.Network.String() {
+		return nil
+	}
+	for dir, words := range l.Figures.Words() {
+		text := words.Summary()
+		if text == "" {
+			continue
+		}
+		if l.Figures.Quality[record.Reverse] != nil {
+			text = report.DirectionNames[dir] + ": " + text
+		}
+		lines = append(lines, text)
+	}
+	return lines
+}
+
 func lineOf(s report.Subject) line {
 	return line{Kind: s.Kind, Name: s.Name, Perspective: s.Perspective.String()}
 }
@@ -126,10 +145,10 @@ func (e *htmlEncoder) Exclusion(x *report.Exclusion) {
 	}
 	e.cell(`<tr><th scope="row">`, display.Name(x.Name))
 	e.cell(`</th><td>`, e.sheet.Clock.Full(x.From))
-	e.cell(`</td><td>`, e.sheet.Clock.Full(x.To))
-	e.cell(`</td><td class="n">`, display.Seconds(x.Unavailable))
-	e.cell(`</td><td class="prose">`, display.Line(x.Reason))
-	e.cell(`</td><td class="brief">`, display.Line(x.Ticket))
+	e.cell(`</td><td data-label="to">`, e.sheet.Clock.Full(x.To))
+	e.cell(`</td><td class="n" data-label="Downtime hidden">`, display.Length(x.Unavailable))
+	e.cell(`</td><td class="prose if-reason">`, display.Line(x.Reason))
+	e.cell(`</td><td class="brief if-ticket">`, display.Line(x.Ticket))
 	e.cell(`</td><td class="brief">`, display.Line(sourceText(x.Grounds)))
 	_, _ = e.w.WriteString("</td></tr>\n")
 }

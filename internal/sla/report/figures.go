@@ -42,31 +42,34 @@ func (f Figures) Availability() string {
 	return display.Percent(f.Available, f.Available+f.Unavailable, n)
 }
 
-// Coverage is the share of the time in service that was observed.
+// Coverage is the share of the time in service that was observed. It rounds down, and has
+// as many decimals as it takes for a few unobserved seconds not to read as a thousandth of the time.
 func (f Figures) Coverage() string {
 	if seen := f.Observed(); seen > 0 && seen*999 < f.Unobserved { // would be rounded down to nothing
 		return "<0.1%"
 	}
-	return display.Percent(f.Observed(), f.Observed()+f.Unobserved, 1)
+	inService := f.Observed() + f.Unobserved
+	decimals := 1
+	for gap := 1000 * f.Unobserved; 0 < gap && gap < inService; gap *= 10 {
+		decimals++
+	}
+	return display.Percent(f.Observed(), inService, decimals)
 }
 
 // PoorlyObserved reports whether over a tenth of the time in service went unobserved.
 func (f Figures) PoorlyObserved() bool { return 9*f.Unobserved > f.Observed() }
 
 // MTBOText is the mean time between outages.
-func (f Figures) MTBOText() string { return mean(f.Available, f.Outages) }
+func (f Figures) MTBOText() string { return display.Mean(f.Available, f.Outages) }
 
 // MTTRText is the mean time to restoral.
-func (f Figures) MTTRText() string { return mean(f.Unavailable, f.Outages) }
+func (f Figures) MTTRText() string { return display.Mean(f.Unavailable, f.Outages) }
 
 // ObjectiveText puts the objective into words. It is empty without one.
 func (f Figures) ObjectiveText() string {
 	var parts []string
 	if percent := f.objectivePercent(); percent != nil {
-		// FloatString rounds, but the ratio is cut. So ask for spare digits, and cut those off.
-		const spare = 20
-		digits := percent.FloatString(decimals(percent) + spare)
-		parts = append(parts, strings.TrimSuffix(digits[:len(digits)-spare], ".")+"%")
+		parts = append(parts, percentText(percent))
 	}
 	if f.Objective != nil && f.Objective.MTBO > 0 {
 		parts = append(parts, "MTBO "+display.Seconds(f.Objective.MTBO))
@@ -98,7 +101,12 @@ func (f Figures) Sampling() string {
 }
 
 // BudgetLeft is the unavailable time that the objective would still bear. It is empty if no ratio was promised.
-func (f Figures) BudgetLeft() string {
+func (f Figures) BudgetLeft() string { return f.budgetLeft(display.Seconds) }
+
+// BudgetLength is BudgetLeft for a page.
+func (f Figures) BudgetLength() string { return f.budgetLeft(display.Length) }
+
+func (f Figures) budgetLeft(format func(seconds int64) string) string {
 	if f.Objective == nil {
 		return ""
 	}
@@ -106,7 +114,7 @@ func (f Figures) BudgetLeft() string {
 		return "-"
 	}
 	if left, ok := f.Objective.Budget(f.Totals); ok {
-		return display.Seconds(left)
+		return format(left)
 	}
 	return ""
 }
@@ -129,22 +137,18 @@ func (f Figures) objectivePercent() *big.Rat {
 	return percent.Mul(percent, big.NewRat(100, 1))
 }
 
+// percentText writes a percentage in full, or cuts it where it has no end.
+func percentText(percent *big.Rat) string {
+	// FloatString rounds, but the ratio is cut. So ask for spare digits, and cut those off.
+	const spare = 20
+	digits := percent.FloatString(decimals(percent) + spare)
+	return strings.TrimSuffix(digits[:len(digits)-spare], ".") + "%"
+}
+
 // decimals returns how many decimals a percentage takes to be written in full: 12 at most.
 func decimals(percent *big.Rat) int {
 	if n, exact := percent.FloatPrec(); exact {
 		return min(n, 12)
 	}
 	return 12
-}
-
-// mean puts total/n seconds into words. It rounds down, and shows a tenth of a second only where that matters.
-func mean(total, n int64) string {
-	switch {
-	case n == 0:
-		return "-"
-	case total/n < 60 && total%n != 0:
-		return fmt.Sprintf("%d.%ds", total/n, total*10/n%10)
-	default:
-		return display.Seconds(total / n)
-	}
 }

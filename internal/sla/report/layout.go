@@ -5,6 +5,7 @@ import (
 
 	"github.com/availd/availd/internal/method"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // A Layout says which of the optional columns a table for people needs.
@@ -13,6 +14,7 @@ type Layout struct {
 	Excludes   bool                     // the contract may exclude some time
 	Demands    bool                     // the contract has an objective
 	Samples    bool                     // some connection is sampled
+	Service    bool                     // some connection has the service perspective too
 	Quality    [record.Reverse + 1]bool // some connection has loss or delay in that direction
 	OwnFigures []*method.Figures        // those of the methods that judged the report's connections
 }
@@ -23,6 +25,9 @@ func (r *Report) Layout() Layout {
 	used := map[*method.Figures]bool{}
 	for _, c := range r.conns {
 		layout.Samples = layout.Samples || c.Rule.Profile.Samples || c.Resolution(r.span) != 0
+		for p := range c.Perspectives {
+			layout.Service = layout.Service || p == timeline.Service
+		}
 		for dir := range c.QualityDirections {
 			layout.Quality[dir] = true
 		}

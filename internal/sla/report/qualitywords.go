@@ -3,9 +3,14 @@ package report
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/availd/availd/internal/model/quality"
+	"github.com/availd/availd/internal/model/record"
 )
+
+// DirectionNames name the directions for people.
+var DirectionNames = [...]string{record.Forward: "Forward", record.Reverse: "Reverse"}
 
 // QualityWords put loss and delay into words, for text and pages alike. Each is empty without Figures, and "-" for a figure that they lack.
 type QualityWords struct{ *quality.Figures }
@@ -38,6 +43,20 @@ func (w QualityWords) Percentile(percent int64) string {
 // Jitter is the mean difference between one delay and the next.
 func (w QualityWords) Jitter() string { return w.word(w.JitterMS, " ms") }
 
+// Summary gives the chief figures in one line, and leaves out those that w lacks.
+func (w QualityWords) Summary() string {
+	var parts []string
+	for _, figure := range [][2]string{
+		{"Loss", w.Loss()}, {"Mean delay", w.Mean()}, {"Median", w.Percentile(50)},
+		{"p95", w.Percentile(95)}, {"p99", w.Percentile(99)}, {"Jitter", w.Jitter()},
+	} {
+		if figure[1] != "" && figure[1] != "-" {
+			parts = append(parts, figure[0]+" "+figure[1])
+		}
+	}
+	return strings.Join(parts, " · ")
+}
+
 // word gives a figure three significant digits, or all of its whole part.
 func (w QualityWords) word(figure func() (float64, bool), unit string) string {
 	if w.Figures == nil {
@@ -52,4 +71,32 @@ func (w QualityWords) word(figure func() (float64, bool), unit string) string {
 	}
 	decimals := max(2-int(math.Floor(math.Log10(value))), 0)
 	return strconv.FormatFloat(value, 'f', decimals, 64) + unit
+}
+
+// Words returns the words for each direction of f.
+func (f Figures) Words() (words [len(DirectionNames)]QualityWords) {
+	for dir, figures := range f.Quality {
+		words[dir].Figures = figures
+	}
+	return words
+}
+
+// WorstLoss is the loss of the direction that has more. It is empty if neither has that figure.
+func (f Figures) WorstLoss() string { return f.worst((*quality.Figures).LossRatio).Loss() }
+
+// WorstDelay is the mean delay of the slower direction. It is empty if neither has that figure.
+func (f Figures) WorstDelay() string { return f.worst((*quality.Figures).MeanMS).Mean() }
+
+func (f Figures) worst(figure func(*quality.Figures) (float64, bool)) (words QualityWords) {
+	var most float64
+	for _, direction := range f.Quality {
+		if direction == nil {
+			continue
+		}
+		value, ok := figure(direction)
+		if ok && value >= most {
+			most, words.Figures = value, direction
+		}
+	}
+	return words
 }

@@ -82,6 +82,12 @@ func (s *Strip) Lanes() []Lane {
 	return s.lanes(func(c *cell, k Kind) bool { return c[k] > 0 })
 }
 
+// Interruptions returns the lanes of excluded and of unavailable time, to be drawn over a graph.
+func (s *Strip) Interruptions() []Lane {
+	lanes := s.lanes(func(c *cell, k Kind) bool { return c[k] > 0 && (k == excluded || k == Kind(timeline.Unavailable)) })
+	return slices.DeleteFunc(lanes, func(lane Lane) bool { return lane.Marks == nil })
+}
+
 // Flat gives each cell to one lane: to unavailable if any second is, or else to the kind that has the most.
 func (s *Strip) Flat() []Lane {
 	lanes := s.lanes(func(c *cell, k Kind) bool {
@@ -123,7 +129,7 @@ func (s *Strip) String() string {
 	var parts []string
 	for _, lane := range s.lanes(func(*cell, Kind) bool { return false }) {
 		if lane.Seconds > 0 {
-			parts = append(parts, fmt.Sprintf("%s %s", lane.Kind, display.Seconds(lane.Seconds)))
+			parts = append(parts, fmt.Sprintf("%s %s", lane.Kind, display.Length(lane.Seconds)))
 		}
 	}
 	return strings.Join(parts, ", ")

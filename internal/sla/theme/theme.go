@@ -29,7 +29,9 @@ func Parse(files fs.FS, patterns ...string) *template.Template {
 		"kinds":   func() []Kind { return kinds[:] },
 		"name":    display.Name,
 		"line":    display.Line,
-		"seconds": display.Seconds,
+		"seconds": display.Length,
+		"rough":   rough,
+		"mean":    mean,
 		"number":  humanize.Comma,
 		"count":   func(n uint64) string { return humanize.Comma(int64(n)) },
 	})

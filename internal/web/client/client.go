@@ -12,18 +12,17 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/web"
 )
 
 // A Refusal is a daemon's answer that the query is at fault.
 type Refusal struct{ error }
 
-// FetchReport copies a report from the daemon at server to out.
-// If the daemon says that the report is incomplete, it copies what there is, and returns the reason as an error.
-func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p report.Params, out io.Writer) error {
-	target := server.JoinPath(web.ReportPath)
-	target.RawQuery = p.Values().Encode()
+// Fetch copies a report or a statement from a route of the daemon at server to out.
+// If the daemon says that it is incomplete, Fetch copies what there is, and returns the reason as an error.
+func Fetch(ctx context.Context, client *http.Client, server *url.URL, route string, query url.Values, out io.Writer) error {
+	target := server.JoinPath(route)
+	target.RawQuery = query.Encode()
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, target.String(), nil)
 	if err != nil {
 		return err
@@ -37,7 +36,7 @@ func FetchReport(ctx context.Context, client *http.Client, server *url.URL, p re
 	if resp.StatusCode != http.StatusOK {
 		return failure(server, resp)
 	}
-	if p.Output != "html" && strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
+	if query.Get("output") != "html" && strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html") {
 		return fmt.Errorf("%s answers with a web page: is that availd?", server.Redacted())
 	}
 	if _, err := io.Copy(out, resp.Body); err != nil {
