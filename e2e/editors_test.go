@@ -15,12 +15,12 @@ import (
 )
 
 // serveForEditors starts a daemon at which alice is an editor and bob is not. Its connection has two outages.
-// It returns the address of the pages, and makes the server's own requests as bob.
-func serveForEditors(t *testing.T) (s *server, address string) {
+// It returns the address of the pages, and makes the server's own requests as bob. Each of more is a line of its configuration.
+func serveForEditors(t *testing.T, more ...string) (s *server, address string) {
 	v := newVault(t)
 	hash := must(bcrypt.GenerateFromPassword([]byte(password), bcrypt.MinCost))
 	v.put("web.yml", fmt.Sprintf("basic_auth_users: {alice: %q, bob: %[1]q}", hash))
-	config := v.put("availd.yaml", "timezone: Europe/Paris\nhttp: {web_config_file: web.yml, editors: [alice]}")
+	config := v.put("availd.yaml", "timezone: Europe/Paris\nhttp: {web_config_file: web.yml, editors: [alice]}\n"+strings.Join(more, "\n"))
 	s = launch(t, "serve", "--data-dir", t.TempDir(), "--nats-listen", "127.0.0.1:0", "--config", config)
 	address, s.http = s.http, withLogin(s.http, "bob")
 	s.await("/-/ready", "^ready")
@@ -34,10 +34,10 @@ func withLogin(address, login string) string {
 	return strings.Replace(address, "://", "://"+login+":"+password+"@", 1)
 }
 
-// logIn opens the page of the connection. The browser keeps the password, as it does after its own prompt.
-func (b *browser) logIn(address, login string) {
+// logInAsAlice opens the page of the connection. The browser keeps the password, as it does after its own prompt.
+func (b *browser) logInAsAlice(address string) {
 	b.Helper()
-	b.do(chromedp.Navigate(withLogin(address, login)+"/-/healthy"), chromedp.Navigate(address+"/connection?name=a%26b"))
+	b.do(chromedp.Navigate(withLogin(address, "alice")+"/-/healthy"), chromedp.Navigate(address+"/connection?name=a%26b"))
 	b.shows("h1", "^a&b$")
 }
 
@@ -62,7 +62,7 @@ func TestAnEditorExcludesAnnotatesAndRevokes(t *testing.T) {
 	literal := regexp.QuoteMeta
 	b := browse(t)
 	s, address := serveForEditors(t)
-	b.logIn(address, "alice")
+	b.logInAsAlice(address)
 
 	b.open(fmt.Sprint("#exclude-", epoch+30), "reason")
 	b.do(chromedp.KeyEvent(reason + "\t" + ticket))
@@ -100,6 +100,38 @@ func TestAnEditorExcludesAnnotatesAndRevokes(t *testing.T) {
 	b.requireQuietConsole()
 }
 
+func TestAnEditorCorrectsAPathAndNotItsMember(t *testing.T) {
+	t.Parallel()
+	b := browse(t)
+	_, address := serveForEditors(t, `paths: {route: {series: ["a&b"]}}`)
+	b.logInAsAlice(address)
+	b.do(chromedp.Navigate(address + "/path?name=route"))
+
+	b.open(fmt.Sprint("#exclude-", epoch+30), "reason")
+	b.do(chromedp.KeyEvent("a drill"))
+	b.submit()
+	b.await("location.pathname + location.search", `^/path\?name=route$`)
+	b.shows("#exclusions tbody", `01:00:30 CET\s+2026-03-01 01:00:50 CET\s+20s\s+a drill\s+journal\s+by alice`)
+	b.shows(".tiles", `Outages\s+1\s`)
+
+	b.open(fmt.Sprint("#note-", epoch+80), "reason")
+	b.do(chromedp.KeyEvent("fibre cut"))
+	b.submit()
+	b.shows("#outages .note", "^fibre cut note by alice$")
+
+	b.follow(".facts a", "a&b")
+	b.shows(".tiles", `Outages\s+2\s`)
+	b.await(`document.querySelectorAll(".note, #exclusions").length`, "^0$")
+
+	b.do(chromedp.Navigate(address + "/path?name=route"))
+	b.open("#exclusions summary", "reason")
+	b.do(chromedp.KeyEvent("no drill after all"))
+	b.submit()
+	b.shows("h1", "^route$")
+	b.shows(".tiles", `Outages\s+2\s`)
+	b.requireQuietConsole()
+}
+
 func requireTextInReports(s *server, reason, ticket string) {
 	s.Helper()
 	type grounds struct{ Reason, Ticket string }
@@ -132,7 +164,7 @@ func TestAnEditorCorrectsABadRange(t *testing.T) {
 	t.Parallel()
 	b := browse(t)
 	s, address := serveForEditors(t)
-	b.logIn(address, "alice")
+	b.logInAsAlice(address)
 
 	b.open("#exclude-range", "from")
 	b.await(`document.activeElement.form.from.value = "2026-03-01T01:01"`, "^2026")
@@ -167,7 +199,7 @@ func TestNeitherAReaderNorAnotherSiteCanEdit(t *testing.T) {
 <input name="from" value="2026-03-01"><input name="to" value="2026-03-02"><input name="reason" value="forged"><button>Send</button></form>`, address)
 	}))
 	defer other.Close()
-	b.logIn(address, "alice")
+	b.logInAsAlice(address)
 	b.do(chromedp.Navigate(other.URL))
 	b.follow("button", "Send")
 	b.shows("main", `^Nothing was stored\s+the request came from another site's page`)
