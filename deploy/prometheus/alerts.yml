@@ -87,6 +87,48 @@ groups:
           summary: "{{ $labels.connection }}{{ $labels.path }} misses its objective for this {{ $labels.period }} so far"
           url: *link
 
+  # Its counters are only on the full page, so it gains nothing from being evaluated every second.
+  - name: availd-quality
+    interval: 1m
+    rules:
+      # "for" is longer than the window, so one burst never fires. The counters ignore exclusions,
+      # so the alert waits until the last excluded second has left the window.
+      # Without a limit on loss, 1% stands in. A mean is held against the lowest limit on delay.
+      - alert: AvaildConnectionDegraded
+        expr: |
+          (
+            label_replace(
+              max by (connection, direction) (
+                (increase(availd_quality_lost_total{job=~"availd(-full)?"}[10m]) >= 3)
+                / increase(availd_quality_sent_total{job=~"availd(-full)?"}[10m])
+              ) > on (connection) group_left () (
+                max by (connection) (availd_objective_loss_ratio{job=~"availd(-full)?"})
+                or 0.01 * group by (connection) (availd_quality_sent_total{job=~"availd(-full)?"})
+              ),
+              "measure", "loss", "", ""
+            )
+            or
+            label_replace(
+              max by (connection, direction) (
+                increase(availd_delay_seconds_total{job=~"availd(-full)?"}[10m])
+                / (increase(availd_delays_total{job=~"availd(-full)?"}[10m]) > 0)
+              ) > on (connection) group_left () min by (connection) (
+                {__name__=~"availd_objective_delay_(mean|p95|p99)_seconds", job=~"availd(-full)?"}
+              ),
+              "measure", "delay", "", ""
+            )
+          )
+          unless on (connection) availd_unavailable == 1
+          unless on (connection) max_over_time(availd_excluded[10m]) == 1
+        for: 15m
+        labels: {severity: warning, topic: degraded}
+        annotations:
+          summary: >-
+            {{ $labels.connection }} is up, but
+            {{ if eq $labels.measure "loss" }}loses {{ humanizePercentage $value }}{{ else }}has a mean delay of {{ humanizeDuration $value }}{{ end }}
+            {{- if eq $labels.direction "rev" }} in the reverse direction{{ end }}
+          url: *link
+
   - name: availd-daemon
     rules:
       - alert: AvaildDown

@@ -171,3 +171,53 @@ tests:
         exp_samples:
           - {labels: '{alertname="AvaildSourceInTrouble", kind="snmp", name="dead"}', value: 1}
           - {labels: '{alertname="AvaildWebhookFailing", webhook="dead"}', value: 1}
+
+  - name: lasting loss or delay is degraded, but not a burst, nor a line that is down, excluded or within its limits
+    interval: 2m
+    input_series:
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="lossy", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="lossy", direction="fwd"}', values: "0+50x20"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="j", connection="lossy", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="j", connection="lossy", direction="fwd"}', values: "0+50x20"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="fair", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="fair", direction="fwd"}', values: "0+5x20"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="strict", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="strict", direction="fwd"}', values: "0+5x20"}
+      - {series: 'availd_objective_loss_ratio{job="availd-full", instance="i", connection="strict"}', values: "0.001x20"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="lax", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="lax", direction="fwd"}', values: "0+50x20"}
+      - {series: 'availd_objective_loss_ratio{job="availd-full", instance="i", connection="lax"}', values: "0.1x20"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="burst", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="burst", direction="fwd"}', values: "0x3 900x16"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="down", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="down", direction="fwd"}', values: "0+50x20"}
+      - {series: 'availd_unavailable{job="availd-full", instance="i", connection="down"}', values: "0x6 1x13"}
+      - {series: 'availd_quality_sent_total{job="availd-full", instance="i", connection="works", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_quality_lost_total{job="availd-full", instance="i", connection="works", direction="fwd"}', values: "0+50x20"}
+      - {series: 'availd_excluded{job="availd-full", instance="i", connection="works"}', values: "1x9 0x10"}
+      - {series: 'availd_delays_total{job="availd-full", instance="i", connection="slow", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_delay_seconds_total{job="availd-full", instance="i", connection="slow", direction="fwd"}', values: "0+20x20"}
+      - {series: 'availd_delays_total{job="availd-full", instance="i", connection="slow", direction="rev"}', values: "0+1000x20"}
+      - {series: 'availd_delay_seconds_total{job="availd-full", instance="i", connection="slow", direction="rev"}', values: "0+80x20"}
+      - {series: 'availd_objective_delay_mean_seconds{job="availd-full", instance="i", connection="slow"}', values: "0.03x20"}
+      - {series: 'availd_objective_delay_p99_seconds{job="availd-full", instance="i", connection="slow"}', values: "0.1x20"}
+      - {series: 'availd_delays_total{job="availd-full", instance="i", connection="far", direction="fwd"}', values: "0+1000x20"}
+      - {series: 'availd_delay_seconds_total{job="availd-full", instance="i", connection="far", direction="fwd"}', values: "0+600x20"}
+    promql_expr_test:
+      - expr: count by (connection) (count_over_time(ALERTS{alertname="AvaildConnectionDegraded", alertstate="firing"}[1h]))
+        eval_time: 40m
+        exp_samples:
+          - {labels: '{connection="lossy"}', value: 1}
+          - {labels: '{connection="strict"}', value: 1}
+          - {labels: '{connection="slow"}', value: 1}
+    alert_rule_test:
+      - {alertname: AvaildConnectionDegraded, eval_time: 15m, exp_alerts: []}
+      - alertname: AvaildConnectionDegraded
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {connection: lossy, direction: fwd, measure: loss, severity: warning, topic: degraded}
+            exp_annotations: {summary: "lossy is up, but loses 5%", url: ""}
+          - exp_labels: {connection: strict, direction: fwd, measure: loss, severity: warning, topic: degraded}
+            exp_annotations: {summary: "strict is up, but loses 0.5%", url: ""}
+          - exp_labels: {connection: slow, direction: rev, measure: delay, severity: warning, topic: degraded}
+            exp_annotations: {summary: "slow is up, but has a mean delay of 80ms in the reverse direction", url: ""}

@@ -46,6 +46,8 @@ func fleet() board {
 		simplePanel(graph, "Availability by group", ratio, 12, "{{group}}", group("availability_ratio", networkInPeriod)),
 		simplePanel(table, "Least available", ratio, 12, "", "sort(bottomk(20, "+freshest("connection", "availability_ratio", networkInPeriod)+"))"),
 		simplePanel(table, "Least budget left", seconds, 12, "", "sort(bottomk(20, "+freshest("connection", "budget_left_seconds", networkInPeriod)+"))"),
+		simplePanel(table, "Most loss", ratio, 12, "", `sort_desc(topk(20, max by (connection) (availd_loss_ratio{period="$period"})))`),
+		simplePanel(table, "Longest mean delay", seconds, 12, "", `sort_desc(topk(20, max by (connection) (availd_delay_mean_seconds{period="$period"})))`),
 	}}
 }
 
@@ -60,7 +62,7 @@ func connection() board {
 		now("excluded"), now("last_observed_timestamp_seconds"), now("unavailable")))
 	states.states = []state{{"available", "green"}, {"unavailable", "red"}, {"unobserved", "gray"}, {"excluded", "blue"}}
 	mtbo := soFar("mtbo_seconds") + " < +Inf"
-	return board{"connection", "availd: connection", []variable{{"connection", "availd_connection_info"}, period}, []panel{
+	return board{"connection", "availd: connection", []variable{{"connection", "availd_connection_info"}, period}, append([]panel{
 		states,
 		simplePanel(stat, "Availability", ratio, 8, "", soFar("availability_ratio")),
 		simplePanel(stat, "Mean time between outages", seconds, 8, "", mtbo),
@@ -68,7 +70,37 @@ func connection() board {
 		{kind: graph, title: "Availability", unit: ratio, width: 8, queries: []query{{"so far", soFar("availability_ratio")}, {"objective", now("objective_availability_ratio")}}},
 		{kind: graph, title: "Mean time between outages", unit: seconds, width: 8, queries: []query{{"so far", mtbo}, {"objective", now("objective_mtbo_seconds")}}},
 		simplePanel(graph, "Budget left", seconds, 8, "so far", soFar("budget_left_seconds")),
-	}}
+	}, qualityPanels()...)}
+}
+
+// qualityPanels show the loss and delay of one connection, in each direction, against its limits.
+func qualityPanels() []panel {
+	// The window holds two scrapes of the full page at any interval that Prometheus can use.
+	recent := func(part, whole string) query {
+		return query{"{{direction}}", fmt.Sprintf(
+			`max by (direction) (rate(availd_%s{connection="$connection"}[10m]) / (rate(availd_%s{connection="$connection"}[10m]) > 0))`, part, whole)}
+	}
+	soFar := func(name, metric string) query {
+		return query{name + " {{direction}}", fmt.Sprintf(`max by (direction) (availd_%s{connection="$connection", period="$period"})`, metric)}
+	}
+	limit := func(name, metric string) query {
+		return query{name, fmt.Sprintf(`max(availd_objective_%s{connection="$connection"})`, metric)}
+	}
+	return []panel{
+		{kind: graph, title: "Loss over ten minutes", unit: ratio, width: 12, queries: []query{
+			recent("quality_lost_total", "quality_sent_total"), limit("limit", "loss_ratio"),
+		}},
+		{kind: graph, title: "Mean delay over ten minutes", unit: seconds, width: 12, queries: []query{
+			recent("delay_seconds_total", "delays_total"), limit("limit", "delay_mean_seconds"),
+		}},
+		{kind: graph, title: "Delay so far", unit: seconds, width: 12, queries: []query{
+			soFar("median", "delay_p50_seconds"), soFar("p95", "delay_p95_seconds"), soFar("p99", "delay_p99_seconds"),
+			limit("p95 limit", "delay_p95_seconds"), limit("p99 limit", "delay_p99_seconds"),
+		}},
+		{kind: graph, title: "Jitter so far", unit: seconds, width: 12, queries: []query{
+			soFar("jitter", "jitter_seconds"), limit("limit", "jitter_seconds"),
+		}},
+	}
 }
 
 // health shows the daemons themselves.
