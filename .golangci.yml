@@ -71,7 +71,7 @@ linters:
         # The pure core opens no file or socket, reads no clock, logs nothing and takes no lock.
         pure:
           list-mode: strict
-          files: ["**/internal/{sla/contract,sla/estimate,judge,sesatm,frstate,method,window,wire,model}/**", "!$test"]
+          files: ["**/internal/{sla/contract,sla/credit,sla/estimate,judge,sesatm,frstate,method,window,wire,model}/**", "!$test"]
           allow:
             - bufio$
             - bytes$
@@ -105,6 +105,7 @@ linters:
             - golang.org/x/text/transform$
             - golang.org/x/text/width$
             - gonum.org/v1/gonum/mathext$
+            - github.com/availd/availd/internal/sla/credit$
             - github.com/availd/availd/internal/judge
             - github.com/availd/availd/internal/sesatm
             - github.com/availd/availd/internal/frstate
@@ -129,7 +130,7 @@ linters:
   exclusions:
     rules:
       - linters: [forbidigo]
-        path-except: ^internal/(sla/contract|sla/estimate|judge|sesatm|frstate|method|window|wire|model)/
+        path-except: ^internal/(sla/contract|sla/credit|sla/estimate|judge|sesatm|frstate|method|window|wire|model)/
       - linters: [forbidigo]
         path: _test\.go$
 

@@ -28,18 +28,27 @@ type journalFlags struct {
 	reason, ticket, author string
 }
 
+// register adds the flags that reach the journal, and --output.
 func (f *journalFlags) register(cmd *cobra.Command) {
+	f.registerBus(cmd)
+	f.output = "text"
+	cmd.Flags().Var(choice{&f.output, []string{"text", "json"}}, "output", "format of the answer")
+}
+
+func (f *journalFlags) registerBus(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.natsURL, "nats-url", "nats://"+config.DefaultNATS, "`URL` of the daemon's NATS server")
 	flags.DurationVar(&f.connectTimeout, "connect-timeout", 5*time.Second, "how long to wait for that server")
-	f.output = "text"
-	flags.Var(choice{&f.output, []string{"text", "json"}}, "output", "format of the answer")
 	registerLogin(cmd, &f.login)
 }
 
 // registerEntry adds the flags of a command that makes an entry.
 func (f *journalFlags) registerEntry(cmd *cobra.Command) {
 	f.register(cmd)
+	f.registerGrounds(cmd)
+}
+
+func (f *journalFlags) registerGrounds(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.reason, "reason", "", "`text` that says why; every entry needs one")
 	flags.StringVar(&f.ticket, "ticket", "", "`number` of a ticket or a change")

@@ -66,7 +66,8 @@ and gives the availability ratio and the mean time between outages of each conne
 	}
 	nameCommitInVersion(root)
 	root.AddCommand(watchCommand(), serveCommand(), probeCommand(), reflectCommand(), demoCommand(), replayCommand(), publishCommand(),
-		reportCommand(), importCommand(), journalCommand(), simulateCommand(), checkCommand(), backupCommand(), calcCommand())
+		reportCommand(), importCommand(), journalCommand(), settleCommand(), keygenCommand(), verifyCommand(),
+		simulateCommand(), checkCommand(), backupCommand(), calcCommand())
 	return root
 }
 

@@ -1,29 +1,21 @@
 package main
 
 import (
-	"errors"
-	"net/http"
-	"net/url"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/availd/availd/internal/app/config"
-	"github.com/availd/availd/internal/ingest/access"
 	"github.com/availd/availd/internal/sla/report"
-	"github.com/availd/availd/internal/web/client"
+	"github.com/availd/availd/internal/web"
 )
 
 type reportFlags struct {
-	params       report.Params
-	server, user string
-	password     access.Secret
-	tls          access.TLS
+	serverFlags
+	params report.Params
 }
 
 func reportCommand() *cobra.Command {
-	f := reportFlags{password: access.Secret{Env: "AVAILD_PASSWORD"}}
+	var f reportFlags
 	cmd := &cobra.Command{
 		Use:   "report",
 		Short: "Get figures from a running daemon",
@@ -37,51 +29,16 @@ daemon's timezone.`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
 	}
-	cmd.Flags().StringVar(&f.server, "server", "http://"+config.DefaultHTTP, "`URL` of the daemon")
-	cmd.Flags().StringVar(&f.user, "user", "", "`name` to log in with")
-	cmd.Flags().StringVar(&f.password.File, "password-file", "", "`file` with the password (default: $AVAILD_PASSWORD)")
-	registerTLS(cmd, "", &f.tls)
+	f.register(cmd)
 	registerQuery(cmd, &f.params)
 	return cmd
 }
 
 func (f *reportFlags) run(cmd *cobra.Command, _ []string) error {
-	address, err := parseServer(f.server)
-	if err != nil {
-		return err
-	}
 	// Only the daemon knows its zone, but a misspelt flag need not wait for it.
 	withoutTimes := report.Params{Period: f.params.Period, By: f.params.By, Output: f.params.Output}
 	if _, err := withoutTimes.Parse(time.UTC, time.Now()); err != nil {
 		return err
 	}
-	if f.user != "" {
-		password, err := f.password.Read()
-		if err != nil {
-			return err
-		}
-		address.User = url.UserPassword(f.user, password)
-	}
-	transport := http.DefaultTransport.(*http.Transport).Clone()
-	transport.TLSClientConfig, err = f.tls.Client()
-	if err != nil {
-		return err
-	}
-	err = client.FetchReport(cmd.Context(), &http.Client{Transport: transport}, address, f.params, cmd.OutOrStdout())
-	if _, refused := errors.AsType[client.Refusal](err); refused {
-		return usageError{err}
-	}
-	return err
-}
-
-// parseServer takes a URL, or a bare host and port. Its error does not repeat the text, which may hold a password.
-func parseServer(server string) (*url.URL, error) {
-	if !strings.Contains(server, "://") {
-		server = "http://" + server
-	}
-	address, err := url.Parse(server)
-	if err != nil || address.Host == "" {
-		return nil, usagef("--server is not a URL such as http://%s", config.DefaultHTTP)
-	}
-	return address, nil
+	return f.fetch(cmd, web.ReportPath, f.params.Values(), cmd.OutOrStdout())
 }

@@ -103,6 +103,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 	root.fields(append([]field{
 		{"timezone", into(&c.Zone, ParseZone)},
 		{"schedules", terms.readSchedules},
+		{"contracts", terms.readContracts},
 		{"maintenance", terms.readMaintenance},
 		{"paths", func(n node) { terms.paths = readPaths(n) }},
 		{"inventory", fileIn(dir, &c.Inventory.File)},
@@ -129,6 +130,7 @@ func Parse(name string, text []byte, flags Overrides) (*Config, error) {
 	if err := cmp.Or(err, fileErr); err != nil {
 		return nil, err
 	}
+	terms.checkCharges()
 	c.terms, c.FileInput = terms, judging.fileInput
 	c.makeContract()
 	c.Advice = append(judging.advice(), c.ProbeAdvice()...)

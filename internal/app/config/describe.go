@@ -21,6 +21,7 @@ func (c *Config) Terms() map[string]string {
 	t := c.terms
 	items := map[string]string{"time zone": c.Zone.String()}
 	t.describeRules(items)
+	t.describeContracts(items)
 	for i := range t.rows {
 		row := &t.rows[i]
 		items["circuit "+row.name] = cmp.Or(t.describeRule(&row.rule), "listed")

@@ -47,6 +47,8 @@ var ruleKeys = []ruleKey{
 	{"until", inventory.Date, (*terms).readUntil, (*terms).describeUntil},
 	{"via", inventory.Text, (*terms).readVia, (*terms).describeVia},
 	{"formerly", inventory.Text, (*terms).readFormerly, (*terms).describeFormerly},
+	{"contract", inventory.Text, (*terms).readContractName, (*terms).describeContractName},
+	{"charge", inventory.Amount, (*terms).readCharge, (*terms).describeCharge},
 }
 
 func (t *terms) readRules(list node) {

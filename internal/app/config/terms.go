@@ -11,6 +11,7 @@ import (
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
+	"github.com/availd/availd/internal/sla/credit"
 )
 
 // terms gathers the keys that make up a contract.Contract.
@@ -23,6 +24,7 @@ type terms struct {
 	scheduleNames map[*calendar.Weekly]string
 	maintenance   []contract.Maintenance
 	sources       []noticeSource
+	contracts     map[string]*credit.Contract
 	paths         []contract.Path // in order of name
 
 	rules      []*rule

@@ -11,7 +11,7 @@ import (
 	"github.com/availd/availd/internal/source/when"
 )
 
-// rewriteCells spells each date and share as the configuration does. It takes out a cell that cannot be read.
+// rewriteCells spells each date, share and amount as the configuration does. It takes out a cell that cannot be read.
 func (t *Table) rewriteCells(zone *time.Location) {
 	dates := dateReader{rows: t.Rows, zone: zone}
 	type result struct {
@@ -30,6 +30,8 @@ func (t *Table) rewriteCells(zone *time.Location) {
 			case isKnown:
 			case cell.kind == Date:
 				r.text, r.err = dates.rewrite(cell.Text)
+			case cell.kind == Amount:
+				r.text, r.err = rewriteAmount(cell.Text)
 			default:
 				r.text = rewriteShare(cell.Text)
 			}
@@ -58,6 +60,35 @@ func rewriteShare(text string) string {
 		return digits + "%"
 	}
 	return digits
+}
+
+var (
+	// besideAmount matches what a spreadsheet puts around and inside a number without changing it.
+	besideAmount = regexp.MustCompile(`[\p{Sc}\p{Zs}'’]|[.,]-$`)
+	// The amounts have a decimal point or a decimal comma, and perhaps the other between their thousands.
+	pointAmount = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d+)?$`)
+	commaAmount = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?$`)
+)
+
+// rewriteAmount reads €1,234.50, 1.234,50 € and 1 234,5. It refuses 1,234, which may be either of two.
+func rewriteAmount(text string) (string, error) {
+	number := besideAmount.ReplaceAllString(text, "")
+	byPoint := strings.ReplaceAll(number, ",", "")
+	byComma := strings.ReplaceAll(strings.ReplaceAll(number, ".", ""), ",", ".")
+	switch hasPoint, hasComma := pointAmount.MatchString(number), commaAmount.MatchString(number); {
+	case hasPoint && hasComma && byPoint != byComma:
+		return "", fmt.Errorf("%.40q may be %s or %s: write it without a mark between its thousands, and with other than three decimals", text, byPoint, byComma)
+	case hasPoint:
+		number = byPoint
+	case hasComma:
+		number = byComma
+	default:
+		return text, nil
+	}
+	// A spreadsheet keeps 15 digits, and saves 99.9 as 99.900000000000006.
+	value, _ := strconv.ParseFloat(number, 64) // The patterns have checked it.
+	value, _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', 15, 64), 64)
+	return strconv.FormatFloat(value, 'f', -1, 64), nil
 }
 
 // A dateReader reads the dates of one inventory. They share the order of day and

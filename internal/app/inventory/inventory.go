@@ -31,9 +31,10 @@ type Kind uint8
 
 // The kinds.
 const (
-	Text  Kind = iota
-	Date       // becomes 2026-03-01, or a time in RFC 3339
-	Share      // if it is a number, becomes 99.9% or 0.999
+	Text   Kind = iota
+	Date        // becomes 2026-03-01, or a time in RFC 3339
+	Share       // if it is a number, becomes 99.9% or 0.999
+	Amount      // of money; if it is a number, becomes 1234.5
 )
 
 // Options are what an inventory does not say.

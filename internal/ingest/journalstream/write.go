@@ -58,6 +58,8 @@ func (s *Stream) write(ctx context.Context, e *journal.Entry, parts []journal.Me
 		switch {
 		case err != nil || isNew || e.Kind == journal.Terms:
 			return stored, isNew, err
+		case e.Kind == journal.Close && !stored.Repeats(e):
+			return nil, false, journal.Invalidf("someone else has just closed that period, with entry %s: look at that, and try again", stored.ID)
 		case e.Kind == journal.Revoke && !stored.Repeats(e):
 			return nil, false, journal.Invalidf("entry %s has been revoked already, by entry %s", e.Revokes, stored.ID)
 		case stored.Repeats(e):

@@ -54,7 +54,7 @@ func TestAJoinGivesTheFirstStreamsCauseInATie(t *testing.T) {
 		var got []Span
 		cause := map[bool]Cause{false: "fwd", true: "rev"}
 		for _, second := range []bool{secondLeads, !secondLeads} {
-			j.Add(second, Span{0, 5, Unavailable, cause[second], 0}, func(s Span) { got = append(got, s) })
+			j.Add(second, Span{0, 5, Unavailable, false, cause[second], 0}, func(s Span) { got = append(got, s) })
 		}
 		if !slices.Equal(got, []Span{{0, 5, Unavailable, false, "fwd", 0}}) {
 			t.Error(got)

@@ -9,6 +9,7 @@ import (
 	"github.com/availd/availd/internal/judge/profile"
 	"github.com/availd/availd/internal/model/calendar"
 	"github.com/availd/availd/internal/model/timeline"
+	"github.com/availd/availd/internal/sla/credit"
 )
 
 // A Rule gives the connections and paths that it matches their terms.
@@ -20,6 +21,9 @@ type Rule struct {
 	Via        string   // the connection or path through which they are measured; may be empty
 	Formerly   []string // earlier names; a rule that has some must match exactly one name
 	Labels     map[string]string
+
+	Credits *credit.Contract // nil unless they are settled
+	Charge  credit.Number    // for each period, in place of that contract's
 }
 
 // A Life is the time in which a circuit exists. An end that is 0 is open.
@@ -49,10 +53,10 @@ type Contract struct {
 	extents          []timeline.Range // of each maintenance, so that years of it can be passed over quickly
 
 	// These say what any rule or row has, so that a fleet need not look up what none has.
-	excludes, demands bool
-	uplinks           []string
-	formerNames       map[string][]string // by the present name, the latest first
-	presentNames      map[string]string   // by each former name
+	excludes, demands, settles bool
+	uplinks                    []string
+	formerNames                map[string][]string // by the present name, the latest first
+	presentNames               map[string]string   // by each former name
 }
 
 // New returns a contract. To each name it applies its row of the inventory, or else
@@ -84,6 +88,7 @@ func New(rules []Rule, maintenance []Maintenance, paths []Path, inventory ...Cir
 func (c *Contract) note(r *Rule) {
 	c.excludes = c.excludes || r.Schedule != nil || r.Life != Life{}
 	c.demands = c.demands || len(r.Objectives) > 0
+	c.settles = c.settles || r.Credits != nil
 	if r.Via != "" {
 		c.uplinks = append(c.uplinks, r.Via)
 	}
@@ -112,6 +117,9 @@ func (c *Contract) Excludes() bool { return len(c.maintenance) > 0 || c.excludes
 
 // Demands reports whether c has any objective.
 func (c *Contract) Demands() bool { return c.demands }
+
+// Settles reports whether any connection or path earns credits.
+func (c *Contract) Settles() bool { return c.settles }
 
 var noRule = new(Rule)
 

@@ -1,5 +1,5 @@
-// Package journal holds the corrections of the record: exclusions, notes, imports, the revoking of those, and
-// changes of the terms. What was measured is never rewritten. Entries are applied when figures are read.
+// Package journal holds the corrections of the record: exclusions, notes, imports, the revoking of those, changes
+// of the terms, and the statements of closed periods. What was measured is never rewritten. Entries are applied when figures are read.
 //
 // A journal is a set of messages that only grows. Whoever has the same messages has the same
 // journal, in whatever order they came, so replicas agree without any further ado.
@@ -26,6 +26,7 @@ const (
 	Import  Kind = "import"
 	Revoke  Kind = "revoke"
 	Terms   Kind = "terms"
+	Close   Kind = "close"
 )
 
 // An Entry is one correction. Its JSON is part of the ledger's format.
@@ -45,14 +46,16 @@ type Entry struct {
 
 	// A change of Terms belongs to the daemons that hold the partitions Scope, and follows the entry After.
 	// The first of a scope follows none. It is only what later ones are compared with, and is not listed.
+	// The Scope of a Close is its period and its selection, and it follows the revision before.
 	Scope string `json:"scope,omitempty"`
 	After string `json:"after,omitempty"`
 
-	Attachment *Attachment `json:"attachment,omitempty"` // has the Layers or the Changes
+	Attachment *Attachment `json:"attachment,omitempty"` // has the Layers, the Changes or the Closed
 
 	At      time.Time `json:"-"` // when it was stored
 	Layers  []*Layer  `json:"-"`
 	Changes []Change  `json:"-"`
+	Closed  *Closed   `json:"-"`
 }
 
 // An Outcome is what an import did when it was made, in seconds of the network perspective.
@@ -62,6 +65,9 @@ type Outcome struct {
 	Conflicting int64 `json:"conflicting_seconds"` // were observed in another state, whether or not they were replaced
 	Replaced    int64 `json:"replaced_seconds"`    // those of the conflicting seconds that now count as imported
 }
+
+// CanBeRevoked reports whether an entry of the kind k can.
+func (k Kind) CanBeRevoked() bool { return k == Exclude || k == Note || k == Import }
 
 // Range returns the time that e is about.
 func (e *Entry) Range() timeline.Range { return timeline.Range{From: e.From, To: e.To} }

@@ -24,6 +24,7 @@ type Journal struct {
 	noteIndex profile.Index
 	layers    map[string][]*Layer // by connection, the oldest first
 	covered   timeline.Range
+	revisions map[string][]*Entry // of closed statements, by scope
 }
 
 // A Set gathers the messages of a journal. The zero Set is empty. It is not safe for concurrent use.
@@ -89,7 +90,7 @@ func (s *Set) Journal() *Journal {
 // Of returns the journal of some entries, each of which has its ID and its time.
 func Of(entries ...*Entry) *Journal {
 	j := &Journal{entries: slices.Clone(entries), revokedBy: map[string]string{}, layers: map[string][]*Layer{}}
-	slices.SortFunc(j.entries, func(a, b *Entry) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.ID, b.ID)) })
+	slices.SortFunc(j.entries, compareEntries)
 	for _, e := range j.entries {
 		if e.Kind == Revoke {
 			j.revokedBy[e.Revokes] = e.ID
@@ -109,8 +110,11 @@ func Of(entries ...*Entry) *Journal {
 			j.layers[l.Name] = append(j.layers[l.Name], l)
 		}
 	}
+	j.indexClosings()
 	return j
 }
+
+func compareEntries(a, b *Entry) int { return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.ID, b.ID)) }
 
 // Faults says which entries could not be read. Figures may be wrong without them.
 func (j *Journal) Faults() []string { return j.faults }

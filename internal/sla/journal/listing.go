@@ -21,7 +21,8 @@ type Listing struct {
 	At        *time.Time `json:"at"` // null for an entry that was only tried out
 	RevokedBy *string    `json:"revoked_by"`
 
-	Revokes string `json:"revokes,omitempty"`
+	Revokes  string `json:"revokes,omitempty"`
+	Revision int    `json:"revision,omitempty"` // of a closed statement
 	*Outcome
 	Changes []Change `json:"changes,omitempty"`
 }
@@ -31,6 +32,9 @@ func (e *Entry) Listing(revokedBy string) Listing {
 	l := Listing{
 		ID: e.ID, Kind: e.Kind, Name: unlessEmpty(e.Name), Reason: e.Reason, Ticket: unlessEmpty(e.Ticket), Author: e.Author,
 		RevokedBy: unlessEmpty(revokedBy), Revokes: e.Revokes, Outcome: e.Outcome, Changes: e.Changes,
+	}
+	if e.Closed != nil {
+		l.Revision = e.Closed.Revision
 	}
 	if e.To != 0 {
 		l.From, l.To = new(time.Unix(e.From, 0).UTC()), new(time.Unix(e.To, 0).UTC())
@@ -85,6 +89,8 @@ func (e *Entry) appliesTo(name string) bool {
 	switch {
 	case e.Kind == Import:
 		return slices.ContainsFunc(e.Layers, func(l *Layer) bool { return l.Name == name })
+	case e.Kind == Close:
+		return e.Closed.byName[name] != nil
 	case e.Exact:
 		return e.Name == name
 	default:

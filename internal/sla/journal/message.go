@@ -52,8 +52,8 @@ func (e *Entry) key() string {
 	switch e.Kind {
 	case Revoke:
 		return RevocationKey(e.Revokes)
-	case Terms:
-		return "terms." + digest([]byte(e.Scope+" "+e.After)) // so each has only one successor, whichever replica writes it
+	case Terms, Close:
+		return string(e.Kind) + "." + digest([]byte(e.Scope+" "+e.After)) // so each has only one successor, whichever replica writes it
 	default:
 		return EntryKey(e.ID)
 	}
@@ -99,6 +99,8 @@ func (e *Entry) Attach() (parts []Message, err error) {
 		data = packLayers(e.Layers)
 	case Terms:
 		data, _ = json.Marshal(e.Changes) // texts cannot fail
+	case Close:
+		data = e.Closed.pack()
 	default:
 		return nil, nil
 	}
@@ -127,8 +129,11 @@ func Decode(m Message) (*Entry, error) {
 	if !IsID(e.ID) {
 		return nil, errors.New("it has no ID")
 	}
-	if !slices.Contains([]Kind{Exclude, Note, Import, Revoke, Terms}, e.Kind) {
+	if !slices.Contains([]Kind{Exclude, Note, Import, Revoke, Terms, Close}, e.Kind) {
 		return nil, fmt.Errorf("it has the kind %.20q: is it from a newer availd?", e.Kind)
+	}
+	if e.Kind == Close && e.Attachment == nil {
+		return nil, errors.New("it has no statement")
 	}
 	if e.key() != m.Key {
 		return nil, errors.New("it is stored under the key of another")
@@ -138,7 +143,7 @@ func Decode(m Message) (*Entry, error) {
 
 var errPartMissing = errors.New("a part of it has not arrived")
 
-// detach fills e's Layers or Changes from the messages of its attachment.
+// detach reads e's attachment from the messages of its parts.
 func (e *Entry) detach(messages map[string]Message) error {
 	if e.Attachment == nil {
 		return nil
@@ -154,18 +159,24 @@ func (e *Entry) detach(messages map[string]Message) error {
 	if digest(compressed) != e.Attachment.Digest {
 		return errors.New("its parts do not match their digest")
 	}
+	data, err := decompress(compressed)
+	switch {
+	case err != nil:
+	case e.Kind == Terms:
+		err = json.Unmarshal(data, &e.Changes)
+	case e.Kind == Close:
+		e.Closed, err = unpackClosed(data, compressed)
+	default:
+		e.Layers, err = unpackLayers(data, e.ID)
+	}
+	return err
+}
+
+func decompress(compressed []byte) ([]byte, error) {
 	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxAttachment))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer decoder.Close()
-	data, err := decoder.DecodeAll(compressed, nil)
-	if err != nil {
-		return err
-	}
-	if e.Kind == Terms {
-		return json.Unmarshal(data, &e.Changes)
-	}
-	e.Layers, err = unpackLayers(data, e.ID)
-	return err
+	return decoder.DecodeAll(compressed, nil)
 }

@@ -60,11 +60,10 @@ func (r *Report) Accounts(ctx context.Context, detail Detail) ([]*Account, error
 		}
 		if src.conn != nil {
 			a.Standing = present.Connection(src.conn)
-			a.Warnings, err = r.connectionWarnings(ctx, src.conn)
 		} else {
 			a.Standing = present.Path(src.path, r.members)
-			a.Warnings = r.pathWarnings(src.members)
 		}
+		a.Warnings, err = r.warningsOf(ctx, circuit{src.Name, src.conn, src.path}, r.span)
 		if detail.Outages > 0 {
 			a.Exclusions = src.exclusions(r.terms.Exclusions(src.Name))
 		}

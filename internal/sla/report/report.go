@@ -21,12 +21,13 @@ const (
 )
 
 // A Report is the answer to a query. Its life has three steps: Add and AddMember
-// show it each connection, Settle ends that, and Emit or Accounts work the answer out.
+// show it each connection, Settle ends that, and Emit, Accounts or Statement work the answer out.
 // It holds only snapshots of connections, and reads their spans one connection at a time.
 type Report struct {
 	query    Query
 	span     timeline.Range   // the query's range, with open ends taken from the records
 	periods  []timeline.Range // the parts of span that each have a row
+	covered  timeline.Range   // by the records and the imports
 	book     *history.Book
 	terms    *contract.Reading
 	binTerms *contract.Reading // reaches a little further; nil until a connection has bins
@@ -38,12 +39,17 @@ type Report struct {
 	groups        map[string]*group
 	faults        []string // why the answer is incomplete
 	rowsPerPeriod int
+
+	// These are caches, for statements of credits.
+	readings  map[timeline.Range]*contract.Reading
+	sentences map[judging]string
 }
 
 // New starts the answer to q. covered is the time that the accepted records cover.
 func New(q Query, book *history.Book, covered timeline.Range) (*Report, error) {
 	terms := book.Contract
-	r := &Report{query: q, book: book, span: q.resolve(covered.Union(book.Journal.Covered())), groups: map[string]*group{}}
+	covered = covered.Union(book.Journal.Covered())
+	r := &Report{query: q, book: book, covered: covered, span: q.resolve(covered), groups: map[string]*group{}}
 	for period := range q.By.Split(r.span, q.Zone) {
 		r.periods = append(r.periods, period)
 		if len(r.periods) > MaxPeriods {

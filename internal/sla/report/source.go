@@ -29,15 +29,15 @@ type member struct {
 	absent timeline.Mask // in this time of the report's range it has left the path
 }
 
-// membersOf returns the members of a path, but for those that are absent throughout the report's range.
-func (r *Report) membersOf(ctx context.Context, path *contract.Path) (members []member, err error) {
+// membersOf returns the members of a path, but for those that are absent throughout a range.
+func (r *Report) membersOf(ctx context.Context, path *contract.Path, within timeline.Range) (members []member, err error) {
 	for _, name := range path.Members() {
-		absences, err := r.members[name].Absences(ctx, r.span)
+		absences, err := r.members[name].Absences(ctx, within)
 		if err != nil {
 			return nil, err
 		}
 		m := member{r.members[name], timeline.NewMask(absences)}
-		if m.isPresent(r.span) {
+		if m.isPresent(within) {
 			members = append(members, m)
 		}
 	}
@@ -83,7 +83,7 @@ func (r *Report) eachSourceOf(ctx context.Context, wanted func(name string) bool
 			Subject: Subject{KindPath, path.Name, timeline.Network}, Terms: r.terms.Terms(path.Name),
 			spans: slices.Values(spans), path: path,
 		}
-		src.members, err = r.membersOf(ctx, path)
+		src.members, err = r.membersOf(ctx, path, r.span)
 		if err != nil {
 			return err
 		}

@@ -49,11 +49,13 @@ func (src *source) exclusions(agreed []contract.Exclusion) []Exclusion {
 }
 
 // notes returns the notes on a connection or a path that touch the report's range, under any name that it has had.
-func (r *Report) notes(name string) []*journal.Entry {
+func (r *Report) notes(name string) []*journal.Entry { return r.notesWithin(r.span, name) }
+
+func (r *Report) notesWithin(within timeline.Range, name string) []*journal.Entry {
 	if former := r.terms.FormerNames(name); former != nil {
-		return r.book.Journal.Notes(r.span, slices.Concat(former, []string{name})...)
+		return r.book.Journal.Notes(within, slices.Concat(former, []string{name})...)
 	}
-	return r.book.Journal.Notes(r.span, name)
+	return r.book.Journal.Notes(within, name)
 }
 
 // notesOn returns those of notes that touch an outage.

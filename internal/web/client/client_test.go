@@ -25,7 +25,7 @@ func fetch(t *testing.T, params report.Params, serve http.HandlerFunc) (string, 
 	}
 	address.User = url.UserPassword("ann", "sesame")
 	var out strings.Builder
-	err = FetchReport(t.Context(), server.Client(), address, params, &out)
+	err = Fetch(t.Context(), server.Client(), address, web.ReportPath, params.Values(), &out)
 	return out.String(), err
 }
 
