@@ -73,7 +73,7 @@ func writeCSV[T any](e *csvEncoder, kind string, columns []column[T], item *T) {
 	clear(e.cells)
 	for _, c := range columns {
 		if v := c.value(item); v.kind == textValue {
-			e.cells[e.index[c.name]] = escapeFormula(v.text)
+			e.cells[e.index[c.name]] = EscapeFormula(v.text)
 		} else {
 			e.cells[e.index[c.name]] = string(v.append(nil))
 		}
@@ -82,8 +82,8 @@ func writeCSV[T any](e *csvEncoder, kind string, columns []column[T], item *T) {
 	_ = e.out.Write(e.cells)
 }
 
-// escapeFormula puts an apostrophe before text that a spreadsheet would take for a formula.
-func escapeFormula(text string) string {
+// EscapeFormula puts an apostrophe before text that a spreadsheet would take for a formula.
+func EscapeFormula(text string) string {
 	rest := strings.TrimLeft(text, " \t\r\n")
 	if rest != "" && strings.ContainsRune("=+-@", rune(rest[0])) {
 		return "'" + text

@@ -24,6 +24,9 @@ const File = "statement"
 var formats = map[string]*Format{
 	"text": {"text/plain; charset=utf-8", "txt", (*statement.Statement).WriteText},
 	"json": {"application/json", "json", (*statement.Statement).WriteJSON},
+	"csv":  {"text/csv; charset=utf-8", "csv", writeCSV},
+	"html": {"text/html; charset=utf-8", "html", writeHTML},
+	"pdf":  {"application/pdf", "pdf", writePDF},
 	File:   {"text/plain; charset=utf-8", "statement", writeFile},
 }
 
@@ -42,3 +45,9 @@ func writeFile(s *statement.Statement, w io.Writer) error {
 	_, err := w.Write(s.File())
 	return err
 }
+
+// figureMark starts the heading of a column of figures.
+const figureMark = ">"
+
+// isCredit reports whether a fact is an amount that is owed, which should catch the eye.
+func isCredit(fact statement.Fact) bool { return strings.HasPrefix(fact.Name, "Credit") }
