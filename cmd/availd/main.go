@@ -66,7 +66,7 @@ and gives the availability ratio and the mean time between outages of each conne
 	}
 	nameCommitInVersion(root)
 	root.AddCommand(watchCommand(), serveCommand(), probeCommand(), reflectCommand(), demoCommand(), replayCommand(), publishCommand(),
-		reportCommand(), importCommand(), journalCommand(), settleCommand(), keygenCommand(), verifyCommand(),
+		reportCommand(), importCommand(), journalCommand(), settleCommand(), keygenCommand(), verifyCommand(), compareCommand(),
 		simulateCommand(), checkCommand(), backupCommand(), calcCommand())
 	return root
 }
