@@ -13,7 +13,7 @@ import (
 
 func TestFaultsNameTheirLineAndRemedy(t *testing.T) {
 	for text, want := range map[string]string{
-		"data_dri: x":                                                  "f:1: data_dri: unknown key: use one of connections, data_dir,",
+		"data_dri: x":                                                  "f:1: data_dri: unknown key: use one of connections, contracts, data_dir,",
 		"\nhttp: {listen: 9357}":                                       `f:2: http.listen: "9357" is not an address to listen on: write host:port`,
 		"http: 9357":                                                   "f:1: http: expected keys with values",
 		"data_dir:":                                                    "f:1: data_dir: has no value",

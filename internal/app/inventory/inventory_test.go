@@ -122,3 +122,14 @@ func TestAWorkbookIsReadFromTheSheetWithTheNames(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestAmountsAsSpreadsheetsShowThem(t *testing.T) {
+	for text, want := range map[string]string{
+		"1000": "1000", "€1,234.50": "1234.5", "1.234,50 €": "1234.5", "1\u00a0234,5": "1234.5", "1'234.-": "1234", "99.900000000000006": "99.9",
+		"1,234,567": "1234567", "0,125": "0.125", "100 USD": "100 USD", "1,234": "", "1.234": "",
+	} {
+		if got, err := rewriteAmount(text); got != want || (err != nil) != (want == "") {
+			t.Errorf("%s: got %q, %v", text, got, err)
+		}
+	}
+}

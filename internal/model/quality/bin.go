@@ -231,7 +231,7 @@ func Bins(w Width, chunks ...timeline.Chunk) iter.Seq[*Bin] {
 	}
 }
 
-// Valid reports whether a chunk is nothing but whole bins that each lie within one width, and ends where they do.
+// Valid reports whether a chunk is nothing but whole bins that each lie within one width.
 func Valid(w Width, c timeline.Chunk) bool {
 	var b Bin
 	r, at := binReader{data: c.Data}, c.From
@@ -242,7 +242,7 @@ func Valid(w Width, c timeline.Chunk) bool {
 			return false
 		}
 	}
-	return !r.failed && at == c.To
+	return !r.failed
 }
 
 // After returns the part of a chunk of quarters from a second on. That must be where one of its bins ends, or outside it.

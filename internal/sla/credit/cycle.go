@@ -58,6 +58,13 @@ func (c *Contract) Cycle(m Month, since int64) (timeline.Range, *Terms) {
 	return cycle, terms
 }
 
+// IsCycle reports whether a range can be a cycle: it starts and ends at midnight, in two months that follow each other.
+// Its days cannot be checked, since an earlier or a later version of the contract may have set them.
+func IsCycle(r timeline.Range, zone *time.Location) bool {
+	isMidnight := func(second int64) bool { return calendar.Day.Holding(second, zone).From == second }
+	return isMidnight(r.From) && isMidnight(r.To) && MonthOf(r.To, zone) == MonthOf(r.From, zone)+1
+}
+
 // MonthHolding returns the month in which the cycle that holds a second starts.
 func (c *Contract) MonthHolding(second int64) Month {
 	m := MonthOf(second, c.Zone)

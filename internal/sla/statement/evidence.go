@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/credit"
 )
@@ -144,6 +145,11 @@ func (c *Circuit) check(contracts int) error {
 		return errors.New("an exclusion or a note has no time")
 	case len(c.Bins) > 2:
 		return errors.New("it has bins of more than two directions")
+	}
+	for _, data := range c.Bins {
+		if !quality.Valid(quality.Quarter, timeline.Chunk{Data: data}) {
+			return errors.New("its bins cannot be read")
+		}
 	}
 	var end int64
 	for _, s := range c.Spans {

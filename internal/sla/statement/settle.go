@@ -1,6 +1,7 @@
 package statement
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -49,7 +50,11 @@ func Settle(e *Evidence) (*Statement, error) {
 	s := &Statement{Evidence: e}
 	for i := range e.Circuits {
 		c := &e.Circuits[i]
-		if err := c.check(len(e.Contracts)); err != nil {
+		err := c.check(len(e.Contracts))
+		if err == nil && !credit.IsCycle(c.Cycle.Time(), zones[c.Contract]) {
+			err = errors.New("its cycle is not one of its contract's")
+		}
+		if err != nil {
 			return nil, fmt.Errorf("circuit %.200q: %w", c.Name, err)
 		}
 		s.Settlements = append(s.Settlements, c.Settle(&e.Contracts[c.Contract], zones[c.Contract], e.AsOf))
