@@ -7,12 +7,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/compare"
 	"github.com/availd/availd/internal/wire/display"
 )
 
 type compareFlags struct {
 	input     inputFlags
+	when      rangeFlags
 	tolerance time.Duration
 	output    string
 	keyFiles  []string
@@ -35,6 +37,7 @@ Differences are no failure: the exit status is 1 only if a file or a row cannot 
 		RunE: f.run,
 	}
 	f.input.register(cmd)
+	f.when.register(cmd)
 	flags := cmd.Flags()
 	flags.DurationVar(&f.tolerance, "tolerance", time.Minute, "`time` by which the starts, and the ends, of the same outage may differ")
 	flags.Var(choice{&f.output, []string{"text", "json"}}, "output", "format of the comparison")
@@ -66,6 +69,10 @@ func (f *compareFlags) run(cmd *cobra.Command, paths []string) error {
 		return err
 	}
 	options := compare.Options{Tolerance: int64(f.tolerance / time.Second), Zones: likelyZones(zone)}
+	options.Range, err = f.rangeOf(sides)
+	if err != nil {
+		return err
+	}
 	comparison, err := compare.Compare(sides[0], sides[1], options)
 	if err != nil {
 		return err
@@ -87,6 +94,17 @@ func (f *compareFlags) run(cmd *cobra.Command, paths []string) error {
 		return fmt.Errorf("%s left out", display.Count(badRows, "invalid row"))
 	}
 	return nil
+}
+
+// rangeOf returns the time that the flags choose, which they may only for two lists.
+func (f *compareFlags) rangeOf(sides [2]*compare.Side) (timeline.Range, error) {
+	switch {
+	case f.when == rangeFlags{}:
+		return timeline.Range{}, nil
+	case sides[0].List == nil || sides[1].List == nil:
+		return timeline.Range{}, usagef("--from, --to and --period are for two lists: a statement has its own period")
+	}
+	return f.when.parse(sides[0].List.Zone)
 }
 
 // commonZones has a zone for each usual offset and rule for the clocks. Of those that fit equally well, the first is suggested.

@@ -135,10 +135,13 @@ func (f *compareFlags) readList(cmd *cobra.Command, path string, piped []byte, z
 	}
 	result, err := outagelist.Read(cmd.Context(), file, options)
 	if errors.Is(err, outagelist.ErrNotAList) {
-		return nil, fmt.Errorf("%s is neither a statement nor a list of outages: make a statement with availd settle --output statement, or name a list's columns with --map start=COLUMN and --map end=COLUMN", path)
+		return nil, fmt.Errorf("%w: for %s, give the file that availd settle --output statement makes, or name a list's columns with --map start=COLUMN and --map end=COLUMN", err, path)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if result.NameColumn != "" && result.NameColumn != "conn" {
+		cmd.PrintErrln(display.Line(fmt.Sprintf("%s: the column %q names the connections. --map conn=COLUMN chooses another, and --conn NAME gives all rows one name.", path, result.NameColumn)))
 	}
 	for _, note := range result.Notes {
 		cmd.PrintErrln(display.Line(path + ": warning: " + note))

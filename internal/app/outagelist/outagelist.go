@@ -17,7 +17,7 @@ import (
 )
 
 // ErrNotAList says that a file holds something else.
-var ErrNotAList = errors.New("it is not a list of outages")
+var ErrNotAList = errors.New("it is neither a statement nor a list of outages")
 
 // A File is one that can be read more than once.
 type File struct {
@@ -28,9 +28,10 @@ type File struct {
 
 // A Result is a list, and what the user should hear about its reading.
 type Result struct {
-	List    *compare.List
-	Notes   []string
-	BadRows []BadRow // the first few
+	List       *compare.List
+	NameColumn string // the heading that was taken for that of the names, if one was guessed
+	Notes      []string
+	BadRows    []BadRow // the first few
 
 	mixture string // says that the rows seem to be about several connections, though no column of names was read
 }
@@ -50,6 +51,7 @@ func Read(ctx context.Context, file File, options format.Options) (*Result, erro
 		// A heading that the table lacks fails before any row is read. Any other failure comes again below.
 		result, err := read(ctx, file, mapped)
 		if err == nil {
+			result.NameColumn = heading
 			return result, nil
 		}
 	}
@@ -76,11 +78,14 @@ func read(ctx context.Context, file File, options format.Options) (_ *Result, er
 	result := &Result{List: &compare.List{Outages: map[string][]timeline.Range{}, Zone: options.Conventions.Zone}}
 	in.OnNote(func(_, note string) { result.Notes = append(result.Notes, note) })
 	sink := &sink{result: result, isList: func() bool { return isList(in) }, histories: map[string]*history{}}
-	if err := in.Run(ctx, sink); err != nil {
-		return nil, err
-	}
-	if !isList(in) {
+	err = in.Run(ctx, sink)
+	switch {
+	case errors.Is(err, ErrNotAList):
 		return nil, ErrNotAList
+	case !isList(in):
+		return nil, errors.Join(err, ErrNotAList)
+	case err != nil:
+		return nil, err
 	}
 	sink.finish()
 	return result, nil

@@ -12,6 +12,7 @@ import (
 type Options struct {
 	Tolerance int64            // the seconds by which the starts, and the ends, of the same outage may differ
 	Zones     []*time.Location // that a list may have been written in, the likeliest first
+	Range     timeline.Range   // in which two lists are compared; an end that is 0 is the first or the last time that they name
 }
 
 // A Comparison is all that was found. Its arrays have the first side and then the second.
@@ -77,7 +78,7 @@ func (d Difference) Kind() Kind {
 // Compare sets two sides beside each other. It fails if it cannot tell what to compare.
 func Compare(first, second *Side, options Options) (*Comparison, error) {
 	c := &Comparison{Sides: [2]*Side{first, second}, Tolerance: options.Tolerance}
-	if err := c.findRange(); err != nil {
+	if err := c.findRange(options.Range); err != nil {
 		return nil, err
 	}
 	matches, ambiguous, err := matchNames(c.Sides)
@@ -94,8 +95,8 @@ func Compare(first, second *Side, options Options) (*Comparison, error) {
 	return c, nil
 }
 
-// findRange sets the time that the statements have both settled or, if there is none, all that the lists name.
-func (c *Comparison) findRange() error {
+// findRange sets the time that the statements have both settled or, for two lists, the time that is wanted.
+func (c *Comparison) findRange(wanted timeline.Range) error {
 	c.Range = timeline.All
 	for _, side := range c.Sides {
 		if side.Statement == nil {
@@ -108,7 +109,8 @@ func (c *Comparison) findRange() error {
 		c.Zone = cmp.Or(c.Zone, side.Statement.Settlements[0].Zone)
 	}
 	if c.Zone == nil {
-		c.Range = c.Sides[0].extent().Union(c.Sides[1].extent())
+		named := c.Sides[0].extent().Union(c.Sides[1].extent())
+		c.Range = timeline.Range{From: cmp.Or(wanted.From, named.From), To: cmp.Or(wanted.To, named.To)}
 		c.Zone = c.Sides[0].List.Zone
 	}
 	c.Range.To = max(c.Range.To, c.Range.From)

@@ -42,7 +42,7 @@ func (s *Side) creditUnder(own *statement.Settlement, outages []timeline.Range) 
 	var at int64
 	for _, o := range outages {
 		if o.To == NoEnd {
-			known = settled.To
+			known = min(known, max(settled.To, o.From))
 		}
 		add(at, min(o.From, known), timeline.Available)
 		add(o.From, min(o.To, known), timeline.Unavailable)

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // A match is the two accounts of one connection. One of them is nil if its side lacks the connection.
@@ -40,6 +42,11 @@ type matcher struct {
 func matchNames(sides [2]*Side) (matches []match, ambiguous []string, err error) {
 	m := &matcher{all: [2][]*account{sides[0].accounts(), sides[1].accounts()}, isMatched: map[*account]bool{}}
 	for side := range sides {
+		if sides[side].List != nil {
+			m.joinSpellings(side)
+		}
+	}
+	for side := range sides {
 		if err := m.matchUnnamed(side); err != nil {
 			return nil, nil, fmt.Errorf("%s names no connection, and %s %w: say which it is about with --conn NAME", sides[side].File, sides[1-side].File, err)
 		}
@@ -60,7 +67,30 @@ func matchNames(sides [2]*Side) (matches []match, ambiguous []string, err error)
 }
 
 // fold takes away the differences that a spreadsheet's author does not see.
-func fold(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
+func fold(name string) string { return strings.ToLower(strings.TrimSpace(norm.NFKC.String(name))) }
+
+// joinSpellings makes one account of a list's names that fold to the same, unless a statement tells such names apart.
+func (m *matcher) joinSpellings(side int) {
+	circuits := map[string]int{}
+	for _, other := range m.all[1-side] {
+		if other.settlement != nil {
+			circuits[fold(other.name)]++
+		}
+	}
+	var joined []*account
+	byName := map[string]*account{}
+	for _, a := range m.all[side] {
+		name := fold(a.name)
+		earlier := byName[name]
+		if earlier == nil || circuits[name] > 1 {
+			byName[name] = a
+			joined = append(joined, a)
+			continue
+		}
+		earlier.outages = unite(earlier.outages, a.outages)
+	}
+	m.all[side] = joined
+}
 
 func (m *matcher) join(side int, own, other *account, byLabel string) {
 	joined := match{byLabel: byLabel}

@@ -3,6 +3,7 @@
 package compare
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -96,6 +97,21 @@ func clip(outages []timeline.Range, within timeline.Range) []timeline.Range {
 		}
 	}
 	return parts
+}
+
+// unite returns the outages of two lists as those of one.
+func unite(a, b []timeline.Range) (united []timeline.Range) {
+	all := slices.Concat(a, b)
+	slices.SortFunc(all, func(x, y timeline.Range) int { return cmp.Compare(x.From, y.From) })
+	for _, o := range all {
+		last := len(united) - 1
+		if last >= 0 && o.From <= united[last].To {
+			united[last] = united[last].Union(o)
+		} else {
+			united = append(united, o)
+		}
+	}
+	return united
 }
 
 func secondsOf(ranges []timeline.Range) (seconds int64) {
