@@ -185,15 +185,25 @@ func (r *binReader) readCounts(s *sketch, least, greatest time.Duration) {
 	s.first = max(bucketOf(least), 0)
 	buckets := bucketOf(greatest) + 1 - s.first
 	s.counts = slices.Grow(s.counts, buckets)[:buckets]
-	at := 0 // in bits
+	var word uint64 // holds the next left bits at its top
+	at, left := 0, 0
 	for i := range s.counts {
-		zeros := bits.LeadingZeros64(r.window(at))
-		if zeros > bits.Len64(most) {
+		zeros := bits.LeadingZeros64(word)
+		if 2*zeros >= left {
+			word, left = r.window(at), windowBits
+			zeros = bits.LeadingZeros64(word)
+		}
+		size := 2*zeros + 1
+		switch {
+		case size <= left:
+			s.counts[i] = word>>(64-size) - 1
+		case zeros <= bits.Len64(most):
+			s.counts[i] = r.window(at+zeros)>>(63-zeros) - 1
+		default:
 			r.fail()
 			return
 		}
-		s.counts[i] = r.window(at+zeros)>>(63-zeros) - 1
-		at += 2*zeros + 1
+		at, left, word = at+size, left-size, word<<size
 	}
 	if size := (at + 7) / 8; size <= len(r.data) {
 		r.data = r.data[size:]
@@ -202,7 +212,9 @@ func (r *binReader) readCounts(s *sketch, least, greatest time.Duration) {
 	}
 }
 
-// window returns at least 57 bits of the data from a bit on, at the top of a word. Past the end they are 0.
+const windowBits = 57
+
+// window returns at least windowBits of the data from a bit on, at the top of a word. Past the end they are 0.
 func (r *binReader) window(bit int) uint64 {
 	rest := r.data[min(bit/8, len(r.data)):]
 	if len(rest) >= 8 {

@@ -42,7 +42,8 @@ func TestCyclesFollowTheCalendarOfTheirZone(t *testing.T) {
 		time.October:   "10-15 00:00 +02 to 11-15 00:00 +01, claim by 2026-11-21",
 	} {
 		m := MonthOf(time.Date(2026, month, 10, 0, 0, 0, 0, zone).Unix(), zone)
-		cycle, terms := c.Cycle(m, 0)
+		cycle := c.Cycle(m)
+		terms := c.TermsAt(cycle.From)
 		show := func(second int64) string { return time.Unix(second, 0).In(zone).Format("01-02 15:04 -07") }
 		got := show(cycle.From) + " to " + show(cycle.To) + ", claim by " + terms.ClaimBy(cycle.To, zone)
 		if got != want || c.MonthHolding(cycle.From) != m || c.MonthHolding(cycle.To-1) != m {

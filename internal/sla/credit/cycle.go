@@ -35,9 +35,8 @@ func (t *Terms) CycleStart(m Month, zone *time.Location) int64 {
 	return second
 }
 
-// Cycle returns the one that starts in a month, and the terms for a circuit that is in service from since on.
-// Those are in force at the cycle's start or, if that is later, at since. They are nil if none are.
-func (c *Contract) Cycle(m Month, since int64) (timeline.Range, *Terms) {
+// Cycle returns the one that starts in a month.
+func (c *Contract) Cycle(m Month) timeline.Range {
 	// startOf goes by the version that is in force when the cycle would start by that version's own cycle_day.
 	startOf := func(m Month) int64 {
 		start := c.Versions[0].CycleStart(m, c.Zone)
@@ -48,14 +47,17 @@ func (c *Contract) Cycle(m Month, since int64) (timeline.Range, *Terms) {
 		}
 		return start
 	}
-	cycle := timeline.Range{From: startOf(m), To: startOf(m + 1)}
-	var terms *Terms
+	return timeline.Range{From: startOf(m), To: startOf(m + 1)}
+}
+
+// TermsAt returns the version that is in force at a second, or nil.
+func (c *Contract) TermsAt(second int64) (terms *Terms) {
 	for i := range c.Versions {
-		if c.Versions[i].Since <= max(cycle.From, since) {
+		if c.Versions[i].Since <= second {
 			terms = &c.Versions[i]
 		}
 	}
-	return cycle, terms
+	return terms
 }
 
 // IsCycle reports whether a range can be a cycle: it starts and ends at midnight, in two months that follow each other.
@@ -68,7 +70,7 @@ func IsCycle(r timeline.Range, zone *time.Location) bool {
 // MonthHolding returns the month in which the cycle that holds a second starts.
 func (c *Contract) MonthHolding(second int64) Month {
 	m := MonthOf(second, c.Zone)
-	if cycle, _ := c.Cycle(m, 0); second < cycle.From {
+	if second < c.Cycle(m).From {
 		return m - 1
 	}
 	return m

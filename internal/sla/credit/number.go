@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -90,24 +91,61 @@ func (n Number) Float() float64 {
 	return f
 }
 
+// cut gives n, which is not negative, with at most so many decimals, and reports whether those are all that it has.
+// Zeros at the end of all of them are left off.
+func (n Number) cut(most int) (whole string, decimals []byte, isExact bool) {
+	num, den := n.value().Num(), n.value().Denom()
+	if num.IsUint64() && den.BitLen() <= 60 {
+		// Nearly every number is this small, and long division is many times quicker than math/big.
+		divisor := den.Uint64()
+		rest := num.Uint64() % divisor
+		for rest != 0 && len(decimals) < most {
+			decimals, rest = append(decimals, '0'+byte(10*rest/divisor)), 10*rest%divisor
+		}
+		return strconv.FormatUint(num.Uint64()/divisor, 10), decimals, rest == 0
+	}
+	quotient, rest := new(big.Int).QuoRem(num, den, new(big.Int))
+	for digit := new(big.Int); rest.Sign() != 0 && len(decimals) < most; {
+		digit.QuoRem(rest.Mul(rest, big.NewInt(10)), den, rest)
+		decimals = append(decimals, '0'+byte(digit.Uint64()))
+	}
+	return quotient.String(), decimals, rest.Sign() == 0
+}
+
+// withPoint puts a number together, with at least so many decimals.
+func withPoint(whole string, decimals []byte, least int) string {
+	for len(decimals) < least {
+		decimals = append(decimals, '0')
+	}
+	if len(decimals) == 0 {
+		return whole
+	}
+	return whole + "." + string(decimals)
+}
+
 // String gives n exactly: in decimals if they end, and otherwise as a fraction.
 func (n Number) String() string {
-	if decimals, isExact := n.value().FloatPrec(); isExact && decimals <= 24 {
-		return n.value().FloatString(decimals)
+	if whole, decimals, isExact := n.cut(24); isExact {
+		return withPoint(whole, decimals, 0)
 	}
 	return n.value().String()
 }
 
 // Rounded gives n with so many decimals. A half is rounded up.
-func (n Number) Rounded(decimals int) string { return n.value().FloatString(decimals) }
+func (n Number) Rounded(places int) string {
+	if whole, decimals, isExact := n.cut(places); isExact {
+		return withPoint(whole, decimals, places)
+	}
+	return n.value().FloatString(places)
+}
 
 // Shown gives n with from least to most decimals. If it has more, they are cut off, and "…" says so.
 func (n Number) Shown(least, most int) string {
-	if decimals, isExact := n.value().FloatPrec(); isExact && decimals <= most {
-		return n.Rounded(max(decimals, least))
+	whole, decimals, isExact := n.cut(most)
+	if isExact {
+		return withPoint(whole, decimals, least)
 	}
-	scale := Number{new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(most)), nil))}
-	return n.Times(scale).Floor().Over(scale).Rounded(most) + "…"
+	return withPoint(whole, decimals, most) + "…"
 }
 
 // Share gives n in percent if those decimals end, and otherwise as a fraction.

@@ -27,7 +27,7 @@ func (r *Report) isUndecided(c circuit, e *statement.Circuit, now int64) bool {
 			return true
 		}
 		// An outage that goes on past the end may yet become long enough to count.
-		_, _, terms := statement.Billing{Holding: service.From}.Cycle(r.terms.Rule(c.name).Credits, service.From, 0)
+		terms := r.terms.Rule(c.name).Credits.TermsAt(service.From)
 		goesOn := isHeard && state == timeline.Unavailable && conn.Unavailable && conn.Since < service.To
 		if goesOn && terms != nil && last.To-conn.Since < terms.MinOutage {
 			return true

@@ -25,6 +25,23 @@ func (r *Report) reading(within timeline.Range) *contract.Reading {
 	return r.readings[within]
 }
 
+type cycleKey struct {
+	billing  statement.Billing
+	contract *credit.Contract
+}
+
+// cycle returns that of a contract. It is kept, since many circuits share it.
+func (r *Report) cycle(billing statement.Billing, c *credit.Contract) timeline.Range {
+	key := cycleKey{billing, c}
+	if r.cycles == nil {
+		r.cycles = map[cycleKey]timeline.Range{}
+	}
+	if _, known := r.cycles[key]; !known {
+		r.cycles[key] = billing.CycleOf(c)
+	}
+	return r.cycles[key]
+}
+
 // Statement works the credits out, in place of Emit. r must answer the claim's query. now is the present second.
 func (r *Report) Statement(ctx context.Context, claim *Claim, now int64) (*statement.Statement, error) {
 	e := &statement.Evidence{Head: claim.Head}
@@ -61,7 +78,8 @@ func (r *Report) evidence(ctx context.Context, c circuit, billing statement.Bill
 	if rule.Credits == nil {
 		return nil, nil, context.Cause(ctx)
 	}
-	cycle, service, terms := billing.Cycle(rule.Credits, rule.Life.Since, rule.Life.Until)
+	cycle := r.cycle(billing, rule.Credits)
+	service, terms := billing.Service(rule.Credits, cycle, rule.Life.Since, rule.Life.Until)
 	if terms == nil {
 		return nil, nil, nil
 	}

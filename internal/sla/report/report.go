@@ -41,6 +41,7 @@ type Report struct {
 	rowsPerPeriod int
 
 	// These are caches, for statements of credits.
+	cycles    map[cycleKey]timeline.Range
 	readings  map[timeline.Range]*contract.Reading
 	sentences map[judging]string
 }

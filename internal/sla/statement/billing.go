@@ -14,17 +14,20 @@ type Billing struct {
 	Part    Range        `json:"part,omitzero"`     // only this time is settled; an end that is 0 is open
 }
 
-// Cycle returns that of a contract, the part of it to settle for a circuit with the given life, and the terms.
-// The terms are nil if there is nothing to settle.
-func (b Billing) Cycle(c *credit.Contract, since, until int64) (cycle, service timeline.Range, terms *credit.Terms) {
-	month := b.Month
+// CycleOf returns the cycle of a contract that b names.
+func (b Billing) CycleOf(c *credit.Contract) timeline.Range {
 	if b.Holding != 0 {
-		month = c.MonthHolding(b.Holding)
+		return c.Cycle(c.MonthHolding(b.Holding))
 	}
-	cycle, terms = c.Cycle(month, since)
-	service = timeline.Range{From: max(cycle.From, since, b.Part[0]), To: min(cycle.To, cmp.Or(until, cycle.To), cmp.Or(b.Part[1], cycle.To))}
+	return c.Cycle(b.Month)
+}
+
+// Service returns the part of a cycle to settle for a circuit with the given life, and the terms. Those are in force
+// at the cycle's start or, if that is later, at since. They are nil if there is nothing to settle.
+func (b Billing) Service(c *credit.Contract, cycle timeline.Range, since, until int64) (timeline.Range, *credit.Terms) {
+	service := timeline.Range{From: max(cycle.From, since, b.Part[0]), To: min(cycle.To, cmp.Or(until, cycle.To), cmp.Or(b.Part[1], cycle.To))}
 	if service.Seconds() <= 0 {
-		terms = nil
+		return service, nil
 	}
-	return cycle, service, terms
+	return service, c.TermsAt(max(cycle.From, since))
 }

@@ -48,15 +48,18 @@ func Settle(e *Evidence) (*Statement, error) {
 		}
 	}
 	s := &Statement{Evidence: e}
+	var last *Circuit // that was found sound
 	for i := range e.Circuits {
 		c := &e.Circuits[i]
 		err := c.check(len(e.Contracts))
-		if err == nil && !credit.IsCycle(c.Cycle.Time(), zones[c.Contract]) {
+		isKnown := last != nil && last.Cycle == c.Cycle && last.Contract == c.Contract
+		if err == nil && !isKnown && !credit.IsCycle(c.Cycle.Time(), zones[c.Contract]) {
 			err = errors.New("its cycle is not one of its contract's")
 		}
 		if err != nil {
 			return nil, fmt.Errorf("circuit %.200q: %w", c.Name, err)
 		}
+		last = c
 		s.Settlements = append(s.Settlements, c.Settle(&e.Contracts[c.Contract], zones[c.Contract], e.AsOf))
 	}
 	return s, nil
