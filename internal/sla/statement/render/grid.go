@@ -69,10 +69,10 @@ func (s *sheet) row(r, heading *row) {
 func (s *sheet) rowPart(r *row, from, to int) {
 	height := float64(to-from)*r.leading() + 2*r.padding
 	if r.wash != (colour{}) {
-		s.fill(r.wash, left, s.y, textWidth, height)
+		s.fill(r.wash, textWidth, height)
 	}
 	if r.edge != (colour{}) {
-		s.fill(r.edge, left, s.y, 2.5, height)
+		s.fill(r.edge, 2.5, height)
 	}
 	for _, c := range r.cells {
 		for i := from; i < min(to, len(c.lines)); i++ {
@@ -117,8 +117,19 @@ func newGrid(t *statement.Table) *grid {
 		g.isFigure = append(g.isFigure, isFigure)
 		g.widths = append(g.widths, math.Ceil(widest)+2*cellPadding+1)
 	}
+	for i := range g.widths {
+		g.widths[i] += g.gutter(i)
+	}
 	fitWidths(g.widths, textWidth)
 	return g
+}
+
+// gutter returns the room that keeps a column of figures from the text that follows it.
+func (g *grid) gutter(column int) float64 {
+	if g.isFigure[column] && column+1 < len(g.isFigure) && !g.isFigure[column+1] {
+		return 2 * cellPadding
+	}
+	return 0
 }
 
 // fitWidths makes widths add up to a total. Spare room is shared equally. If room is short, only the widest columns give way, so figures and times stay whole.
@@ -143,7 +154,7 @@ func (g *grid) row(st style, texts []string) *row {
 	r := &row{cells: make([]cell, len(texts)), padding: 3}
 	x := left
 	for i, text := range texts {
-		r.cells[i] = newCell(st, text, x+cellPadding, g.widths[i]-2*cellPadding)
+		r.cells[i] = newCell(st, text, x+cellPadding, g.widths[i]-2*cellPadding-g.gutter(i))
 		r.cells[i].isRight = g.isFigure[i]
 		x += g.widths[i]
 	}

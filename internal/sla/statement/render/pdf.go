@@ -95,7 +95,7 @@ func (s *sheet) title(section *statement.Section, beneath float64) {
 		start = top
 	}
 	s.pdf.Bookmark(bold.escape(section.Title), 0, start)
-	s.fill(accent, left, s.y, textWidth, 0.75)
+	s.fill(accent, textWidth, 0.75)
 	s.y += gap
 	if section.Level == 2 {
 		s.subject = section.Title
@@ -149,6 +149,6 @@ func (s *sheet) table(g *grid, rows [][]string) {
 	s.row(heading, nil)
 	for _, texts := range rows {
 		s.row(g.row(cellStyle, texts), heading)
-		s.fill(hairline, left, s.y, textWidth, 0.4)
+		s.fill(hairline, textWidth, 0.4)
 	}
 }

@@ -78,7 +78,7 @@ func TestPDFWrapsLongTextsOverNumberedPages(t *testing.T) {
 
 	text := readPDF(t, pdf, "-raw")
 	requireTexts(t, text, "Circuit "+c.Name)
-	for word, want := range map[string]int{"because": words, "lengthy": words, " yes": outages + 1} {
+	for word, want := range map[string]int{"because": words, "lengthy": words, "yes": outages + 1} {
 		if got := strings.Count(text, word); got != want {
 			t.Errorf("%q comes %d times, want %d", word, got, want)
 		}
@@ -86,7 +86,7 @@ func TestPDFWrapsLongTextsOverNumberedPages(t *testing.T) {
 	pages := strings.Split(strings.TrimSuffix(text, "\f"), "\f")
 	for i, page := range pages {
 		requireTexts(t, page, fmt.Sprintf("Page %d of %d", i+1, len(pages)))
-		if strings.Contains(page, " yes") {
+		if strings.Contains(page, "yes") {
 			requireTexts(t, page, "Start End Unavailable Counts Notes")
 		}
 		if strings.Contains(page, "because") {

@@ -101,9 +101,10 @@ func (s *sheet) text(st style, x, y float64, line string) {
 	s.pdf.Text(x, y+st.leading/2+halfCapital*st.size, line)
 }
 
-func (s *sheet) fill(c colour, x, y, width, height float64) {
+// fill paints a box from the left margin, at the place that writing has reached.
+func (s *sheet) fill(c colour, width, height float64) {
 	s.setPaint(c)
-	s.pdf.Rect(x, y, width, height, "F")
+	s.pdf.Rect(left, s.y, width, height, "F")
 }
 
 // numberPages puts a title and a number at the foot of each page. It comes last, when their count is known.
