@@ -28,6 +28,7 @@ func Statement(controls template.HTML, limit int) *Format {
 			Labels: labelsText(r.Query().Labels),
 			Made:   time.Now().Unix(), Clock: theme.Clock{Zone: r.Query().Zone},
 		}}
+		e.measurings = r.Measurings()
 		e.write("start", line{})
 		return e
 	}
@@ -41,6 +42,8 @@ type htmlEncoder struct {
 	section string // the open one; the template of this name opened it, and that of "/" and this name will close it
 	lines   int    // that the open section has been given, whether or not they were shown
 	limit   int    // the most lines that a section shows
+
+	measurings []report.Measuring
 }
 
 // A sheet is what holds for all of a statement.
@@ -69,6 +72,8 @@ type line struct {
 	Origin  string
 	Text    string
 	Omitted int64
+
+	Measurings []report.Measuring
 }
 
 // QualityLines puts the loss and delay of a row into a line for each direction. Those of the service perspective would only repeat the network's.
@@ -101,17 +106,22 @@ func (e *htmlEncoder) write(name string, l line) {
 // enter makes section the open one, and reports whether it has room for another line.
 func (e *htmlEncoder) enter(section string) bool {
 	if e.section != section {
-		if e.section != "" {
-			e.write("/"+e.section, line{Omitted: int64(max(e.lines-e.limit, 0))})
-		}
-		if e.section == "rows" && section != "outages" {
-			e.write("no outages", line{})
-		}
+		e.leaveFor(section)
 		e.section, e.lines = section, 0
 		e.write(section, line{})
 	}
 	e.lines++
 	return e.lines <= e.limit
+}
+
+// leaveFor closes the open section, if there is one, before the next.
+func (e *htmlEncoder) leaveFor(next string) {
+	if e.section != "" {
+		e.write("/"+e.section, line{Omitted: int64(max(e.lines-e.limit, 0))})
+	}
+	if e.section == "rows" && next != "outages" {
+		e.write("no outages", line{})
+	}
 }
 
 func (e *htmlEncoder) Row(r *report.Row) {
@@ -178,5 +188,8 @@ func (e *htmlEncoder) close() {
 	if e.section == "" {
 		e.write("nothing", line{})
 	}
-	e.enter("end")
+	e.leaveFor("end")
+	const mostMeasurings = 50 // Each uplink and each import makes a way of its own.
+	shown := min(len(e.measurings), mostMeasurings)
+	e.write("end", line{Measurings: e.measurings[:shown], Omitted: int64(len(e.measurings) - shown)})
 }
