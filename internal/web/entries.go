@@ -69,10 +69,13 @@ func (l entryList) JSON() string {
 	return "api/v1/journal?" + url.Values{"name": {l.Name()}}.Encode()
 }
 
-// IsAboutOne reports whether e names one connection or path, rather than a glob or none.
+// IsAboutOne reports whether e names one connection or path, rather than a glob, a period or none.
 func (e listedEntry) IsAboutOne() bool {
-	return e.Name != "" && (e.Exact || !strings.ContainsAny(e.Name, "*?"))
+	return e.Name != "" && e.Kind != journal.Close && (e.Exact || !strings.ContainsAny(e.Name, "*?"))
 }
+
+// Downloads returns the links to the statement that e has closed.
+func (e listedEntry) Downloads() []download { return downloadsOf(url.Values{"entry": {e.ID}}) }
 
 // IsRevocable reports whether e is in force, and of a kind that can be taken back.
 func (e listedEntry) IsRevocable() bool {

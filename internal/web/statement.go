@@ -26,6 +26,7 @@ type statementControls struct {
 	Name, Match, Month  string
 	AsMeasured          bool
 	Months, Groups, Bys []option
+	Credits             *monthCredits // nil if nothing has a contract
 }
 
 // Download returns the address of the whole statement in a format.
@@ -60,7 +61,8 @@ func (rt *routes) statementPage(w http.ResponseWriter, r *http.Request, f *frame
 	theme.Render(&controls, pages, "controls", &statementControls{
 		frame: f, Name: params.Name, Match: params.Match, Month: f.Clock.Format("2006-01", q.From), AsMeasured: params.AsMeasured,
 		Months: f.months(params.Period), Groups: groupOptions(params.Group, groupsOf(f.view.Policy)),
-		Bys: options(params.By, "", "Month", "week", "Week", "day", "Day"),
+		Bys:     options(params.By, "", "Month", "week", "Week", "day", "Day"),
+		Credits: f.monthCredits(r, params),
 	})
 	format := encode.Statement(template.HTML(controls.String()), statementLines)
 	return rt.writeReport(w, r, q, format, f.view)

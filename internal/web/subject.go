@@ -34,6 +34,7 @@ type subjectPage struct {
 	From, To                  string // the values of the form's fields
 	Ranges, Bys, Perspectives []option
 	Circuit                   circuit
+	Credit                    *creditPanel // nil without a contract
 	Journal                   entryList
 	Directions                []direction
 	Columns                   columns // of the table of periods
@@ -78,6 +79,7 @@ func (rt *routes) subjectPage(w http.ResponseWriter, r *http.Request, f *frame) 
 		page.Columns.add(period.Figures)
 	}
 	page.Circuit = circuitOf(page.Account, f.view.Contract)
+	page.Credit = f.creditPanel(r, name, isPath)
 	page.Journal = f.entries(journal.Selection{Names: allNames(f.view, name)})
 	rt.offerForms(w, r, f)
 	f.Title = name

@@ -50,7 +50,7 @@ func Handler(f *fleet.Fleet, metrics *export.Metrics, sources func() source.Stat
 	mux.Handle("GET /metrics", compress(http.HandlerFunc(rt.scrape)))
 
 	mux.Handle("GET "+ReportPath, endpoint(rt.report, "from", "to", "period", "by", "match", "name", "group", "label", "output", "spans", "as_measured"))
-	mux.Handle("GET "+SettlementPath, endpoint(rt.settlement, "period", "from", "to", "match", "name", "group", "label", "output", "as_measured", "revision"))
+	mux.Handle("GET "+SettlementPath, endpoint(rt.settlement, "period", "from", "to", "match", "name", "group", "label", "output", "as_measured", "revision", "entry"))
 	mux.Handle("GET /api/v1/connections", endpoint(rt.connections, "match", "label", "after", "limit"))
 	mux.Handle("GET /api/v1/journal", endpoint(rt.journal, "name", "from", "to", "period"))
 	mux.Handle("GET /api/v1/rejects", endpoint(rt.rejects))

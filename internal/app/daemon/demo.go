@@ -24,12 +24,23 @@ func DemoPlan(now time.Time) simulate.Plan {
 	}
 }
 
-// DemoContract returns a configuration that gives the demo objectives, a path and some maintenance to show.
+// DemoContract returns a configuration that gives the demo objectives, credits, a path and some maintenance to show.
 func DemoContract(now time.Time) []byte {
 	return fmt.Appendf(nil, `
+contracts:
+  gold:
+    provider: Example Carrier
+    customer: Example Stores
+    timezone: UTC
+    currency: EUR
+    charge: 1200
+    claim_within: 30d
+    credits:
+      - {measure: availability, steps: [{below: 99.99%%, pay: 10%%}, {below: 99.9%%, pay: 25%%}]}
+      - {measure: outages, steps: [{at_least: 20, pay: 5%%}]}
 connections:
-  - {match: "sim-*-001", objective: {availability: 85%%}}
-  - {match: [sim-ethernet-degraded, sim-ethernet-healthy], objective: {availability: 99.9%%, loss: 1%%, delay_p95: 80ms}}
+  - {match: "sim-*-001", objective: {availability: 85%%}, contract: gold}
+  - {match: [sim-ethernet-degraded, sim-ethernet-healthy], objective: {availability: 99.9%%, loss: 1%%, delay_p95: 80ms}, contract: gold}
   - {match: "sim-*", objective: {availability: 95%%}}
 maintenance:
   - {match: sim-fr-flr-002, start: %d, end: %d}
