@@ -93,9 +93,6 @@ func (f *frame) monthCredits(r *http.Request, p report.Params) *monthCredits {
 		return nil
 	}
 	p.By = ""
-	if p.Period == thisMonth { // That ends now, and so is no whole month.
-		p.Period = f.Clock.Format("2006-01", f.Now)
-	}
 	s, err := f.settle(r, p)
 	if err != nil {
 		return &monthCredits{Problem: err.Error()}

@@ -49,7 +49,7 @@ func (p Params) ParseClaim(zone *time.Location, now time.Time) (*Claim, error) {
 	c.Head.Period = billing.Month.String()
 	if billing.Holding != 0 {
 		last = credit.MonthOf(billing.Holding, zone)
-		first, c.Head.Period = last-1, "the cycle of "+time.Unix(billing.Holding, 0).In(zone).Format(time.DateOnly)
+		first, c.Head.Period = last-1, "the cycle that holds "+time.Unix(billing.Holding, 0).In(zone).Format(time.DateOnly)
 	}
 	const otherZones = 2 * 24 * 3600
 	fromTheFirst := credit.Terms{CycleDay: 1}
@@ -60,6 +60,9 @@ func (p Params) ParseClaim(zone *time.Location, now time.Time) (*Claim, error) {
 func parseMonth(period string, now int64, zone *time.Location) (credit.Month, error) {
 	if period == "" {
 		period = "last-month"
+	}
+	if period == "this-month" { // As a range it ends now, and so is no whole month.
+		return credit.MonthOf(now, zone), nil
 	}
 	named, err := calendar.Named(period, now, zone)
 	if err != nil || named != calendar.Month.Holding(named.From, zone) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/credit"
 	"github.com/availd/availd/internal/sla/history"
@@ -92,7 +93,7 @@ func (j judging) sentence() string {
 	case p.Run > 0:
 		text = fmt.Sprintf("It was measured every second. An outage starts with the first of %d bad seconds in a row, and ends with the first of %[1]d good ones", p.Run)
 		if limit := p.LossLimit; limit.Den != 0 {
-			text += fmt.Sprintf("; a second is bad if it loses more than %s of its traffic, or has an alarm", credit.Fraction(int64(limit.Num), int64(limit.Den)).Share())
+			text += fmt.Sprintf("; a second is bad if it loses more than %s of its traffic, or has an alarm", shareText(limit))
 		}
 	case p.Memoryless:
 		text = "It was timed by the changes of status that the equipment reported, to the second that each gave"
@@ -104,4 +105,13 @@ func (j judging) sentence() string {
 		text += fmt.Sprintf(" An answer that took more than %s counts as lost.", p.MaxDelay)
 	}
 	return text
+}
+
+// shareText gives a share in percent if that is short, and otherwise as in "1 part in 1024".
+func shareText(r exact.Ratio) string {
+	share := credit.Fraction(int64(r.Num), int64(r.Den)).Share()
+	if r.Num == 1 && 1000%r.Den != 0 {
+		return fmt.Sprint("1 part in ", r.Den)
+	}
+	return share
 }

@@ -21,7 +21,7 @@ func (s *Settlement) sections() []Section {
 }
 
 func tableSection(title string, table *Table) Section {
-	return Section{Title: title, Level: 3, Table: table}
+	return Section{Title: title, Level: 3, Table: table.withoutEmptyColumns()}
 }
 
 // alerts says why s's credit may be wrong, beside the warnings of its evidence.
@@ -46,7 +46,7 @@ func percent(part, whole int64) string {
 }
 
 func (s *Settlement) overview() Section {
-	section := Section{Title: "Circuit " + s.Name, Level: 2, Alerts: s.alerts(), Text: []string{s.Method}}
+	section := Section{Title: "Circuit " + s.Name, Level: 2, Alerts: s.alerts(), Text: []string{"Method: " + s.Method}}
 	if s.IsPath {
 		section.Title = "Path " + s.Name
 	}

@@ -31,6 +31,20 @@ type Table struct {
 	Rows     [][]string
 }
 
+// withoutEmptyColumns changes t, and returns it.
+func (t *Table) withoutEmptyColumns() *Table {
+	for column := len(t.Headings) - 1; column >= 0; column-- {
+		if slices.ContainsFunc(t.Rows, func(row []string) bool { return row[column] != "" }) {
+			continue
+		}
+		t.Headings = slices.Delete(t.Headings, column, column+1)
+		for i := range t.Rows {
+			t.Rows[i] = slices.Delete(t.Rows[i], column, column+1)
+		}
+	}
+	return t
+}
+
 // Sections yields all of s, in order.
 func (s *Statement) Sections() iter.Seq[Section] {
 	return func(yield func(Section) bool) {
@@ -70,6 +84,13 @@ func (s *Statement) opening() Section {
 	if s.AsMeasured {
 		section.Alerts = append(section.Alerts, "These figures are as measured: the journal's exclusions and imports are left out.")
 	}
+	for i := range s.Contracts {
+		for _, party := range []Fact{{"Provider", s.Contracts[i].Provider}, {"Customer", s.Contracts[i].Customer}} {
+			if party.Value != "" && !slices.Contains(section.Facts, party) {
+				section.Facts = append(section.Facts, party)
+			}
+		}
+	}
 	if s.Closing != nil {
 		section.Facts = append(section.Facts, Fact{"Closed", fmt.Sprint("revision ", s.Closing.Revision)})
 	}
@@ -94,6 +115,7 @@ func (s *Statement) opening() Section {
 			c.Amount() + " " + c.Terms.Code, c.ClaimBy(), warnings,
 		})
 	}
+	section.Table = section.Table.withoutEmptyColumns()
 	return section
 }
 

@@ -191,7 +191,8 @@ func (l *outageList) connOf(row *table.Row) (conn string) {
 
 // withDay puts the row's date before a column that has only a time of day.
 func (l *outageList) withDay(row *table.Row, columns []string) []string {
-	if len(columns) > 1 || !when.IsClock(row.Text(columns[0])) {
+	hasDay := len(l.start) > 1 || l.day != ""
+	if !hasDay || len(columns) > 1 || !when.IsClock(row.Text(columns[0])) {
 		return columns
 	}
 	if len(l.start) > 1 {
@@ -208,7 +209,7 @@ func (l *outageList) endOf(row *table.Row, start time.Time) (time.Time, error) {
 	isGiven := func(column string) bool { return !slices.Contains(stillDown, strings.ToLower(row.Text(column))) }
 	if len(l.end) > 0 && isGiven(l.end[0]) {
 		end, err := row.Time(l.withDay(row, l.end)...)
-		passesMidnight := len(l.end) == 1 && when.IsClock(row.Text(l.end[0])) && end.Before(start)
+		passesMidnight := len(l.end) == 1 && end.Before(start) && when.IsClock(row.Text(l.end[0]))
 		if passesMidnight {
 			end = end.In(l.Conventions.Zone).AddDate(0, 0, 1)
 		}
