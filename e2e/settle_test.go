@@ -90,7 +90,8 @@ connections: [{match: "*", contract: gold}]
 
 func TestOnlyAPeriodThatHasEndedAndIsDecidedCanBeClosed(t *testing.T) {
 	t.Parallel()
-	s := serve(t, t.TempDir(), "--config", writeConfig(t, fmt.Sprintf(goldContract, 1)))
+	config := writeConfig(t, fmt.Sprintf(goldContract, 1))
+	s := serve(t, t.TempDir(), "--config", config)
 	closing := func(period string) []string {
 		return []string{"settle", "--period", period, "--server", s.http, "--nats-url", s.nats, "--close"}
 	}
@@ -105,6 +106,11 @@ func TestOnlyAPeriodThatHasEndedAndIsDecidedCanBeClosed(t *testing.T) {
 	if listed := s.entries(); len(listed) != 1 {
 		t.Errorf("the journal has %+v", listed)
 	}
+	requireIn(t, fails(t, 1, "settle", "--from", "2026-03-01", "--server", s.http, "--nats-url", s.nats, "--close"), "give that with --period")
+
+	// A new name does not hide that the closed figures have changed.
+	s.reload(config, strings.Replace(fmt.Sprintf(goldContract, 1), "[{match:", "[{match: b, formerly: [a], contract: gold, until: 2026-03-10}, {match:", 1))
+	s.await("/api/v1/report?name=b", `"code": "restated"`)
 }
 
 func TestFromAWatchedLineToAClaim(t *testing.T) {
@@ -131,14 +137,14 @@ func TestFromAWatchedLineToAClaim(t *testing.T) {
 
 	amend(t, s.nats, "", "journal", "exclude", "shop", "--from", stamp(outage.Start), "--to", stamp(outage.Start.Add(3*time.Second)), "--reason", "our power cut")
 	amend(t, s.nats, "", "journal", "note", "shop", "--from", stamp(outage.Start), "--to", stamp(outage.End), "--reason", "fibre cut", "--ticket", "INC-42")
-	key := newKey(t)
+	key, period := newKey(t), began.UTC().AddDate(0, 0, 1-farFromToday).Format("2006-01")
 	settle := func(more ...string) string {
-		return availd(t, "", append([]string{"settle", "--from", stamp(began.Add(-time.Hour)), "--to", stamp(outage.End.Add(time.Second)), "--server", s.http}, more...)...)
+		return availd(t, "", append([]string{"settle", "--period", period, "--from", stamp(began.Add(-time.Hour)), "--to", stamp(outage.End.Add(time.Second)), "--server", s.http}, more...)...)
 	}
 	closeIt := func() string { return settle("--sign", key, "--close", "--nats-url", s.nats) }
 	first := closeIt()
 	requireIn(t, first, "Example Carrier", "our power cut", "fibre cut (ticket INC-42)", "The credit is 25.00 EUR.", "It was measured every second.", "was not observed, and earns no credit")
-	if closeIt() != first {
+	if closeIt() != first || settle("--close", "--nats-url", s.nats) != first {
 		t.Error("a retry made another statement")
 	}
 

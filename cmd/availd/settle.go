@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/availd/availd/internal/app/amend"
+	"github.com/availd/availd/internal/app/replay"
 	"github.com/availd/availd/internal/sla/journal"
 	"github.com/availd/availd/internal/sla/report"
 	"github.com/availd/availd/internal/sla/statement"
@@ -159,6 +160,14 @@ func (f *settleFlags) settleFiles(cmd *cobra.Command, paths []string) error {
 	s, err := figures.Statement(cmd.Context(), claim, now.Unix())
 	if err != nil {
 		return err
+	}
+	if result.OutageLists == replay.AllFiles {
+		for i := range s.Circuits {
+			s.Circuits[i].Method = "It was not measured. A list of outages gave these times, and all other time is taken to have been available."
+		}
+	}
+	if names := figures.WithoutContract(); len(names) > 0 {
+		cmd.PrintErrln(display.Line("No rule gives a contract to these, so they are left out: " + someOf(names) + "."))
 	}
 	return errors.Join(f.write(cmd, s), tellRejects(cmd, result))
 }

@@ -46,6 +46,9 @@ That does not prove that the spans are true, nor that the terms are those that w
 			return nil
 		}
 		cmd.PrintErr(verified(s, signer))
+		if output != render.File {
+			s.Signer = signer
+		}
 		return writeStatement(cmd, s, output)
 	}
 	cmd.Flags().StringVar(&keyFile, "key", "", "`file` with the signer's public key")

@@ -54,7 +54,7 @@ func (c *Client) ClosePeriod(ctx context.Context, s *statement.Statement, closin
 	return file, err
 }
 
-// repeats gives s the Closing of an earlier revision, and reports whether it then has the very same file.
+// repeats gives s the Closing of an earlier revision, and reports whether it then has the very same file, or lacks only its signature.
 func repeats(s *statement.Statement, earlier *journal.Entry, closing Closing) (file []byte, isSame bool, err error) {
 	old, err := earlier.Closed.File()
 	if err != nil {
@@ -66,5 +66,5 @@ func repeats(s *statement.Statement, earlier *journal.Entry, closing Closing) (f
 	}
 	s.Closing = parsed.Closing
 	file, err = closing.Finish(s)
-	return old, bytes.Equal(file, old), err
+	return old, bytes.HasPrefix(old, file), err
 }

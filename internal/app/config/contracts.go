@@ -20,18 +20,33 @@ func (t *terms) readContracts(n node) {
 		c := &credit.Contract{Zone: t.config.Zone}
 		version := credit.Terms{Name: e.key, CycleDay: 1, Cap: credit.Pay{Share: credit.Whole(1)}}
 		for i, item := range e.oneOrMore() {
-			earlier, zone := version.Since, c.Zone
+			earlier, zone := version, c.Zone
 			readTerms(item, &version, c)
 			switch {
 			case i == 0:
-			case version.Since <= earlier:
+			case version.Since <= earlier.Since:
 				item.failf("needs a since that is later than that of the version before it")
+			case version.Code != earlier.Code && !version.Charge.IsZero() && version.Charge == earlier.Charge:
+				item.failf("changes the currency, so it needs a charge of its own")
 			case zone.String() != c.Zone.String():
 				item.failf("changes the time zone, which all versions of a contract share: give it in the first")
 			}
 			c.Versions = append(c.Versions, version)
 		}
+		t.checkSteps(c)
 		t.contracts[e.key] = c
+	}
+}
+
+// checkSteps warns of the first term of a contract that pays less for a worse service.
+func (t *terms) checkSteps(c *credit.Contract) {
+	for _, version := range c.Versions {
+		for i := range version.Credits {
+			if version.Check() == nil && version.PaysLessForWorse(&version.Credits[i]) {
+				t.warnf("term %d of the contract %s pays less for a worse service than for a better one: check the bounds and the order of its steps", i+1, version.Name)
+				return
+			}
+		}
 	}
 }
 

@@ -14,6 +14,7 @@ func TestContractsThatAreRefused(t *testing.T) {
 		"{currency: EUR, charge: 5%, " + credits + "}":    "is not an amount",
 		"{currency: EUR, cap: 50, " + credits + "}":       "write 50%, or {amount: 50}",
 		"[{currency: EUR, " + credits + "}, {charge: 5}]": "needs a since that is later",
+		"[{currency: EUR, charge: 5, " + credits + "}, {since: 2026-04-01, currency: JPY}]":                    "needs a charge of its own",
 		"{currency: EUR, credits: [{measure: availability, steps: [{below: 99.9, pay: 5%}]}]}":                 "is above 100%",
 		"{currency: EUR, credits: [{measure: downtime, steps: [{above: 1h, below: 2h, pay: 5%}]}]}":            "exactly one of",
 		"{currency: EUR, credits: [{measure: downtime, steps: [{above: 2h, pay: 9%}, {above: 1h, pay: 5%}]}]}": "credits[0]: step 1 (above 2 h) can never apply",

@@ -11,6 +11,7 @@ import (
 
 	"github.com/availd/availd/internal/app/inventory"
 	"github.com/availd/availd/internal/judge/profile"
+	"github.com/availd/availd/internal/sla/credit"
 	"github.com/availd/availd/internal/source/probe"
 )
 
@@ -112,9 +113,25 @@ func (r *inventoryReader) readRow(merged *row, written inventory.Row) {
 		}
 	}
 	checkLife(at, merged.Life)
+	checkCurrency(at, merged, written.Sign)
 	merged.overridesJudging = merged.profile != first.profile || merged.group != first.group
 	if merged.overridesJudging && !isSpeltOut(profile.Glob(written.Name)) {
 		at.failf("%q has * or ?, so its profile and group would go to other names too: give those in a rule under connections", written.Name)
+	}
+}
+
+// checkCurrency refuses a row's charge if its sign, or its column called currency, is not that of its contract.
+func checkCurrency(at node, r *row, sign rune) {
+	if r.Credits == nil || r.Charge.IsZero() || len(r.Credits.Versions) == 0 {
+		return
+	}
+	terms := r.Credits.Versions[len(r.Credits.Versions)-1]
+	named, err := credit.ParseCurrency(r.Labels["currency"])
+	switch {
+	case sign != 0 && !terms.MayHaveSign(sign):
+		at.failf("charge: it is in %c, but the contract %s is in %s", sign, terms.Name, terms.Code)
+	case err == nil && named != terms.Currency:
+		at.failf("charge: it is in %s, but the contract %s is in %s", named.Code, terms.Name, terms.Code)
 	}
 }
 

@@ -7,6 +7,10 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/availd/availd/internal/source/when"
 )
@@ -24,6 +28,9 @@ func (t *Table) rewriteCells(zone *time.Location) {
 		for j, cell := range row.Cells {
 			if cell.kind == Text {
 				continue
+			}
+			if at := strings.IndexFunc(cell.Text, isCurrencySign); at >= 0 && cell.kind == Amount {
+				row.Sign, _ = utf8.DecodeRuneInString(norm.NFKC.String(cell.Text[at:]))
 			}
 			r, isKnown := known[cell]
 			switch {
@@ -69,6 +76,8 @@ var (
 	pointAmount = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d+)?$`)
 	commaAmount = regexp.MustCompile(`^(\d+|[1-9]\d{0,2}(\.\d{3})+)(,\d+)?$`)
 )
+
+func isCurrencySign(r rune) bool { return unicode.Is(unicode.Sc, r) }
 
 // rewriteAmount reads €1,234.50, 1.234,50 € and 1 234,5. It refuses 1,234, which may be either of two.
 func rewriteAmount(text string) (string, error) {

@@ -58,6 +58,7 @@ type Row struct {
 	Line  int
 	Name  string
 	Cells []Cell // those that are filled
+	Sign  rune   // of the currency, if an amount was written with one
 }
 
 // A Cell has its text on one line, and without space around it.

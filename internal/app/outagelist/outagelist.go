@@ -19,6 +19,9 @@ import (
 // ErrNotAList says that a file holds something else.
 var ErrNotAList = errors.New("it is neither a statement nor a list of outages")
 
+// carriersNames are further headings under which a carrier's list names its circuits.
+var carriersNames = strings.Fields("serviceid circuitreference circuitref circuitname circuitnumber servicereference servicename cid leitung")
+
 // A File is one that can be read more than once.
 type File struct {
 	Path string
@@ -44,7 +47,7 @@ func Read(ctx context.Context, file File, options format.Options) (*Result, erro
 	if isMapped || options.Input.DefaultConn != "" {
 		return read(ctx, file, options)
 	}
-	for _, heading := range slices.Concat([]string{"conn"}, format.ConnNames) {
+	for _, heading := range slices.Concat([]string{"conn"}, format.ConnNames, carriersNames) {
 		mapped := options
 		mapped.Input.Fields = map[string]string{"conn": heading}
 		maps.Copy(mapped.Input.Fields, options.Input.Fields)

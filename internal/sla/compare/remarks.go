@@ -24,6 +24,11 @@ func (c *Comparison) Remarks() []string {
 	for side := range c.Sides {
 		remarks = append(remarks, c.nameRemarks(side)...)
 	}
+	for _, conn := range c.Connections {
+		if side := slices.Index(conn.Names[:], Unnamed); side >= 0 && conn.IsNamed[side] && conn.Name != Unnamed {
+			remarks = append(remarks, fmt.Sprintf("%s has no known column of names, so all of its rows are taken to be about %s. If they are not, name that column with --map conn=COLUMN.", c.Sides[side].File, conn.Name))
+		}
+	}
 	if len(c.ambiguous) > 0 {
 		remarks = append(remarks, "These names are the values of labels, but do not point to one circuit of their own, so they are not matched: "+someOf(c.ambiguous)+".")
 	}

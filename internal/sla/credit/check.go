@@ -76,8 +76,8 @@ func (t *Terms) valuesOf(term *Term) (least, most Number) {
 	}
 }
 
-// checkSteps tries a value on each bound and on either side of it. A step that pays for none of them never does.
-func (t *Term) checkSteps(least, most Number) error {
+// trials returns a value on each bound and on either side of it, in rising order.
+func (t *Term) trials(least, most Number) []Number {
 	nudge := Fraction(1, 1e18).Times(Fraction(1, 1e18))
 	if t.Measure == Downtime || t.Measure == Outages {
 		nudge = one
@@ -90,7 +90,34 @@ func (t *Term) checkSteps(least, most Number) error {
 		}
 		values = append(values, at.Minus(nudge), at, at.Plus(nudge))
 	}
-	values = slices.DeleteFunc(values, func(v Number) bool { return v.Compare(least) < 0 || (!most.IsZero() && v.Compare(most) > 0) })
+	slices.SortFunc(values, Number.Compare)
+	return slices.DeleteFunc(values, func(v Number) bool { return v.Compare(least) < 0 || (!most.IsZero() && v.Compare(most) > 0) })
+}
+
+// PaysLessForWorse reports whether some value of one of t's terms earns less by its steps than a better one does. That is allowed, but seldom meant.
+func (t *Terms) PaysLessForWorse(term *Term) bool {
+	values := term.trials(t.valuesOf(term))
+	if term.Measure == Availability {
+		slices.Reverse(values)
+	}
+	var better Pay
+	for _, value := range values {
+		var pay Pay
+		if i := term.paying(value); i >= 0 {
+			pay = term.Steps[i].Pay
+		}
+		isComparable := pay.IsZero() || pay.Share.IsZero() == better.Share.IsZero()
+		if isComparable && term.Then == nil && pay.of(one).Compare(better.of(one)) < 0 {
+			return true
+		}
+		better = pay
+	}
+	return false
+}
+
+// checkSteps finds a step that pays for none of the trials, and so never does.
+func (t *Term) checkSteps(least, most Number) error {
+	values := t.trials(least, most)
 	pays := map[int]bool{}
 	for _, value := range values {
 		pays[t.paying(value)] = true

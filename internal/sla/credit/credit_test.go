@@ -144,6 +144,9 @@ func naiveOutages(minutes []minute, start, minOutage int64) (outages [][]int64) 
 }
 
 func naivePay(term Term, charge *big.Rat, downtime, outages int64, length *big.Rat) *big.Rat {
+	if downtime == 0 {
+		return new(big.Rat)
+	}
 	amount := func(p Pay) *big.Rat {
 		return new(big.Rat).Add(p.Amount.value(), new(big.Rat).Mul(p.Share.value(), charge))
 	}

@@ -28,7 +28,7 @@ type Currency struct {
 func ParseCurrency(code string) (Currency, error) {
 	code = strings.ToUpper(code)
 	for decimals, codes := range currencies {
-		if slices.Contains(strings.Fields(codes), code) {
+		if len(code) == 3 && slices.Contains(strings.Fields(codes), code) {
 			return Currency{code, decimals}, nil
 		}
 	}
@@ -38,4 +38,22 @@ func ParseCurrency(code string) (Currency, error) {
 // Show gives an amount that has not been rounded, with its currency.
 func (c Currency) Show(amount Number) string {
 	return amount.Shown(c.Decimals, c.Decimals+2) + " " + c.Code
+}
+
+// signs has the currencies that are written with each of the common signs.
+var signs = map[rune]string{
+	'€': "EUR",
+	'£': "GBP EGP FKP GIP LBP SHP SSP SYP",
+	'¥': "JPY CNY",
+	'$': "USD ARS AUD BBD BMD BND BRL BSD BZD CAD CLP COP CUP DOP FJD GYD HKD JMD KYD LRD MOP MXN NAD NIO NZD SBD SGD SRD TTD TWD UYU XCD",
+}
+
+// MayHaveSign reports whether an amount with a sign such as $ may be one of c.
+func (c Currency) MayHaveSign(sign rune) bool {
+	for own, codes := range signs {
+		if strings.Contains(codes, c.Code) {
+			return sign == own
+		}
+	}
+	return signs[sign] == ""
 }

@@ -45,6 +45,8 @@ type Reckoning struct {
 	Sum    Number
 	Capped bool
 	Credit Number
+
+	IsNearAStep bool // a percentile lies so near a bound that its exact value might pay otherwise
 }
 
 // A TermResult is what one term pays.
@@ -139,7 +141,11 @@ func (w *reckoner) secondsIn(o *Outage, r timeline.Range) int64 {
 
 func (w *reckoner) apply(term *Term) (result TermResult) {
 	add := func(r timeline.Range, downtime, outages int64, length Number) {
-		c := w.applyTo(term, r, w.valueOf(term.Measure, r, downtime, outages, length))
+		c := Case{Range: r, Value: w.valueOf(term.Measure, r, downtime, outages, length)}
+		// A step such as "below: 4h" is about time that had an outage, or else unobserved time would earn a credit.
+		if _, isQuality := term.Measure.OfQuality(); downtime > 0 || (isQuality && !c.Value.IsZero()) {
+			w.pay(term, &c)
+		}
 		if term.Each == EachPeriod || c.Amount.Sign() > 0 {
 			result.Cases, result.Sum = append(result.Cases, c), result.Sum.Plus(c.Amount)
 		}
@@ -194,10 +200,14 @@ func (w *reckoner) valueOf(m Measure, r timeline.Range, downtime, outages int64,
 	return value
 }
 
-func (w *reckoner) applyTo(term *Term, r timeline.Range, value Number) Case {
-	c := Case{Range: r, Value: value}
-	if value.IsZero() {
-		return c
+// A percentile is known to within these factors.
+var leastFactor, greatestFactor = Fraction(98, 100), Fraction(102, 100)
+
+// pay works out what a term pays for the value of c.
+func (w *reckoner) pay(term *Term, c *Case) {
+	value := c.Value
+	if term.Measure.IsPercentile() && term.paying(value.Times(leastFactor)) != term.paying(value.Times(greatestFactor)) {
+		w.IsNearAStep = true
 	}
 	if i := term.paying(value); i >= 0 {
 		c.Step = &term.Steps[i]
@@ -212,5 +222,4 @@ func (w *reckoner) applyTo(term *Term, r timeline.Range, value Number) Case {
 	if c.Amount.Sign() > 0 {
 		c.Amount, c.Capped = capped(c.Amount, term.Cap.limit(w.Charge))
 	}
-	return c
 }

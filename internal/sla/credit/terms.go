@@ -3,7 +3,11 @@
 // The JSON of its terms is part of the format of a signed statement.
 package credit
 
-import "github.com/availd/availd/internal/model/quality"
+import (
+	"strings"
+
+	"github.com/availd/availd/internal/model/quality"
+)
 
 // Terms are one version of a contract.
 type Terms struct {
@@ -64,6 +68,9 @@ func (m Measure) OfQuality() (q quality.Measure, ok bool) {
 
 // IsRatio reports whether m's values lie between 0 and 1.
 func (m Measure) IsRatio() bool { return m == Availability || m == Measure(quality.Loss.String()) }
+
+// IsPercentile reports whether m's values come from a sketch, and so are known only to within 2%.
+func (m Measure) IsPercentile() bool { return strings.HasPrefix(string(m), "delay_p") }
 
 // Each says for what a term pays.
 type Each string

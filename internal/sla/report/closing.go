@@ -40,6 +40,12 @@ func (r *Report) isUndecided(c circuit, e *statement.Circuit, now int64) bool {
 func (r *Report) restatements(ctx context.Context, c circuit, within timeline.Range) (warnings []engine.Warning, err error) {
 	for _, entry := range r.book.Journal.Closings(within) {
 		then, wasSettled := entry.Closed.Summary(c.name, c.path != nil)
+		for _, former := range r.terms.FormerNames(c.name) {
+			if !wasSettled {
+				then, wasSettled = entry.Closed.Summary(former, false)
+			}
+		}
+		then.Name = c.name
 		if !wasSettled || !then.Service.Time().Overlaps(within) {
 			continue
 		}

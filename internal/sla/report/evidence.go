@@ -57,6 +57,8 @@ func (r *Report) Statement(ctx context.Context, claim *Claim, now int64) (*state
 			return nil, err
 		case terms == nil:
 			continue
+		case e.Billing.Holding != 0 && e.Billing.Part[1] > evidence.Cycle[1]:
+			return nil, QueryError{fmt.Errorf("from and to lie in different cycles of the contract %s, one of which ends at %s: settle each by its period", terms.Name, r.clock(c, evidence.Cycle[1]))}
 		case len(e.Circuits) == statement.MaxCircuits:
 			return nil, QueryError{fmt.Errorf("a statement may have %d circuits: narrow it with match, group or label", statement.MaxCircuits)}
 		}
@@ -171,6 +173,7 @@ func (r *Report) describe(ctx context.Context, c circuit, e *statement.Circuit, 
 	for _, w := range warnings {
 		e.Warnings = append(e.Warnings, statement.Remark{At: statement.RangeOf(w.Range), Kind: string(w.Code), Text: w.Text})
 	}
+	e.Warnings = append(e.Warnings, r.doubtsOfClaim(c, e, now)...)
 	if service.To <= now {
 		e.Undecided = r.isUndecided(c, e, now)
 	}

@@ -22,9 +22,10 @@ func (b Billing) CycleOf(c *credit.Contract) timeline.Range {
 	return c.Cycle(b.Month)
 }
 
-// Service returns the part of a cycle to settle for a circuit with the given life, and the terms. Those are in force
-// at the cycle's start or, if that is later, at since. They are nil if there is nothing to settle.
+// Service returns the part of a cycle to settle for a circuit with the given life, and the terms. Those are in force at the
+// cycle's start or, if that is later, when the circuit or its contract began. They are nil if there is nothing to settle.
 func (b Billing) Service(c *credit.Contract, cycle timeline.Range, since, until int64) (timeline.Range, *credit.Terms) {
+	since = max(since, c.Versions[0].Since)
 	service := timeline.Range{From: max(cycle.From, since, b.Part[0]), To: min(cycle.To, cmp.Or(until, cycle.To), cmp.Or(b.Part[1], cycle.To))}
 	if service.Seconds() <= 0 {
 		return service, nil

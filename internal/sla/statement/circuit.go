@@ -32,8 +32,27 @@ func (s *Settlement) alerts() (alerts []string) {
 	if s.Undecided {
 		alerts = append(alerts, "The last seconds that were measured still await their verdict.")
 	}
-	if s.Terms.NeedsQuality() && !s.Quality.Any() {
-		alerts = append(alerts, "No loss or delay was measured, so the terms about those pay nothing.")
+	if s.Terms.NeedsQuality() {
+		alerts = append(alerts, s.qualityAlerts()...)
+	}
+	return alerts
+}
+
+func (s *Settlement) qualityAlerts() (alerts []string) {
+	var covered int64
+	for _, figures := range s.Quality {
+		if figures != nil {
+			covered = max(covered, figures.Seconds)
+		}
+	}
+	if covered == 0 {
+		return []string{"No loss or delay was measured, so the terms about those pay nothing."}
+	}
+	if wanted := s.Measured.Available + s.Unobserved; 10*covered < 9*wanted {
+		alerts = append(alerts, fmt.Sprintf("Loss and delay were measured for only %s of %s, and the terms about those go by that time alone.", credit.Duration(covered), credit.Duration(wanted)))
+	}
+	if s.IsNearAStep {
+		alerts = append(alerts, "A percentile of the delay lies within 2% of a step's bound. It is known only that finely, so its exact value might pay otherwise.")
 	}
 	return alerts
 }
@@ -70,6 +89,9 @@ func (s *Settlement) overview() Section {
 		observed += fmt.Sprintf(" (%s was not observed, and earns no credit)", credit.Duration(s.Unobserved))
 	}
 	add("Observed", observed)
+	if s.Excluded > 0 {
+		add("Excluded", credit.Duration(s.Excluded)+", such as maintenance or time outside the hours of service")
+	}
 	if f := s.Quality[0]; f != nil {
 		add("Loss and delay cover", credit.Duration(f.Seconds)+" of available time")
 	}
@@ -86,6 +108,9 @@ func (s *Settlement) Fate(o *credit.Outage) string {
 		return "no: shorter than " + credit.Duration(s.Terms.MinOutage)
 	case o.Within < o.Seconds:
 		fate = credit.Duration(o.Within) + " of it, which lies in this period"
+	}
+	if between := o.End - o.Start - o.Seconds; between > 0 {
+		fate += fmt.Sprintf("; %s between its start and its end was unobserved, idle or excluded", credit.Duration(between))
 	}
 	paysEach := slices.ContainsFunc(s.Terms.Credits, func(t credit.Term) bool { return t.Each == credit.EachOutage })
 	if paysEach && !o.EndsHere {
@@ -190,6 +215,9 @@ func (s *Settlement) Explain(term *credit.Term, c *credit.Case) string {
 		return subject + " was not measured, so nothing is due."
 	}
 	text := subject + " is " + term.Measure.Show(c.Value)
+	if term.Measure.IsPercentile() {
+		text += " (to within 2%)"
+	}
 	if c.Step != nil {
 		text += fmt.Sprintf(", which is %s, and pays %s", term.ShowStep(c.Step), t.ShowPay(c.Step.Pay))
 	}

@@ -54,8 +54,8 @@ func (s *Statement) Sections() iter.Seq[Section] {
 		if !emit(s.opening()) || !emit(s.revision()...) {
 			return
 		}
-		for _, total := range s.Totals() {
-			if !emit(contractSection(total)) {
+		for i, total := range s.Totals() {
+			if !emit(contractSection(total, s.zones[i])) {
 				return
 			}
 		}
@@ -94,6 +94,9 @@ func (s *Statement) opening() Section {
 	if s.Closing != nil {
 		section.Facts = append(section.Facts, Fact{"Closed", fmt.Sprint("revision ", s.Closing.Revision)})
 	}
+	if s.Signer != "" {
+		section.Facts = append(section.Facts, Fact{"Signed by", s.Signer + ". This is a copy of the signed file, which availd verify checks."})
+	}
 	if s.Selection != "" {
 		section.Facts = append(section.Facts, Fact{"Selection", s.Selection})
 	}
@@ -101,7 +104,7 @@ func (s *Statement) opening() Section {
 		section.Facts = append(section.Facts, Fact{"Credit under " + total.Terms.Name, total.Amount + " " + total.Terms.Code})
 	}
 	if len(s.Settlements) == 0 {
-		section.Text = []string{"No circuit has a contract for this period."}
+		section.Text = []string{"No circuit has a contract for this period. Either none was selected, or no rule gives a contract to the names that were."}
 		return section
 	}
 	section.Table = &Table{Headings: []string{"Circuit", "Contract", ">Downtime", ">Availability", ">Unobserved", ">Credit", "Claim by", "Warnings"}}
@@ -132,15 +135,19 @@ func (s *Statement) revision() []Section {
 		section.Text = append(section.Text, fmt.Sprintf("%s: %s.", earlier.Name, Difference(earlier, now[earlier.subject()])))
 	}
 	if section.Text == nil {
-		section.Text = []string{"No circuit's credit, downtime or observed time has changed, but some details have, such as a note."}
+		section.Text = []string{"No circuit's credit, downtime or observed time has changed, but some details have, such as a note or the signature."}
 	}
 	return []Section{section}
 }
 
-func contractSection(total Total) Section {
+func contractSection(total Total, zone *time.Location) Section {
 	t := total.Terms
 	section := Section{Title: "Contract " + t.Name, Level: 2}
-	for _, fact := range []Fact{{"Provider", t.Provider}, {"Customer", t.Customer}, {"Time zone", t.Zone}, {"Circuits", fmt.Sprint(total.Circuits)}, {"Credit", total.Amount + " " + t.Code}} {
+	since := ""
+	if t.Since != 0 {
+		since = clock(t.Since, zone)
+	}
+	for _, fact := range []Fact{{"Provider", t.Provider}, {"Customer", t.Customer}, {"Terms in force since", since}, {"Time zone", t.Zone}, {"Circuits", fmt.Sprint(total.Circuits)}, {"Credit", total.Amount + " " + t.Code}} {
 		if fact.Value != "" {
 			section.Facts = append(section.Facts, fact)
 		}

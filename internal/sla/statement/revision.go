@@ -17,6 +17,8 @@ func (s *Statement) CheckClosable() error {
 		return errors.New("no circuit has a contract for that period")
 	case s.AsOf != 0:
 		return errors.New("the period has not ended")
+	case s.Billing.Holding != 0:
+		return errors.New("it is not named by its month: give that with --period")
 	case s.AsMeasured:
 		return errors.New("it leaves the journal out")
 	}

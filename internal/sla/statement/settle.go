@@ -16,6 +16,9 @@ import (
 type Statement struct {
 	*Evidence
 	Settlements []*Settlement // one for each circuit
+	Signer      string        // may be set for a copy in another format, and never for the file itself
+
+	zones []*time.Location // of each contract
 }
 
 // A Settlement is the figures and the credit of one circuit.
@@ -47,7 +50,7 @@ func Settle(e *Evidence) (*Statement, error) {
 			return nil, fmt.Errorf("contract %.100q: %w", terms.Name, err)
 		}
 	}
-	s := &Statement{Evidence: e}
+	s := &Statement{Evidence: e, zones: zones}
 	var last *Circuit // that was found sound
 	for i := range e.Circuits {
 		c := &e.Circuits[i]
