@@ -168,3 +168,41 @@ func TestAQuarterWithExcludedTimeIsLeftOut(t *testing.T) {
 	requireIn(t, s.body("/api/v1/report?name=a"), `"quality_seconds": 900, "loss_ratio": 0,`, `"delay_max_ms": 20,`)
 	requireIn(t, s.body("/metrics"), `availd_delay_mean_seconds{connection="a",direction="fwd",period="total"} 0.02`, `availd_quality_lost_total{connection="a",direction="fwd"} 900`)
 }
+
+func TestImportsWithinAQuarter(t *testing.T) {
+	t.Parallel()
+	const clean, lossy = `"sent":10,"lost":0,"delay_ms":20`, `"sent":10,"lost":4,"delay_ms":200`
+	s := serve(t, t.TempDir(), "--method", "y1563")
+	s.publish(seconds("gap", 0, 225, clean) + seconds("gap", 675, 900, clean) + seconds("small", 0, 900, lossy) + seconds("whole", 0, 900, lossy))
+	s.await("/api/v1/report", `"kind": "group".*"quality_seconds": 2250,`)
+	amend(t, s.nats, seconds("gap", 225, 675, lossy), "import", "--reason", "fills a gap", "-")
+	amend(t, s.nats, seconds("small", 100, 130, clean)+seconds("whole", 0, 900, clean), "import", "--replace", "--reason", "knows better", "-")
+	for name, loss := range map[string]string{"gap": "0.2", "small": "0.4", "whole": "0"} {
+		requireIn(t, s.body("/api/v1/report?name="+name), `"quality_seconds": 900, "loss_ratio": `+loss+",")
+		requireIn(t, s.body("/metrics"), `availd_loss_ratio{connection="`+name+`",direction="fwd",period="total"} `+loss+"\n")
+	}
+}
+
+func TestALimitDecidesNothingOnDoubtfulFigures(t *testing.T) {
+	t.Parallel()
+	const clean = `"sent":10,"lost":0,"delay_ms":20`
+	config := writeConfig(t, `{profiles: {default: {method: y1563}}, connections: [{match: "*", objective: {loss: 1%, delay_p95: 50ms}}]}`)
+	for name, c := range map[string]struct {
+		records, from, warning string
+	}{
+		"the quarter that counts lies outside": {seconds("a", 0, 900, `"sent":10,"lost":3,"delay_ms":20`) + seconds("a", 900, 1800, clean), "2026-03-01T00:00:01Z", "whole quarters"},
+		"the delays have stopped":              {seconds("a", 0, 10, clean) + seconds("a", 10, 9000, `"sent":10,"lost":0`), "", "gave no delay"},
+		"no delays were sent":                  {seconds("a", 0, 900, `"sent":10,"lost":3`), "", "set quality: true"},
+		"the limit is in the percentile's bucket": {
+			seconds("a", 0, 450, clean) + seconds("a", 450, 890, `"sent":10,"lost":0,"delay_ms":49.6`) + seconds("a", 890, 900, `"sent":10,"lost":0,"delay_ms":200`), "", "",
+		},
+	} {
+		args := []string{"replay", "--config", config, "--output", "json", "-"}
+		if c.from != "" {
+			args = append(args, "--from", c.from, "--to", "2026-03-01T00:15:01Z")
+		}
+		if got := availd(t, c.records, args...); !strings.Contains(got, `"verdict": "undecided"`) || !strings.Contains(got, c.warning) {
+			t.Errorf("%s:\n%s", name, got)
+		}
+	}
+}

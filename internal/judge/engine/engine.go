@@ -194,8 +194,8 @@ func (e *Engine) admit(d *direction, r *record.Record, from, to int64) (record.O
 	if r.Misspelt != "" || r.SetBack {
 		e.checkRecord(d, r, seconds)
 	}
-	if r.Delays.Given {
-		e.noteDelays(d, r, seconds)
+	if r.Delays.Given || (r.Event == record.EventLoopback && d.conn.hasQuality) {
+		e.noteProbes(d, r, seconds)
 	}
 	if r.Event == record.NoEvent {
 		e.noteCounters(d, r, seconds)

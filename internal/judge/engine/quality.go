@@ -26,11 +26,19 @@ func (c *connection) startQuality() {
 	}
 }
 
-// answersOf returns how many probes r says were answered.
+// countsAnswers reports whether r says how many frames arrived.
+func countsAnswers(r *record.Record) bool {
+	return r.Counts.Given.Has(record.Received) || r.Counts.Given.Has(record.ReceivedDE)
+}
+
+// answersOf returns how many probes r says were answered. If its counters are of other things, such as calls, each delay is an answer.
 func answersOf(r *record.Record) uint64 {
+	isCounted := r.Event == record.NoEvent || r.Event == record.EventPM
 	switch {
-	case r.Event == record.NoEvent:
-		return r.Counts.N[record.Received]
+	case isCounted && countsAnswers(r):
+		return max(r.Counts.N[record.Received], r.Counts.N[record.ReceivedDE])
+	case isCounted && r.Counts.Given != 0:
+		return uint64(len(r.Delays.List))
 	case r.Event == record.EventActive, r.Event == record.EventLoopback && r.OK:
 		return 1
 	default:
@@ -38,17 +46,31 @@ func answersOf(r *record.Record) uint64 {
 	}
 }
 
+// isLossyRatio reports whether r gives a loss_ratio above 0. That does not say how many answers there were, but a delay of 0 beside it is a lost probe's.
+func isLossyRatio(r *record.Record) bool {
+	return r.Counts.N[record.Sent] == record.SentOfARatio && r.Counts.N[record.Lost] > 0
+}
+
 // sift returns a copy of r that has only the delays of answered probes, and in which a slow answer is a lost one.
 func (e *Engine) sift(p *profile.Profile, r *record.Record) *record.Record {
 	sifted, answers := &e.sifted, answersOf(r)
-	list := append(sifted.Delays.List[:0], r.Delays.List...)
+	list := sifted.Delays.List[:0]
+	list = append(list, r.Delays.List...)
 	*sifted = *r
+	if isLossyRatio(r) {
+		list = slices.DeleteFunc(list, func(delay time.Duration) bool { return delay == 0 })
+	}
 	list = dropUnanswered(list, answers)
 	sifted.Delays.Dropped += int32(len(r.Delays.List) - len(list))
 	sifted.Delays.List = list
-	canBeLost := r.Event != record.EventActive || p.Samples // A status that is held is no probe.
+	isProbe := r.Event == record.EventLoopback || (r.Event == record.EventActive && p.Samples) // A status that is held is none.
+	canBeLost := isProbe || r.Counts.Given.Has(record.Received)
 	if p.MaxDelay == 0 || !canBeLost {
 		return sifted
+	}
+	if counts := &sifted.Counts; !isProbe && !counts.Given.Has(record.Sent) {
+		counts.Put(record.Sent, counts.N[record.Received])
+		counts.Put(record.Lost, 0)
 	}
 	sifted.Delays.List = slices.DeleteFunc(list, func(delay time.Duration) bool { return delay > p.MaxDelay })
 	if slow := len(list) - len(sifted.Delays.List); slow > 0 {
@@ -85,29 +107,29 @@ func countAsLost(r *record.Record, answers uint64) {
 	case record.EventLoopback:
 		r.OK = false
 	default:
-		if !counts.Given.Has(record.Sent) {
-			counts.Put(record.Sent, counts.N[record.Received])
-		}
-		counts.Put(record.Received, counts.N[record.Received]-answers)
+		counts.Put(record.Received, counts.N[record.Received]-min(answers, counts.N[record.Received]))
 		counts.Put(record.Lost, min(counts.N[record.Lost]+answers, counts.N[record.Sent]))
 	}
 }
 
-// noteDelays takes the delays of a sifted record that has been added to d. They all count in its first open second.
-func (e *Engine) noteDelays(d *direction, r *record.Record, seconds timeline.Range) {
+// noteProbes takes the loopback and the delays of a sifted record that has been added to d. They all count in its first open second.
+func (e *Engine) noteProbes(d *direction, r *record.Record, seconds timeline.Range) {
 	if seconds.From != r.Second { // A replay gives a record of several seconds in slices.
 		return
 	}
 	recorder, list, second := d.conn.recorders[d.dir()], r.Delays.List, max(seconds.From, d.closed)
-	isRepeatedEvent := r.Event != record.NoEvent && len(list) > 0 && recorder.HasDelay(second, list[0])
-	if !isRepeatedEvent {
+	event := quality.Event{At: second, Order: r.Order, Mark: r.Mark()}
+	if len(list) > 0 {
+		event.Delay = list[0]
+	}
+	if r.Event == record.NoEvent || recorder.AddEvent(event) {
 		recorder.AddDelays(second, list)
 	}
 	if r.Delays.Dropped == 0 {
 		return
 	}
 	e.droppedDelays += uint64(r.Delays.Dropped)
-	if uint64(len(list)) < answersOf(r) {
+	if uint64(len(list)) < answersOf(r) && (len(list) == 0 || !isLossyRatio(r)) {
 		e.warn(d, doubt{Range: seconds, kind: unusableDelays, records: 1},
 			saying("gave a delay that was negative, absurd or no number for an answered probe, so the figures of delay lack it"))
 	}
@@ -116,12 +138,16 @@ func (e *Engine) noteDelays(d *direction, r *record.Record, seconds timeline.Ran
 // noteLoss takes a closed second of d.
 func (d *direction) noteLoss(at int64, s *record.Second) {
 	second := quality.Second{At: at, Sent: s.N[record.Sent], Lost: s.N[record.Lost]}
-	if second.Sent == 0 && s.Marks.Has(record.MarkReply) {
-		second.Sent++
-	}
-	if s.N[record.Sent] == 0 && s.Marks.Has(record.MarkNoReply) {
-		second.Sent++
-		second.Lost++
+	if second.Sent == 0 && s.Marks.Has(record.MarkReply|record.MarkNoReply) {
+		replies, failures := d.conn.recorders[d.dir()].Loopbacks(at)
+		// A second that was bridged has the marks of another, and no events.
+		if s.Marks.Has(record.MarkReply) {
+			replies = max(replies, 1)
+		}
+		if s.Marks.Has(record.MarkNoReply) {
+			failures = max(failures, 1)
+		}
+		second.Sent, second.Lost = replies+failures, failures
 	}
 	if p := d.profile(); p.Run > 0 {
 		second.IsHighLoss = !p.GoodNews(s, 1)

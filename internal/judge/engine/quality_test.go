@@ -41,6 +41,23 @@ func TestWhatBecomesOfDelays(t *testing.T) {
 			"x147-status", "", []string{`"event":"active"`, `"sent":100,"lost":10,"seconds":7,"delay_ms":3`},
 			"lost 10 of 100, 1 delays from 3ms to 3ms, 0 dropped, 0 warnings",
 		},
+		"each loopback of a second counts, but for one that is sent twice": {
+			"x147-loopback", "", []string{`"event":"loopback","ok":true,"delay_ms":10}
+{"conn":"a","ts":1772323200,"event":"loopback","ok":true,"delay_ms":10}
+{"conn":"a","ts":1772323200.3,"event":"loopback","ok":true,"delay_ms":10}
+{"conn":"a","ts":1772323200,"seq":1,"event":"loopback","ok":true,"delay_ms":10}
+{"conn":"a","ts":1772323200.6,"event":"loopback","ok":false`},
+			"lost 1 of 4, 3 delays from 10ms to 10ms, 0 dropped, 0 warnings",
+		},
+		"answers alone are all that was sent": {
+			"sampled", "100ms", []string{`"received":5,"delay_ms":[1,1,1,1,500]`, `"received":5,"delay_ms":1`}, "lost 1 of 10, 5 delays from 1ms to 1ms, 0 dropped, 0 warnings",
+		},
+		"a 0 beside a ratio is a lost probe's": {
+			"y1563", "", []string{`"loss_ratio":0.25,"delay_ms":[20,0,20,20]`}, "lost 250000 of 1000000, 3 delays from 20ms to 20ms, 1 dropped, 0 warnings",
+		},
+		"counters of other things leave the delays": {
+			"g826", "", []string{`"blocks":1000,"errored_blocks":0,"delay_ms":20`}, "lost 0 of 0, 1 delays from 20ms to 20ms, 0 dropped, 0 warnings",
+		},
 		"running totals": {
 			"y1563", "", []string{`"cumulative":true,"sent":100,"lost":5,"delay_ms":9`, `"cumulative":true,"sent":104,"lost":6,"delay_ms":4`},
 			"lost 1 of 4, 1 delays from 4ms to 4ms, 0 dropped, 0 warnings",

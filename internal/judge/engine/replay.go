@@ -56,7 +56,8 @@ func (rp *Replay[Origin]) Add(r *record.Record, row int64, origin Origin) bool {
 	conn, source := p.Conn[:0], p.Source[:0]
 	conn = append(conn, r.Conn...)
 	source = append(source, r.Source...)
-	delays := append(p.Delays.List[:0], r.Delays.List...)
+	delays := p.Delays.List[:0]
+	delays = append(delays, r.Delays.List...)
 	p.Record = *r // A literal for all of p would copy the record twice.
 	p.origin, p.row, p.outcome, p.err, p.refused = origin, row, record.Invalid, nil, false
 	p.Conn, p.Source, p.Delays.List = conn, source, delays

@@ -10,6 +10,7 @@ import (
 
 	"github.com/availd/availd/internal/model/exact"
 	"github.com/availd/availd/internal/model/record"
+	"github.com/availd/availd/internal/model/timeline"
 )
 
 // Figures are the loss and the delay of one direction over some available time. The zero Figures have none.
@@ -29,6 +30,10 @@ type Figures struct {
 	variation exact.Sum // of their differences from those, without sign, in nanoseconds
 
 	sketch sketch
+
+	// Take counts these, and no bin stores them.
+	Outside   int64 // of Seconds, those that may lie beyond the range that was asked for
+	Undelayed int64 // of Seconds, those of quarters in which probes were sent but no delay was given
 }
 
 // HighLossRun is how many high-loss seconds in a row make a run.
@@ -66,6 +71,8 @@ func (f *Figures) addDelay(delay time.Duration) {
 // Merge adds g to f.
 func (f *Figures) Merge(g *Figures) {
 	f.Seconds += g.Seconds
+	f.Outside += g.Outside
+	f.Undelayed += g.Undelayed
 	f.Sent.AddSum(g.Sent)
 	f.Lost.AddSum(g.Lost)
 	f.HighLossSeconds += g.HighLossSeconds
@@ -82,6 +89,15 @@ func (f *Figures) Merge(g *Figures) {
 	f.pairs += g.pairs
 	f.variation.AddSum(g.variation)
 	f.sketch.merge(&g.sketch)
+}
+
+// Take adds a quarter that Counts for r.
+func (f *Figures) Take(b *Bin, r timeline.Range) {
+	f.Merge(&b.Figures)
+	f.Outside += min(max(b.Observed.To-r.To, 0), b.Seconds)
+	if b.Delays == 0 && !b.Sent.Zero() {
+		f.Undelayed += b.Seconds
+	}
 }
 
 // Clone returns a copy of f that shares nothing with it.
@@ -124,6 +140,18 @@ func (f *Figures) percentile(percent int64) time.Duration {
 		return f.Max
 	}
 	return min(max(f.sketch.at(uint64(rank)), f.Min), f.Max)
+}
+
+// Straddles reports whether a measure is a percentile whose true value may lie on either side of a limit, in milliseconds.
+func (f *Figures) Straddles(m Measure, limit float64) bool {
+	percent := map[Measure]int64{DelayP95: 95, DelayP99: 99}[m]
+	rank := (f.Delays*percent + 99) / 100
+	if rank <= 1 || rank >= f.Delays {
+		return false
+	}
+	bucket := max(bucketOf(f.percentile(percent)), 0)
+	least, greatest := max(edges[bucket], f.Min), min(edges[bucket+1]-1, f.Max)
+	return milliseconds(least) <= limit && limit < milliseconds(greatest)
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/model/pack"
+	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 )
 
@@ -18,6 +19,7 @@ type Recorder struct {
 	// These wait for their seconds to be decided, in order of time.
 	seconds []Second
 	delays  []timedDelay
+	events  []Event
 
 	previous    time.Duration // the latest delay of this stretch of available time
 	hasPrevious bool
@@ -59,13 +61,58 @@ func (r *Recorder) AddDelays(second int64, delays []time.Duration) {
 	}
 }
 
-// HasDelay reports whether a second that is still undecided has been given a delay.
-func (r *Recorder) HasDelay(second int64, delay time.Duration) bool {
-	return slices.Contains(r.delays, timedDelay{second, delay})
+// An Event is a loopback, or another event that has a delay. Two that are equal are one, sent twice.
+type Event struct {
+	At    int64
+	Order record.Order
+	Mark  record.Marks
+	Delay time.Duration
+}
+
+// maxEvents is how many of one second are told apart. Any more count as repeats.
+const maxEvents = 1000
+
+// eventsOf returns where those of a second start and end.
+func (r *Recorder) eventsOf(second int64) (from, to int) {
+	to = len(r.events)
+	for to > 0 && r.events[to-1].At > second {
+		to--
+	}
+	from = to
+	for from > 0 && r.events[from-1].At == second {
+		from--
+	}
+	return from, to
+}
+
+// AddEvent takes one whose second has not been decided, and reports whether it is new.
+func (r *Recorder) AddEvent(e Event) bool {
+	from, to := r.eventsOf(e.At)
+	if to-from == maxEvents || slices.Contains(r.events[from:to], e) {
+		return false
+	}
+	r.events = slices.Insert(r.events, to, e)
+	return true
+}
+
+// Loopbacks returns how many of a second were answered, and how many were not. It then forgets them, since the second is closed.
+func (r *Recorder) Loopbacks(second int64) (replies, failures uint64) {
+	from, to := r.eventsOf(second)
+	for _, e := range r.events[from:to] {
+		if e.Mark == record.MarkReply {
+			replies++
+		}
+		if e.Mark == record.MarkNoReply {
+			failures++
+		}
+	}
+	r.events = dropFirst(r.events, to)
+	return replies, failures
 }
 
 // Decide takes the connection's next span. Spans must leave no second out.
 func (r *Recorder) Decide(span timeline.Span) {
+	r.events = dropFirst(r.events, countBefore(r.events, span.End))
 	isAvailable := span.State == timeline.Available
 	if !isAvailable {
 		r.hasPrevious = false
@@ -154,6 +201,7 @@ func (r *Recorder) countDelay(delay time.Duration) {
 }
 
 func (s Second) time() int64     { return s.At }
+func (e Event) time() int64      { return e.At }
 func (d timedDelay) time() int64 { return d.second }
 
 func countBefore[T interface{ time() int64 }](queue []T, end int64) (n int) {
@@ -211,6 +259,12 @@ func (r *Recorder) Pack(c *pack.Codec) {
 		pack.Ints(c, &s.At)
 		pack.Ints(c, &s.Sent, &s.Lost)
 		pack.Bools(c, &s.IsHighLoss)
+	})
+	pack.Slice(c, &r.events, func(e *Event) {
+		pack.Ints(c, &e.At)
+		e.Order.Pack(c)
+		pack.Ints(c, &e.Mark)
+		pack.Ints(c, &e.Delay)
 	})
 	pack.Slice(c, &r.delays, func(d *timedDelay) {
 		pack.Ints(c, &d.second)

@@ -14,6 +14,9 @@ const (
 	MaxSeconds = 3600 // seconds that one record may cover
 )
 
+// SentOfARatio is the count of frames that a record stands for if it gives only their loss_ratio.
+const SentOfARatio = 1_000_000
+
 // FirstSetClock is the start of the year 2000. A device whose clock has not been set gives times before it.
 const FirstSetClock = 946684800
 

@@ -111,6 +111,7 @@ func (m Mask) Ranges(within Range) []Range { return m.runs(within, true) }
 func (m Mask) Complement(within Range) []Range { return m.runs(within, false) }
 
 func (m Mask) runs(within Range, wanted bool) (ranges []Range) {
+	within.To = min(within.To, never)
 	for at := within.From; at < within.To; {
 		in, until := m.Run(at)
 		if in == wanted {

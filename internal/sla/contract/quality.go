@@ -49,29 +49,45 @@ func (o *Objective) MetWith(t timeline.Totals, q quality.Directions) (met, ok bo
 	return true, ok
 }
 
-// VerdictWith is Verdict for the limits on loss and delay too. Those decide nothing unless their figures cover min_observed of the time.
+// VerdictWith is Verdict for the limits on loss and delay too. One of those decides nothing unless its figure can be relied on.
 func (o *Objective) VerdictWith(t timeline.Totals, unobserved int64, doubted bool, q quality.Directions) Verdict {
 	verdict := o.Verdict(t, unobserved, doubted)
 	if verdict == Missed || !o.HasLimits() {
 		return verdict
 	}
-	var covered int64
-	for _, f := range q {
-		if f != nil {
-			covered = max(covered, f.Seconds)
+	for m := range quality.NumMeasures {
+		if o.Limits[m].Den == 0 {
+			continue
+		}
+		reliable := q
+		isDoubtful := false
+		for dir, f := range q {
+			if f != nil && f.Exact(m) != nil && !o.canRelyOn(f, m, t.Available, unobserved) {
+				reliable[dir], isDoubtful = nil, true
+			}
+		}
+		exceeds, hasFigure := o.Exceeds(m, reliable)
+		if exceeds {
+			return Missed
+		}
+		if isDoubtful || !hasFigure {
+			verdict = Undecided
 		}
 	}
-	coversEnough := cmp.Or(o.MinObserved, defaultMinObserved).ReachedBySums(exact.SumOf(uint64(covered)), exact.SumOf(uint64(t.Available+unobserved)))
-	onlyLimits := Objective{Limits: o.Limits}
-	met, ok := onlyLimits.MetWith(t, q)
-	switch {
-	case !ok || !coversEnough:
-		return Undecided
-	case !met:
-		return Missed
-	default:
-		return verdict
+	return verdict
+}
+
+// canRelyOn reports whether a figure covers min_observed of the time and little else, and is fine enough for its limit.
+func (o *Objective) canRelyOn(f *quality.Figures, m quality.Measure, available, unobserved int64) bool {
+	isMostOf := func(part, whole int64) bool {
+		return cmp.Or(o.MinObserved, defaultMinObserved).ReachedBySums(exact.SumOf(uint64(max(part, 0))), exact.SumOf(uint64(whole)))
 	}
+	inside := min(f.Seconds-f.Outside, available)
+	covered := inside
+	if m != quality.Loss {
+		covered -= f.Undelayed
+	}
+	return isMostOf(covered, available+unobserved) && isMostOf(inside, f.Seconds) && !f.Straddles(m, o.Limits[m].Float())
 }
 
 // LimitTexts puts each of o's limits into words, such as "loss ≤ 0.1%".

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"maps"
 	"slices"
 
 	"github.com/availd/availd/internal/judge/engine"
@@ -41,7 +40,7 @@ func (c *Connection) QualityOf(ctx context.Context, r timeline.Range, excluded t
 		all[dir] = new(quality.Figures)
 		for b := range bins {
 			if b.Counts(r, excluded) {
-				all[dir].Merge(&b.Figures)
+				all[dir].Take(b, r)
 			}
 		}
 	}
@@ -52,28 +51,43 @@ func (c *Connection) QualityOf(ctx context.Context, r timeline.Range, excluded t
 //
 // A bin cannot be cut, so where several origins have one for the same time, they add up only if their seconds lie apart.
 // Otherwise the one counts that would for a span, except that an import which has mended a warning there goes first.
+// But no import's bin takes the place of a measured one that is longer and still stands.
 func (c *Connection) Bins(ctx context.Context, dir record.Dir, w quality.Width, r timeline.Range) (iter.Seq[*quality.Bin], error) {
 	if c.layers == nil && c.former == nil {
 		return c.measuredBins(ctx, dir, w, r)
 	}
 	whole := timeline.Range{From: w.Around(r.From).From, To: w.Around(min(r.To, timeline.All.To) - 1).To}
-	s := binStack{width: w, bins: map[int64]*quality.Bin{}}
-	var nowDown []timeline.Range // What was measured as available there has since been found not to be.
-	for _, l := range slices.Backward(c.layers) {
-		nowDown = append(nowDown, l.Voids...)
-		s.add(l.Bins(dir, w, whole), func(b *quality.Bin) bool { return overrides(l, w.Around(b.Observed.From)) })
-		for _, replaced := range l.Replaces {
-			spans := slices.Collect(l.Spans(timeline.Network, replaced))
-			nowDown = append(nowDown, timeline.MaskOf(spans, timeline.Unavailable).Ranges(whole)...)
-		}
-	}
 	measured, err := c.measuredBins(ctx, dir, w, whole)
 	if err != nil {
 		return nil, err
 	}
-	void := timeline.NewMask(nowDown)
+	spans, err := c.measured(ctx, timeline.Network, whole)
+	if err != nil {
+		return nil, err
+	}
+	void := c.voidOfBins(whole)
 	stands := func(b *quality.Bin) bool { return void.Within(b.Observed) == 0 }
-	s.add(measured, stands)
+	own := binStack{width: w, bins: map[int64]*stackedBin{}}
+	own.add(measured, stands)
+
+	s := binStack{width: w, bins: map[int64]*stackedBin{}}
+	for _, l := range slices.Backward(c.layers) {
+		s.add(l.Bins(dir, w, whole), func(b *quality.Bin) bool {
+			around := w.Around(b.Observed.From)
+			rival := own.bins[around.From]
+			return overrides(l, around) && (rival == nil || rival.Observed.Seconds() <= b.Observed.Seconds())
+		})
+	}
+	var observed []timeline.Range
+	for span := range spans {
+		if span.State != timeline.Unobserved {
+			observed = append(observed, span.Range())
+		}
+	}
+	seen := timeline.NewMask(observed)
+	for _, b := range own.bins {
+		s.put(&b.Bin, seen.Ranges(b.Observed)) // An import may fill a gap within it.
+	}
 	for _, former := range c.former {
 		bins, err := former.Bins(ctx, dir, w, whole)
 		if err != nil {
@@ -84,7 +98,12 @@ func (c *Connection) Bins(ctx context.Context, dir record.Dir, w quality.Width, 
 	for _, l := range c.layers {
 		s.add(l.Bins(dir, w, whole), stands)
 	}
-	bins := slices.DeleteFunc(slices.Collect(maps.Values(s.bins)), func(b *quality.Bin) bool { return b.Observed.From < r.From || b.Observed.From >= r.To })
+	var bins []*quality.Bin
+	for _, b := range s.bins {
+		if r.From <= b.Observed.From && b.Observed.From < r.To {
+			bins = append(bins, &b.Bin)
+		}
+	}
 	slices.SortFunc(bins, func(a, b *quality.Bin) int { return cmp.Compare(a.Observed.From, b.Observed.From) })
 	return slices.Values(bins), nil
 }
@@ -94,22 +113,51 @@ func overrides(l *journal.Layer, r timeline.Range) bool {
 	return slices.ContainsFunc(l.Replaces, r.Overlaps) || slices.ContainsFunc(l.Mends, func(w engine.Warning) bool { return w.Overlaps(r) })
 }
 
+// voidOfBins returns the time that may have been measured as available, and has since been found not to be.
+func (c *Connection) voidOfBins(within timeline.Range) timeline.Mask {
+	var nowDown []timeline.Range
+	for _, l := range c.layers {
+		nowDown = append(nowDown, l.Voids...)
+		for _, replaced := range l.Replaces {
+			spans := slices.Collect(l.Spans(timeline.Network, replaced))
+			nowDown = append(nowDown, timeline.MaskOf(spans, timeline.Unavailable).Ranges(within)...)
+		}
+	}
+	return timeline.NewMask(nowDown)
+}
+
 // A binStack gathers bins from several origins. The first to have some seconds keeps them.
 type binStack struct {
 	width quality.Width
-	bins  map[int64]*quality.Bin // by their starts
+	bins  map[int64]*stackedBin // by their starts
+}
+
+type stackedBin struct {
+	quality.Bin
+	taken []timeline.Range
 }
 
 func (s *binStack) add(bins iter.Seq[*quality.Bin], wanted func(*quality.Bin) bool) {
 	for b := range bins {
-		start := s.width.Around(b.Observed.From).From
-		have := cmp.Or(s.bins[start], new(quality.Bin))
-		if wanted(b) && !have.Observed.Overlaps(b.Observed) {
-			have.Observed = have.Observed.Union(b.Observed)
-			have.Merge(&b.Figures)
-			s.bins[start] = have
+		if wanted(b) {
+			s.put(b, []timeline.Range{b.Observed})
 		}
 	}
+}
+
+// put adds a bin that has the given seconds, unless any of those is taken.
+func (s *binStack) put(b *quality.Bin, seconds []timeline.Range) {
+	start := s.width.Around(b.Observed.From).From
+	have := cmp.Or(s.bins[start], new(stackedBin))
+	for _, r := range seconds {
+		if slices.ContainsFunc(have.taken, r.Overlaps) {
+			return
+		}
+	}
+	have.taken = append(have.taken, seconds...)
+	have.Observed = have.Observed.Union(b.Observed)
+	have.Merge(&b.Figures)
+	s.bins[start] = have
 }
 
 func (c *Connection) measuredBins(ctx context.Context, dir record.Dir, w quality.Width, r timeline.Range) (iter.Seq[*quality.Bin], error) {

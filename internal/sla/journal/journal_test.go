@@ -23,7 +23,8 @@ func messagesOf(t *testing.T, e *journal.Entry, second int64) []journal.Message 
 	if err != nil {
 		t.Fatal(err)
 	}
-	all := append(parts, e.Seal(0))
+	all := parts
+	all = append(all, e.Seal(0))
 	for i := range all {
 		all[i].At = time.Unix(second, 0)
 	}

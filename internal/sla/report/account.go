@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/contract"
 	"github.com/availd/availd/internal/sla/history"
@@ -79,8 +80,13 @@ func (r *Report) Accounts(ctx context.Context, detail Detail) ([]*Account, error
 
 func (r *Report) addQuality(ctx context.Context, a *Account, src *source, detail Detail) error {
 	periods, whole, err := r.qualityByPeriod(ctx, src)
-	if err != nil || !whole.Any() {
+	if err != nil {
 		return err
+	}
+	// A page's range mostly starts within a quarter, which is no news.
+	a.Warnings = append(a.Warnings, r.qualityWarnings(src, whole, a.Available, int64(quality.Quarter))...)
+	if !whole.Any() {
+		return nil
 	}
 	a.Quality = whole
 	for i := range periods {

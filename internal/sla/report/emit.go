@@ -53,6 +53,13 @@ func (r *Report) emitRows(ctx context.Context, out Sink, wholeRange bool) error 
 		if err != nil {
 			return err
 		}
+		var available int64
+		for i := range meters {
+			available += meters[i].Available
+		}
+		for _, w := range r.qualityWarnings(src, wholeQuality, available, 0) {
+			r.ofRows = append(r.ofRows, Warning{src.Name, w})
+		}
 		for i, within := range ranges {
 			var figures Figures
 			if i < leading {

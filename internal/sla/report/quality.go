@@ -2,11 +2,14 @@ package report
 
 import (
 	"context"
+	"fmt"
 
+	"github.com/availd/availd/internal/judge/engine"
 	"github.com/availd/availd/internal/model/quality"
 	"github.com/availd/availd/internal/model/record"
 	"github.com/availd/availd/internal/model/timeline"
 	"github.com/availd/availd/internal/sla/history"
+	"github.com/availd/availd/internal/wire/display"
 )
 
 // qualityByPeriod returns the loss and delay of src in each of the report's periods, and in all together. A path has none.
@@ -31,7 +34,7 @@ func (r *Report) qualityByPeriod(ctx context.Context, src *source) (periods []qu
 				i++
 			}
 			if b.Counts(r.periods[i], excluded) {
-				periods[i][dir].Merge(&b.Figures)
+				periods[i][dir].Take(b, r.periods[i])
 			}
 		}
 	}
@@ -39,6 +42,32 @@ func (r *Report) qualityByPeriod(ctx context.Context, src *source) (periods []qu
 		whole.Merge(period)
 	}
 	return periods, whole, nil
+}
+
+// QualityCode is that of a warning that the figures of loss and delay are not those of a row's available time.
+const QualityCode = "quality"
+
+// qualityWarnings says if the loss and delay of src are missing for its objective, or are about other time than it had available, by more than slack seconds.
+func (r *Report) qualityWarnings(src *source, whole quality.Directions, available, slack int64) []engine.Warning {
+	if src.conn == nil || src.Perspective != timeline.Network {
+		return nil
+	}
+	var text string
+	f, objective := whole[record.Forward], src.Objective(r.span.From)
+	switch slack = max(slack, available/100); {
+	case f == nil && available > 0 && objective != nil && objective.HasLimits():
+		text = "its objective limits loss or delay, but it has sent no delay_ms: for its loss alone, set quality: true in its profile"
+	case f == nil:
+		return nil
+	case f.Outside > slack || f.Seconds-available > slack || available-f.Seconds > slack:
+		text = fmt.Sprintf("its loss and delay are those of %s, and not quite of its %s of available time: they go by whole quarters of an hour, and leave out any that has excluded time or began earlier",
+			display.Seconds(f.Seconds), display.Seconds(available))
+	case f.Delays > 0 && 10*f.Undelayed > f.Seconds:
+		text = fmt.Sprintf("it gave no delay for %s of its available time, so the figures of delay are those of the rest", display.Seconds(f.Undelayed))
+	default:
+		return nil
+	}
+	return []engine.Warning{{Range: r.span, Code: QualityCode, Text: text}}
 }
 
 // ExcludedFromBins returns the excluded time of a connection, which is right for every bin that starts in r's range.

@@ -39,6 +39,7 @@ type Report struct {
 	groups        map[string]*group
 	faults        []string // why the answer is incomplete
 	rowsPerPeriod int
+	ofRows        []Warning // were found while the rows were emitted
 
 	// These are caches, for statements of credits.
 	cycles    map[cycleKey]timeline.Range

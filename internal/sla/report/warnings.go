@@ -21,6 +21,9 @@ func (r *Report) emitWarnings(ctx context.Context, out Sink) error {
 			out.Warning(&Warning{c.name, w})
 		}
 	}
+	for i := range r.ofRows {
+		out.Warning(&r.ofRows[i])
+	}
 	return nil
 }
 

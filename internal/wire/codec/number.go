@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+
+	"github.com/availd/availd/internal/model/record"
 )
 
 // A decimal is a JSON number, read exactly: float64 would blur a large counter
@@ -168,7 +170,7 @@ func parseWholePart(text []byte) (uint64, error) {
 	return n, err
 }
 
-const million = 1_000_000
+const million = record.SentOfARatio
 
 // parseMillionths reads a ratio from 0 to 1, and rounds halves to even.
 func parseMillionths(text []byte) (uint64, error) {
