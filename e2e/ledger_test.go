@@ -132,9 +132,27 @@ func TestEveryLedgerFormatOpens(t *testing.T) {
 
 			// What was undecided must combine with what comes now.
 			s.publish(readFile(t, file("after.ndjson")))
-			s.awaitReport("", unmarshal[figures](t, readFile(t, file("expected.json"))))
+			query, _ := os.ReadFile(file("query")) // Without one, the report is of all time.
+			s.awaitReport(strings.TrimSpace(string(query)), unmarshal[figures](t, readFile(t, file("expected.json"))))
 			s.await("/api/v1/report?spans=true&match=retuned", `"settings": "clr=1/1024 (?s:.*)"settings": "clr=1/100 `)
 		})
+	}
+}
+
+func TestALedgerOfFormat3KeepsItsBinsAndItsJournal(t *testing.T) {
+	t.Parallel()
+	const fixture = "../testdata/formats/3/"
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS(fixture+"data")))
+	check(t, os.RemoveAll(filepath.Join(dir, "jetstream"))) // All must come from the ledger.
+	s := serve(t, dir, "--config", fixture+"config.yaml")
+	requireIn(t, s.body("/api/v1/report?name=earlier"), `"quality_seconds": 60,`, `"delay_mean_ms": 35,`)
+	requireIn(t, s.body("/api/v1/journal"), "the old monitor", "our power cut", "INC-42", "wrong line")
+	if got := availd(t, "", "settle", "--period", "2026-03", "--revision", "1", "--server", s.http); got != readFile(t, fixture+"closed.statement") {
+		t.Errorf("the closed statement has become:\n%s", got)
+	}
+	if strings.Contains(s.body("/api/v1/report?name=mended"), "restated") {
+		t.Error("the figures of the closed period have changed")
 	}
 }
 
