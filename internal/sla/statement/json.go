@@ -3,6 +3,7 @@ package statement
 import (
 	"bufio"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/availd/availd/internal/sla/credit"
@@ -190,12 +191,13 @@ func (s *Statement) WriteJSON(w io.Writer) error {
 	out := bufio.NewWriterSize(w, 64<<10) // A failure stays in it.
 	start := marshal(&head)
 	_, _ = out.Write(append(start[:len(start)-1], `,"settlements":[`...))
-	for i, settlement := range s.Settlements {
-		if i > 0 {
-			_ = out.WriteByte(',')
+	separator := "\n  "
+	for some := range slices.Chunk(s.Settlements, 1024) {
+		for _, line := range mapInHalves(some, func(one **Settlement) []byte { return marshal((*one).Listing()) }) {
+			_, _ = out.WriteString(separator)
+			_, _ = out.Write(line)
+			separator = ",\n  "
 		}
-		_, _ = out.WriteString("\n  ")
-		_, _ = out.Write(marshal(settlement.Listing()))
 	}
 	_, _ = out.WriteString("]}\n")
 	return out.Flush()

@@ -63,8 +63,8 @@ func Settle(e *Evidence) (*Statement, error) {
 			return nil, fmt.Errorf("circuit %.200q: %w", c.Name, err)
 		}
 		last = c
-		s.Settlements = append(s.Settlements, c.Settle(&e.Contracts[c.Contract], zones[c.Contract], e.AsOf))
 	}
+	s.Settlements = mapInHalves(e.Circuits, func(c *Circuit) *Settlement { return c.Settle(&e.Contracts[c.Contract], zones[c.Contract], e.AsOf) })
 	return s, nil
 }
 
