@@ -290,7 +290,7 @@ func TestLateRecordsAreWarnedOfEverywhereAndOutlastARestart(t *testing.T) {
 
 	s = serve(t, dir, "--config", config)
 	s.await("/api/v1/report?name=hidden", `"verdict": "undecided"`)
-	s.await("/api/v1/report?name=hidden", `"30 records came too late to be judged", "code": "late", "from": "2026-03-01T00:01:00Z", "to": "2026-03-01T00:01:30Z"`)
+	s.await("/api/v1/report?name=hidden", `"30 records came too late to be judged; [^"]*availd import --from-log[^"]*", "code": "late", "from": "2026-03-01T00:01:00Z", "to": "2026-03-01T00:01:30Z"`)
 	s.await("/api/v1/report?name=hidden&to=2026-03-01T00:01:00Z", `"verdict": "met"`)
 	s.await("/api/v1/report?name=harmless", `"verdict": "met"(?s:.*)"code": "late"`)
 	s.await("/connection?name=hidden", "30 records came too late")

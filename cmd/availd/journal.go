@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,22 +14,26 @@ import (
 	"github.com/availd/availd/internal/wire/display"
 )
 
+const (
+	excludeExample = `  availd journal exclude paris --from 2026-03-04T10:00:00Z --to 2026-03-04T10:20:00Z --reason "our power cut" --ticket CHG-7`
+	noteExample    = `  availd journal note paris --period 2026-03-09 --reason "fibre cut" --ticket INC-42`
+	revokeExample  = `  availd journal revoke j4k2m9x7qa --reason "wrong line"`
+	listExample    = `  availd journal list --name paris`
+)
+
 func journalCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "journal",
 		Short: "Exclude time, annotate an outage, or see who has",
 		Long: `The journal corrects the record without changing what was measured. Each entry has
 its author, its time and its reason, and none is ever changed or deleted.`,
-		Example: `  availd journal exclude paris --from 2026-03-04T10:00:00Z --to 2026-03-04T10:20:00Z --reason "our power cut" --ticket CHG-7
-  availd journal note paris --period 2026-03-09 --reason "fibre cut" --ticket INC-42
-  availd journal revoke j4k2m9x7qa --reason "wrong line"
-  availd journal list`,
-		Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error { return usagef("say what to do: exclude, note, revoke or list") },
+		Example: strings.Join([]string{excludeExample, noteExample, revokeExample, listExample}, "\n"),
+		Args:    cobra.NoArgs,
+		RunE:    func(*cobra.Command, []string) error { return usagef("say what to do: exclude, note, revoke or list") },
 	}
 	cmd.AddCommand(
-		rangeEntryCommand(journal.Exclude, "Take some time of a connection or a path out of its figures"),
-		rangeEntryCommand(journal.Note, "Put a note beside the outages that touch some time"),
+		rangeEntryCommand(journal.Exclude, "Take some time of a connection or a path out of its figures", excludeExample),
+		rangeEntryCommand(journal.Note, "Put a note beside the outages that touch some time", noteExample),
 		revokeCommand(), listCommand(),
 	)
 	return cmd
@@ -44,10 +49,10 @@ func needOne(what string) cobra.PositionalArgs {
 }
 
 // rangeEntryCommand returns the command for a kind of entry that is about a name and a range of time.
-func rangeEntryCommand(kind journal.Kind, short string) *cobra.Command {
+func rangeEntryCommand(kind journal.Kind, short, example string) *cobra.Command {
 	var f journalFlags
 	var when rangeFlags
-	cmd := &cobra.Command{Use: string(kind) + " NAME", Short: short, Args: needOne("one name of a connection or a path, or a glob in quotes")}
+	cmd := &cobra.Command{Use: string(kind) + " NAME", Short: short, Example: example, Args: needOne("one name of a connection or a path, or a glob in quotes")}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		e, err := f.entry(kind)
 		if err != nil {
@@ -72,7 +77,7 @@ func rangeEntryCommand(kind journal.Kind, short string) *cobra.Command {
 
 func revokeCommand() *cobra.Command {
 	var f journalFlags
-	cmd := &cobra.Command{Use: "revoke ID", Short: "Take an exclusion, a note or an import back", Args: needOne("the ID of one entry, as availd journal list shows it")}
+	cmd := &cobra.Command{Use: "revoke ID", Short: "Take an exclusion, a note or an import back", Example: revokeExample, Args: needOne("the ID of one entry, as availd journal list shows it")}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		e, err := f.entry(journal.Revoke)
 		if err != nil {
@@ -109,7 +114,7 @@ func listCommand() *cobra.Command {
 	var f journalFlags
 	var when rangeFlags
 	var selection journal.Selection
-	cmd := &cobra.Command{Use: "list", Short: "List the entries, the oldest first", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "list", Short: "List the entries, the oldest first", Example: listExample, Args: cobra.NoArgs}
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		client, err := f.connect(cmd)
 		if err != nil {
