@@ -136,6 +136,10 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 	d.log.Info("availd started", zap.String("version", options.Version),
 		zap.String("http", d.HTTPURL), zap.String("nats", d.NATSURL), zap.String("data_dir", cfg.DataDir))
 	d.fleet = fleet.New(partitions, d.bus, d.log)
+	retention := ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes}
+	for _, p := range partitions {
+		p.Follow(d.bus, retention, d.fleet.Invalidate) // From here on, anything may ask the fleet.
+	}
 	d.metrics = export.NewMetrics(d.fleet, options.Version, d.log)
 	d.metrics.Register(export.Sources(d.sources.Status))
 	d.startWebhooks()
@@ -144,7 +148,7 @@ func (d *Daemon) start(cfg *config.Config, options Options) error {
 		return err
 	}
 	d.configureSources(cfg)
-	d.judge(ingest.Retention{MaxAge: time.Duration(cfg.NATS.MaxAge) * time.Second, MaxBytes: cfg.NATS.MaxBytes})
+	d.judge()
 	d.background(d.runSources)
 	routes := web.Handler(d.fleet, d.metrics, d.sources.Status, d.editing(), publishFlags(cfg, d.NATSURL), d.log)
 	d.onStop(serveHTTP(listener, routes, cfg.WebConfig, d.log, d.failed))
@@ -220,10 +224,9 @@ func Check(cfg *config.Config) error {
 }
 
 // judge starts each partition on its log, and the jobs that serve them all.
-func (d *Daemon) judge(retention ingest.Retention) {
+func (d *Daemon) judge() {
 	jobs := []func(context.Context){d.watchNotices, d.fleet.Run}
 	for _, p := range d.fleet.Set {
-		p.Follow(d.bus, retention, d.fleet.Invalidate)
 		jobs = append(jobs, p.Run)
 	}
 	d.background(jobs...)
