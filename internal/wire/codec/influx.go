@@ -27,8 +27,16 @@ type Point struct {
 
 var tsName = []byte("ts")
 
-// Parse reads a line.
+// Parse reads a line, which p may then point into.
 func (p *Point) Parse(line []byte) error {
+	p.Cells = p.Cells[:0]
+	if p.flat(line) {
+		return nil
+	}
+	return p.parseAny(line)
+}
+
+func (p *Point) parseAny(line []byte) error {
 	p.Cells, p.Time, p.text = p.Cells[:0], nil, p.text[:0]
 	if err := p.parse(lineprotocol.NewDecoderWithBytes(bytes.TrimRight(line, " \t\r"))); err != nil {
 		if syntax, ok := errors.AsType[*lineprotocol.DecodeError](err); ok {

@@ -28,10 +28,11 @@ const (
 
 // A Mapper makes records of cells. Its zero value is ready for use.
 type Mapper struct {
-	decoder decoder
-	conn    []byte        // holds the name that the input has made for the last record
-	status  record.Record // is the second record of the last cells
-	pending bool          // status is yet to be fetched
+	decoder  decoder
+	glossary glossary
+	conn     []byte        // holds the name that the input has made for the last record
+	status   record.Record // is the second record of the last cells
+	pending  bool          // status is yet to be fetched
 }
 
 // Map fills r from cells, or says why they are invalid. Cells with both counters
@@ -41,8 +42,11 @@ func (m *Mapper) Map(in *Input, cells []Cell, source []byte, r *record.Record) e
 	d.begin(source, r)
 	m.pending = false
 	var fault error // the first; the other cells are still read, to tell whose record is lost
-	for i := range cells {
-		fault = cmp.Or(fault, m.set(in, &cells[i]))
+	hasSuspect := true
+	if in.Measurement != "" {
+		hasSuspect, fault = m.setKnown(in, cells)
+	} else {
+		fault = m.setEach(in, cells)
 	}
 	if r.Event != record.EventHeartbeat {
 		fault = cmp.Or(fault, m.nameConn(in, cells))
@@ -50,7 +54,9 @@ func (m *Mapper) Map(in *Input, cells []Cell, source []byte, r *record.Record) e
 	if fault != nil {
 		return fault
 	}
-	r.Misspelt = in.misspeltName(cells)
+	if hasSuspect {
+		r.Misspelt = in.misspeltName(cells)
+	}
 	if in.Cumulative.Bits != 0 {
 		r.Cumulative = in.Cumulative
 	} else if in.Seconds != 0 && r.Event == record.NoEvent && !d.cumulative && find(cells, in.NameOf("seconds")) == nil {
@@ -93,6 +99,14 @@ func (m *Mapper) Pending(r *record.Record) bool {
 	*r, m.pending = m.status, false
 	r.Delays.List = list
 	return true
+}
+
+// setEach reads all cells, and returns the first fault.
+func (m *Mapper) setEach(in *Input, cells []Cell) (fault error) {
+	for i := range cells {
+		fault = cmp.Or(fault, m.set(in, &cells[i]))
+	}
+	return fault
 }
 
 // set reads a cell as each field that in maps to it. Any other cell is read under its own name, unless that field is mapped elsewhere.

@@ -56,9 +56,11 @@ func NewReader(src io.Reader) *Reader {
 
 // Reset makes r read a message, whose records come from source unless they name another.
 func (r *Reader) Reset(message, source []byte) {
-	// Only memory that can be reused, and what is known of misspelt names, is carried over.
-	mapper := Mapper{conn: r.mapper.conn, decoder: decoder{unknown: r.mapper.decoder.unknown}}
-	*r = Reader{Dialect: r.Dialect, buf: message, source: source, point: r.point, cells: r.cells, mapper: mapper}
+	// Only memory that can be reused, and what has been learnt of the feed's names, is carried over.
+	r.mapper.pending = false
+	r.src, r.err, r.buf, r.pos, r.source = nil, nil, message, 0, source
+	r.newlines, r.started, r.inArray, r.damaged = 0, false, false, false
+	r.text, r.line, r.fault = nil, 0, nil
 }
 
 var (

@@ -21,6 +21,8 @@ var (
 func ParseTime(text []byte) (second int64, nano uint32, err error) {
 	if n, ok := parseDigits(text); ok && n < endOfTime {
 		second = int64(n)
+	} else if ok && n >= 1e6*endOfTime { // as line protocol has it
+		second, nano = int64(n/1e9), uint32(n%1e9)
 	} else if d, ok := parseDecimal(text); ok {
 		second, nano = d.unix()
 	} else {
