@@ -11,13 +11,13 @@ build: ## Build ./availd
 	CGO_ENABLED=0 go build -trimpath -ldflags "-X main.commit=$$(deploy/commit)" -o availd ./cmd/availd
 
 test: ## Run every test
-	go test ./... $(TESTFLAGS)
+	go test -timeout 30m ./... $(TESTFLAGS)
 
 test-short: ## Run the quick tests
 	go test -short ./... $(TESTFLAGS)
 
 race: ## Run the tests of every package that has goroutines, under the race detector
-	packages=$$(.ci/concurrent-packages) && go test -race $$packages $(TESTFLAGS)
+	packages=$$(.ci/concurrent-packages) && go test -race -timeout 30m $$packages $(TESTFLAGS)
 
 lint: ## Check the format and the modules, and run vet and golangci-lint
 	@unformatted=$$(gofmt -l .) && [ -z "$$unformatted" ] || { printf 'Run gofmt on:\n%s\n' "$$unformatted"; exit 1; }

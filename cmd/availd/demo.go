@@ -13,6 +13,8 @@ import (
 	"github.com/availd/availd/internal/app/config"
 	"github.com/availd/availd/internal/app/daemon"
 	"github.com/availd/availd/internal/app/simulate"
+	"github.com/availd/availd/internal/judge/engine"
+	"github.com/availd/availd/internal/node/partition"
 	"github.com/availd/availd/internal/source/snmp"
 )
 
@@ -66,8 +68,20 @@ func runDemo(cmd *cobra.Command, flags *daemonFlags) (err error) {
 	// The outages of the history would scroll the addresses off the screen.
 	wanted := level.Level()
 	level.SetLevel(max(wanted, zap.ErrorLevel))
-	return runDaemon(cmd, cfg, flags.loadDemo, flags.options(cmd, log), func(ctx context.Context, d *daemon.Daemon) error {
-		plan := daemon.DemoPlan(time.Now())
+	unmuted, _, err := flags.logger(cmd.ErrOrStderr())
+	if err != nil {
+		return err
+	}
+	options, cut := flags.options(cmd, log), time.Now()
+	options.OnTransition = func(t engine.Transition) {
+		// A slow machine may reach the cut's outage before it has finished with the history.
+		isLive := level.Level() == wanted || t.At >= cut.Unix()
+		if isLive {
+			partition.LogTransition(unmuted, t)
+		}
+	}
+	return runDaemon(cmd, cfg, flags.loadDemo, options, func(ctx context.Context, d *daemon.Daemon) error {
+		plan := daemon.DemoPlan(cut)
 		return d.Demo(ctx, plan, func() {
 			fmt.Fprintf(cmd.OutOrStdout(), demoBanner, plan.Size(), d.HTTPURL, d.NATSURL)
 			level.SetLevel(wanted)

@@ -34,21 +34,26 @@ func (l *feedLog) effects(effects engine.Effects) {
 	for _, t := range effects.Transitions {
 		if l.show != nil {
 			l.show(t)
-			continue
-		}
-		level, message := zap.InfoLevel, "connection available"
-		if t.State == timeline.Unavailable {
-			level, message = zap.WarnLevel, "connection unavailable"
-		}
-		if line := l.sampled.Check(level, message); line != nil {
-			line.Write(userText("conn", t.Conn), zap.String("at", rfc3339(t.At)), zap.String("declared_at", rfc3339(t.DeclaredAt)),
-				zap.String("cause", string(t.Cause)))
+		} else {
+			LogTransition(l.sampled, t)
 		}
 	}
 	for _, n := range effects.Notices {
 		if line := l.sampled.Check(zap.WarnLevel, "feed cannot be judged as it is"); line != nil {
 			line.Write(userText("conn", n.Conn), zap.String("reason", n.Text))
 		}
+	}
+}
+
+// LogTransition writes the line of an outage or a recovery.
+func LogTransition(log *zap.Logger, t engine.Transition) {
+	level, message := zap.InfoLevel, "connection available"
+	if t.State == timeline.Unavailable {
+		level, message = zap.WarnLevel, "connection unavailable"
+	}
+	if line := log.Check(level, message); line != nil {
+		line.Write(userText("conn", t.Conn), zap.String("at", rfc3339(t.At)), zap.String("declared_at", rfc3339(t.DeclaredAt)),
+			zap.String("cause", string(t.Cause)))
 	}
 }
 
