@@ -53,17 +53,7 @@ func describeFormats(files map[string][]string) (sentences []string) {
 }
 
 // someOf lists the first few of some names.
-func someOf(names []string) string {
-	const shown = 3
-	var list []string
-	for _, name := range names[:min(len(names), shown)] {
-		list = append(list, display.Name(name))
-	}
-	if more := len(names) - shown; more > 0 {
-		list = append(list, fmt.Sprintf("and %d more", more))
-	}
-	return strings.Join(list, ", ")
-}
+func someOf(names []string) string { return display.SomeOf(names, 3) }
 
 // tellRejects accounts for the records that were not accepted, and fails if one was invalid.
 func tellRejects(cmd *cobra.Command, result *replay.Result) error {

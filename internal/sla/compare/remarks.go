@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/availd/availd/internal/sla/credit"
+	"github.com/availd/availd/internal/sla/statement"
 	"github.com/availd/availd/internal/wire/display"
 )
 
@@ -55,17 +56,7 @@ func (c *Comparison) namesOf(fits func(*Connection) bool) (names []string) {
 }
 
 // someOf lists the first few of some names.
-func someOf(names []string) string {
-	const shown = 5
-	var list []string
-	for _, name := range names[:min(len(names), shown)] {
-		list = append(list, display.Name(name))
-	}
-	if len(names) > shown {
-		list = append(list, fmt.Sprintf("and %d more", len(names)-shown))
-	}
-	return strings.Join(list, ", ")
-}
+func someOf(names []string) string { return display.SomeOf(names, 5) }
 
 // nameRemarks tells of the connections that only a side has.
 func (c *Comparison) nameRemarks(side int) []string {
@@ -160,5 +151,5 @@ func shiftWords(seconds int64) string {
 }
 
 func (c *Comparison) clock(second int64) string {
-	return time.Unix(second, 0).In(c.Zone).Format("2006-01-02 15:04:05 -07:00")
+	return statement.Clock(second, c.Zone)
 }

@@ -30,23 +30,6 @@ func (c *Connection) HasQuality(dir record.Dir) bool {
 		slices.ContainsFunc(c.former, func(former *Connection) bool { return former.HasQuality(dir) })
 }
 
-// QualityOf adds up the bins that the figures of r take. excluded must be right for a quarter of an hour on either side of r.
-func (c *Connection) QualityOf(ctx context.Context, r timeline.Range, excluded timeline.Mask) (all quality.Directions, err error) {
-	for dir := range c.QualityDirections {
-		bins, err := c.Bins(ctx, dir, quality.Quarter, r)
-		if err != nil {
-			return all, err
-		}
-		all[dir] = new(quality.Figures)
-		for b := range bins {
-			if b.Counts(r, excluded) {
-				all[dir].Take(b, r)
-			}
-		}
-	}
-	return all, nil
-}
-
 // Bins returns the bins whose first observed second lies in r, in order. Whoever keeps one must Clone its figures.
 //
 // A bin cannot be cut, so where several origins have one for the same time, they add up only if their seconds lie apart.
@@ -78,13 +61,7 @@ func (c *Connection) Bins(ctx context.Context, dir record.Dir, w quality.Width, 
 			return overrides(l, around) && (rival == nil || rival.Observed.Seconds() <= b.Observed.Seconds())
 		})
 	}
-	var observed []timeline.Range
-	for span := range spans {
-		if span.State != timeline.Unobserved {
-			observed = append(observed, span.Range())
-		}
-	}
-	seen := timeline.NewMask(observed)
+	seen := timeline.MaskOf(slices.Collect(spans))
 	for _, b := range own.bins {
 		s.put(&b.Bin, seen.Ranges(b.Observed)) // An import may fill a gap within it.
 	}

@@ -2,14 +2,13 @@ package report
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/availd/availd/internal/sla/statement"
 )
 
 // clock gives a second in the zone of a circuit's contract.
 func (r *Report) clock(c circuit, second int64) string {
-	return time.Unix(second, 0).In(r.terms.Rule(c.name).Credits.Zone).Format("2006-01-02 15:04:05 -07:00")
+	return statement.Clock(second, r.terms.Rule(c.name).Credits.Zone)
 }
 
 // doubtsOfClaim returns the warnings that only a statement of credits has. Each is about something that a reader would take to be otherwise.

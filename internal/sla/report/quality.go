@@ -18,7 +18,7 @@ func (r *Report) qualityByPeriod(ctx context.Context, src *source) (periods []qu
 		return nil, whole, nil
 	}
 	periods = make([]quality.Directions, len(r.periods))
-	excluded := r.ExcludedFromBins(src.Name)
+	excluded := r.reading(r.span).Terms(src.Name).Excluded
 	for dir := range src.conn.QualityDirections {
 		bins, err := src.conn.Bins(ctx, dir, quality.Quarter, r.span)
 		if err != nil {
@@ -68,14 +68,6 @@ func (r *Report) qualityWarnings(src *source, whole quality.Directions, availabl
 		return nil
 	}
 	return []engine.Warning{{Range: r.span, Code: QualityCode, Text: text}}
-}
-
-// ExcludedFromBins returns the excluded time of a connection, which is right for every bin that starts in r's range.
-func (r *Report) ExcludedFromBins(name string) timeline.Mask {
-	if r.binTerms == nil {
-		r.binTerms = r.terms.Read(quality.Quarter.Around(r.span.From).Union(quality.Quarter.Around(r.span.To)))
-	}
-	return r.binTerms.Terms(name).Excluded
 }
 
 // A Graph is the loss and delay of one direction over a report's range, in cells of one length. Excluded time is in it too.

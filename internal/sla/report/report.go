@@ -24,13 +24,12 @@ const (
 // show it each connection, Settle ends that, and Emit, Accounts or Statement work the answer out.
 // It holds only snapshots of connections, and reads their spans one connection at a time.
 type Report struct {
-	query    Query
-	span     timeline.Range   // the query's range, with open ends taken from the records
-	periods  []timeline.Range // the parts of span that each have a row
-	covered  timeline.Range   // by the records and the imports
-	book     *history.Book
-	terms    *contract.Reading
-	binTerms *contract.Reading // reaches a little further; nil until a connection has bins
+	query   Query
+	span    timeline.Range   // the query's range, with open ends taken from the records
+	periods []timeline.Range // the parts of span that each have a row
+	covered timeline.Range   // by the records and the imports
+	book    *history.Book
+	terms   *contract.Reading
 
 	conns         []*history.Connection // those that the query selects; Settle sorts them and leaves one of each name
 	paths         []contract.Path       // those that the query selects
@@ -41,7 +40,7 @@ type Report struct {
 	rowsPerPeriod int
 	ofRows        []Warning // were found while the rows were emitted
 
-	// These are caches, for statements of credits.
+	// These are caches.
 	cycles    map[cycleKey]timeline.Range
 	readings  map[timeline.Range]*contract.Reading
 	sentences map[judging]string

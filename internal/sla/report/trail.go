@@ -31,13 +31,7 @@ func (r *Report) emitExclusions(ctx context.Context, out Sink) error {
 
 // exclusions gives each exclusion the downtime that it hid. It leaves out the routine ones that hid none, of which a year has hundreds.
 func (src *source) exclusions(agreed []contract.Exclusion) []Exclusion {
-	var outages []timeline.Range
-	for s := range src.spans {
-		if s.State == timeline.Unavailable {
-			outages = append(outages, s.Range())
-		}
-	}
-	down := timeline.NewMask(outages)
+	down := timeline.MaskOf(slices.Collect(src.spans), timeline.Unavailable)
 	list := make([]Exclusion, 0, len(agreed))
 	for _, e := range agreed {
 		hidden := down.Within(e.Range)

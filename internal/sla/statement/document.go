@@ -79,7 +79,7 @@ func (s *Statement) opening() Section {
 		section.Alerts = append(section.Alerts, "This statement is incomplete: "+fault+".")
 	}
 	if s.AsOf != 0 {
-		section.Alerts = append(section.Alerts, "The period has not ended. These figures are those so far, at "+clock(s.AsOf, time.UTC)+".")
+		section.Alerts = append(section.Alerts, "The period has not ended. These figures are those so far, at "+Clock(s.AsOf, time.UTC)+".")
 	}
 	if s.AsMeasured {
 		section.Alerts = append(section.Alerts, "These figures are as measured: the journal's exclusions and imports are left out.")
@@ -145,7 +145,7 @@ func contractSection(total Total, zone *time.Location) Section {
 	section := Section{Title: "Contract " + t.Name, Level: 2}
 	since := ""
 	if t.Since != 0 {
-		since = clock(t.Since, zone)
+		since = Clock(t.Since, zone)
 	}
 	for _, fact := range []Fact{{"Provider", t.Provider}, {"Customer", t.Customer}, {"Terms in force since", since}, {"Time zone", t.Zone}, {"Circuits", fmt.Sprint(total.Circuits)}, {"Credit", total.Amount + " " + t.Code}} {
 		if fact.Value != "" {
@@ -167,11 +167,12 @@ func contractSection(total Total, zone *time.Location) Section {
 	return section
 }
 
-func clock(second int64, zone *time.Location) string {
+// Clock gives a time as a statement does.
+func Clock(second int64, zone *time.Location) string {
 	return time.Unix(second, 0).In(zone).Format("2006-01-02 15:04:05 -07:00")
 }
 
-func (s *Settlement) clock(second int64) string { return clock(second, s.Zone) }
+func (s *Settlement) clock(second int64) string { return Clock(second, s.Zone) }
 
 func (s *Settlement) between(r Range) string { return s.clock(r[0]) + " to " + s.clock(r[1]) }
 

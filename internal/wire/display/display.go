@@ -77,3 +77,15 @@ func Count[N int | int64 | uint64](n N, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
+
+// SomeOf lists the first few of some names, and counts the rest.
+func SomeOf(names []string, shown int) string {
+	var list []string
+	for _, name := range names[:min(len(names), shown)] {
+		list = append(list, Name(name))
+	}
+	if more := len(names) - shown; more > 0 {
+		list = append(list, fmt.Sprintf("and %d more", more))
+	}
+	return strings.Join(list, ", ")
+}
